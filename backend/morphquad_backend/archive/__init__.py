@@ -1,0 +1,1 @@
+"""Finished and arriving flights: samples in Parquet, the index in SQL."""

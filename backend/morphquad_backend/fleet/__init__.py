@@ -1,0 +1,1 @@
+"""Connected vehicles, their commands and their viewers."""

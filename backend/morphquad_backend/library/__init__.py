@@ -1,0 +1,1 @@
+"""Missions and their plans, as the page shows them."""

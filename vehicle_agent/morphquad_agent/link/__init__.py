@@ -1,0 +1,1 @@
+"""The WebSocket link from a vehicle to its server."""

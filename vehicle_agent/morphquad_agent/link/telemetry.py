@@ -1,0 +1,67 @@
+"""The vehicle's live state, as the agent sends it and viewers receive it."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Vector = tuple[float, float, float]
+Quaternion = tuple[float, float, float, float]
+PerRotor = tuple[float, float, float, float]
+CommandName = Literal["arm", "start", "hold", "land", "kill", "disarm"]
+ErrorChannel = Literal[
+    "error_x_m",
+    "error_y_m",
+    "error_z_m",
+    "error_roll_deg",
+    "error_pitch_deg",
+    "error_yaw_deg",
+    "error_attitude_deg",
+]
+
+
+class WireModel(BaseModel):
+    """Base of everything sent. Unknown fields are ignored so that either end can grow first."""
+
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True, allow_inf_nan=False)
+
+
+class Pose(WireModel):
+    position: Vector
+    quaternion: Quaternion = Field(description="w, x, y, z; body to world")
+
+
+class ErrorRange(WireModel):
+    """A channel's newest value, and its extremes over every tick since the previous frame."""
+
+    value: float
+    min: float
+    max: float
+
+
+class Rmse(WireModel):
+    """Over every tick of the flight so far. An axis with no samples is null."""
+
+    samples: int
+    position_m: tuple[float | None, float | None, float | None]
+    attitude_deg: float | None
+    attitude_axes_deg: tuple[float | None, float | None, float | None]
+
+
+class Telemetry(WireModel):
+    phase: str = Field(
+        description="disarmed, arming, armed, transit, flying, holding, landing or unwinding"
+    )
+    allowed: list[str] = Field(description='Commands that would be accepted now, and "load"')
+    mission_hash: str | None
+    mission_complete: bool
+    flight_id: str | None = Field(description="The current flight, or the last until the next arm")
+    recording: bool = Field(description="Whether that flight is still going on")
+    t: float | None = Field(description="Seconds since the mission's start; negative in transit")
+    step: int | None = Field(description="Index of the current step, from 0")
+    pose: Pose | None
+    reference: Pose | None
+    alpha: PerRotor | None = Field(description="Gimbal angles in radians, unwrapped")
+    beta: PerRotor | None
+    thrust_n: PerRotor | None
+    errors: dict[ErrorChannel, ErrorRange] = Field(description="Absent channels are left out")
+    rmse: Rmse | None = Field(description="Of flight_id; final once recording is false")

@@ -1,0 +1,1 @@
+"""The agent as a running process: threads, clocks and files around the autopilot."""
