@@ -1,0 +1,66 @@
+# Needs only Python 3.11 or newer. Choose one with `make PYTHON=python3.12`.
+PYTHON ?= python3
+BIN := .venv/bin
+WORKERS ?= 2
+FLIGHT_FOLDERS := missions vehicle_agent
+WARM_UP := from morphquad_agent.airframe import load_airframe; \
+	from morphquad_agent.flight.autopilot import warm_up; warm_up(load_airframe())
+
+.PHONY: install run test lint format schema wheel check-wheel pins
+.NOTPARALLEL:
+
+install: .venv/.installed .venv/.kernels
+	@$(BIN)/python scripts/page.py build
+
+run: install
+	$(BIN)/morphquad up $(ARGS)
+
+# The kernels are compiled first, or every worker would compile them at once.
+test: install
+	$(BIN)/python -c "$(WARM_UP)"
+	chromium="$$($(BIN)/python scripts/chromium.py)" && \
+		MORPHQUAD_CHROMIUM="$$chromium" $(BIN)/pytest -n $(WORKERS) --dist worksteal $(ARGS)
+	$(BIN)/python scripts/page.py test
+
+lint: .venv/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python scripts/page.py typecheck lint
+
+format: .venv/.installed
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/python scripts/page.py format
+
+schema: .venv/.installed
+	$(BIN)/python -m morphquad_missions.schema docs/mission.schema.json
+
+wheel: .venv/.installed
+	rm -f dist/morphquad-*.whl
+	$(BIN)/uv build --quiet --wheel --python $(BIN)/python --build-constraints requirements.txt
+
+check-wheel: wheel
+	$(BIN)/python scripts/check_wheel.py dist/morphquad-*.whl
+
+# Keeps the versions already pinned; `make pins ARGS=--upgrade` moves them on.
+pins: | $(BIN)/uv
+	$(BIN)/uv pip compile --quiet pyproject.toml --group dev --universal --python-version 3.11 \
+		--no-header --no-annotate --output-file requirements.txt $(ARGS)
+
+$(BIN)/uv:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and \
+		'Python 3.11 or newer is needed. Name one with: make PYTHON=python3.12')"
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt uv
+
+.venv/.installed: pyproject.toml requirements.txt | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --requirements requirements.txt
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --no-build-isolation --editable .
+	@touch $@
+
+# Numba checks only the file that a cached function is in, not the files of those it calls.
+.venv/.kernels: $(shell find $(FLIGHT_FOLDERS) -name '*.py') | $(BIN)/uv
+	@find $(FLIGHT_FOLDERS) -name '*.nb[ic]' -delete
+	@touch $@
