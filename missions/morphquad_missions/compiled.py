@@ -1,0 +1,43 @@
+"""How the flight mathematics is compiled, and the records it works on."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+# A NumPy record: `record.field` in compiled code, `record["field"]` in Python.
+Record: TypeAlias = Any
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(function: _Function) -> _Function:
+    """Compile with Numba, once, and keep the result on disk."""
+    return cast(_Function, numba.njit(cache=True, error_model="numpy")(function))
+
+
+def record_type(**fields: int | tuple[int, ...] | np.dtype[Any]) -> np.dtype[Any]:
+    """A record of floats. Each field is a count (1 for a scalar), a shape, or another record."""
+    return np.dtype(
+        [
+            (name, shape)
+            if isinstance(shape, np.dtype)
+            else (name, "f8", () if shape == 1 else shape)
+            for name, shape in fields.items()
+        ]
+    )
+
+
+def new_record(kind: np.dtype[Any], **values: Any) -> Record:
+    record = np.zeros(1, kind)[0]
+    for name, value in values.items():
+        record[name] = value
+    return record
+
+
+def as_floats(record: Record) -> Array:
+    """The memory of a record from `new_record`, as one flat array."""
+    return cast(Array, record.base.view(np.float64))

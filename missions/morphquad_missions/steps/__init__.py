@@ -1,0 +1,15 @@
+"""What a mission can do, one kind of step a file. Private."""
+
+from typing import Annotated, get_args
+
+from morphquad_missions.keyed import OneOf
+from morphquad_missions.steps.hold import Hold
+from morphquad_missions.steps.inspect_pipe import InspectPipe
+from morphquad_missions.steps.land import Land
+from morphquad_missions.steps.move import Move
+from morphquad_missions.steps.rotate import Rotate
+from morphquad_missions.steps.setpoints import Setpoints
+from morphquad_missions.steps.takeoff import Takeoff
+
+_Steps = Takeoff | Move | Hold | Rotate | Setpoints | InspectPipe | Land
+AnyStep = Annotated[_Steps, OneOf("step", get_args(_Steps))]

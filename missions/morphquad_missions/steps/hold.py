@@ -1,0 +1,14 @@
+from morphquad_missions.fields import Duration
+from morphquad_missions.route import Route
+from morphquad_missions.steps.base import Scene, Step
+
+
+class Hold(Step):
+    """Keep the present pose."""
+
+    kind = "hold"
+    duration: Duration = 2.0
+    """Seconds."""
+
+    def extend(self, route: Route, scene: Scene) -> None:
+        route.hold(self.duration)

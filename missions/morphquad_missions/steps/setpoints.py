@@ -1,0 +1,101 @@
+from itertools import pairwise
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import ConfigDict, Field, RootModel, model_validator
+
+from morphquad_missions.compiled import Record
+from morphquad_missions.errors import FieldError
+from morphquad_missions.fields import MIN_DURATION_S, Instant, Posed, Vector
+from morphquad_missions.rotations import angle_between, rotation_of
+from morphquad_missions.route import Route
+from morphquad_missions.steps.base import Scene
+from morphquad_missions.steps.tangents import choose_rates
+from morphquad_missions.steps.typed_angles import note_shortcut
+
+
+class Setpoint(Posed):
+    """A pose to pass through. Rates left out are chosen to keep the motion smooth."""
+
+    t: Instant
+    """Seconds from the step's start."""
+    velocity: Vector | None = None
+    """East, north and up, in metres a second."""
+    acceleration: Vector | None = None
+    """East, north and up, in metres a second squared."""
+    angular_velocity: Vector | None = None
+    """About the body's axes, in degrees a second."""
+    angular_acceleration: Vector | None = None
+    """About the body's axes, in degrees a second squared."""
+
+
+class Setpoints(RootModel[Annotated[list[Setpoint], Field(min_length=1)]]):
+    """Pass through timed poses with continuous acceleration."""
+
+    model_config = ConfigDict(frozen=True)
+    kind: ClassVar[str] = "setpoints"
+
+    @model_validator(mode="after")
+    def _time_runs_forward(self) -> Self:
+        for index, (earlier, later) in enumerate(pairwise(self.root), start=1):
+            if later.t - earlier.t < MIN_DURATION_S - 1e-9:
+                raise FieldError(
+                    (index, "t"),
+                    f"time must run forward, but t = {later.t:g} follows t = {earlier.t:g}",
+                    f"Times count from the step's start: use at least {earlier.t + MIN_DURATION_S:g}.",
+                )
+        if self.root[-1].t < MIN_DURATION_S:
+            raise FieldError((0, "t"), "this step takes no time", "Give a t greater than 0.")
+        return self
+
+    def extend(self, route: Route, scene: Scene) -> None:
+        points = self.root
+        knots = route.new_knots(len(points))
+        position, attitude = route.position, route.attitude
+        positions, attitudes = knots["position"], knots["quaternion"]
+        for index, point in enumerate(points):
+            note_shortcut(route, (index, "rpy"), attitude, point.rpy)
+            position = positions[index + 1] = point.position_or(position)
+            attitude = attitudes[index + 1] = point.attitude_or(attitude)
+        for name, factor in _RATE_UNITS.items():
+            given = [getattr(point, name) or (np.nan,) * 3 for point in points]
+            knots[name][1:] = np.multiply(given, factor)
+        times = np.array([0.0, *(point.t for point in points)])
+        if times[1] < MIN_DURATION_S:
+            _merge_opening_point(route, knots)
+            times, knots = np.delete(times, 1), np.delete(knots, 1)
+
+        rotations = rotation_of(knots["quaternion"])
+        turns = (rotations[:-1].inv() * rotations[1:]).as_rotvec()
+        choose_rates(
+            times, np.diff(knots["position"], axis=0), knots["velocity"], knots["acceleration"]
+        )
+        choose_rates(times, turns, knots["angular_velocity"], knots["angular_acceleration"])
+        route.follow(times, knots)
+
+
+_RATE_UNITS = {
+    "velocity": 1.0,
+    "acceleration": 1.0,
+    "angular_velocity": np.pi / 180,
+    "angular_acceleration": np.pi / 180,
+}
+
+
+def _merge_opening_point(route: Route, knots: Record) -> None:
+    """A setpoint at t = 0 may only repeat where the vehicle is, or set the mission's first rates."""
+    present, point = knots[0], knots[1]
+    distance = np.linalg.norm(point["position"] - present["position"])
+    if distance > 1e-3 or angle_between(point["quaternion"], present["quaternion"]) > 1e-3:
+        raise FieldError(
+            (0, "t"),
+            "at t = 0 the vehicle is still where the step begins, and cannot jump to this pose",
+            "Give a later t, or begin here with `start` or a `move`.",
+        )
+    for name in _RATE_UNITS:
+        if not np.abs(point[name] - present[name]).max() > 1e-3:
+            continue
+        if route.time > 0:
+            raise FieldError((0, name), f"the {name} cannot jump at t = 0", "Leave it out.")
+        present[name] = point[name]
+        route.note((0, name), "the mission begins in motion, so the vehicle will lag at first")
