@@ -1,0 +1,1 @@
+"""From a wrench to eight gimbal angles and four thrusts. Private."""

@@ -1,0 +1,1 @@
+"""The flight state machine. No I/O and no clock. Private."""

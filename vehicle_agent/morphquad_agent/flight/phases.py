@@ -1,0 +1,35 @@
+"""The stages of a flight, and the commands that each accepts."""
+
+from enum import StrEnum
+
+
+class Phase(StrEnum):
+    DISARMED = "disarmed"
+    ARMING = "arming"
+    ARMED = "armed"
+    TRANSIT = "transit"
+    FLYING = "flying"
+    HOLDING = "holding"
+    LANDING = "landing"
+    UNWINDING = "unwinding"
+
+    @property
+    def spoken(self) -> str:
+        return "flying to the start" if self is Phase.TRANSIT else self.value
+
+
+class Refused(Exception):
+    """A command that makes no sense, or is unsafe, at this moment."""
+
+
+_MOVING = (Phase.TRANSIT, Phase.FLYING)
+
+ACCEPTED_IN: dict[str, tuple[Phase, ...]] = {
+    "load": (Phase.DISARMED,),
+    "arm": (Phase.DISARMED,),
+    "start": (Phase.ARMED,),
+    "hold": (*_MOVING, Phase.LANDING),
+    "land": (*_MOVING, Phase.HOLDING),
+    "disarm": (Phase.ARMING, Phase.ARMED),
+    "kill": tuple(Phase),
+}

@@ -1,0 +1,30 @@
+"""Plays a plan, and can slow smoothly to a stop without leaving its path."""
+
+from morphquad_missions.compiled import Record, compiled, record_type
+from morphquad_missions.segments import sample
+from morphquad_missions.vectors import add_scaled, clamp, scale, store, vec
+
+_STOP_S = 1.2
+
+# `throttle` moves between 0 and 1 at a constant rate, toward `running`.
+PLAYHEAD = record_type(time=1, throttle=1, running=1)
+
+
+@compiled
+def play(head: Record, segments: Record, period: float, reference: Record) -> float:
+    """Write the present reference, step on by one period, and return the plan time just played."""
+    t: float = head.time
+    sample(segments, t, reference)
+    direction = 1.0 if head.running else -1.0
+    u = head.throttle
+    pace = u * u * (3 - 2 * u)
+    pace_change = 6 * u * (1 - u) * direction / _STOP_S
+    for rate, acceleration in (
+        (reference.velocity, reference.acceleration),
+        (reference.angular_velocity, reference.angular_acceleration),
+    ):
+        store(acceleration, add_scaled(scale(vec(acceleration), pace**2), vec(rate), pace_change))
+        store(rate, scale(vec(rate), pace))
+    head.time += pace * period
+    head.throttle = clamp(u + direction * period / _STOP_S, 0.0, 1.0)
+    return t

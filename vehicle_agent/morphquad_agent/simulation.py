@@ -1,0 +1,92 @@
+"""A whole flight in the simulator, as fast as it will run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from morphquad_agent.airframe import Airframe, load_airframe
+from morphquad_agent.control.controller import control, new_controller
+from morphquad_agent.flight.autopilot import Autopilot
+from morphquad_agent.flight.phases import Phase
+from morphquad_agent.metrics import ErrorStats, Summary, tracking_errors
+from morphquad_agent.signals import COMMAND, STATE
+from morphquad_agent.trace import COLUMNS
+from morphquad_agent.vehicles.sim.vehicle import SimVehicle
+from morphquad_missions.compiled import Array, new_record
+from morphquad_missions.mission import Mission
+from morphquad_missions.plan import Plan
+from morphquad_missions.route import Route
+
+_SETTLE_S = 2.0
+_BLOCK_ROWS = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedFlight:
+    summary: Summary
+    trace: Array
+    """One row a tick, over `trace.COLUMNS`."""
+
+    @property
+    def columns(self) -> dict[str, Array]:
+        return dict(zip(COLUMNS, self.trace.T, strict=True))
+
+
+def simulate(
+    mission: Mission,
+    airframe: Airframe | None = None,
+    profile: str = "default",
+    seed: int = 0,
+    rate_hz: float = 400,
+) -> SimulatedFlight:
+    airframe = airframe or load_airframe()
+    vehicle = SimVehicle(airframe, rate_hz, seed)
+    autopilot = Autopilot(vehicle, airframe, profile)
+    assignment = autopilot.prepare(mission)
+    autopilot.load(assignment)
+    if assignment.plan.starts_on_floor:
+        autopilot.arm()
+        while autopilot.phase is Phase.ARMING:
+            autopilot.tick()
+        autopilot.start()
+    else:
+        _start_in_the_air(autopilot, vehicle, assignment.plan)
+
+    trace = _record(autopilot)
+    # The settling before t = 0 is kept only when the flight got no further.
+    if trace[-1, 0] >= 0:
+        trace = trace[np.searchsorted(trace[:, 0], 0.0) :]
+    stats = ErrorStats()
+    stats.add(tracking_errors(dict(zip(COLUMNS, trace.T, strict=True))))
+    assert autopilot.report is not None
+    duration = float(trace[-1, 0] - trace[0, 0])
+    return SimulatedFlight(Summary.build(stats, duration, autopilot.report), trace)
+
+
+def _start_in_the_air(autopilot: Autopilot, vehicle: SimVehicle, plan: Plan) -> None:
+    start = plan.references([0.0])[0]
+    position, attitude = np.array(start["position"]), np.array(start["quaternion"])
+    route = Route(autopilot.airframe.envelope, position, attitude)
+    route.stay(_SETTLE_S)
+    settle = Plan(route.segments(), starts_on_floor=False)
+
+    trim = new_record(COMMAND)
+    controller = new_controller(autopilot.airframe, autopilot.profile, vehicle.rate_hz)
+    controller["support"] = 1
+    control(controller, new_record(STATE, position=position, quaternion=attitude), route.end, trim)
+    vehicle.place(position, attitude, trim)
+    autopilot.start_hovering(settle)
+
+
+def _record(autopilot: Autopilot) -> Array:
+    blocks: list[Array] = []
+    while True:
+        block = np.empty((_BLOCK_ROWS, len(COLUMNS)))
+        for index in range(_BLOCK_ROWS):
+            autopilot.tick()
+            block[index] = autopilot.row
+            if autopilot.phase is Phase.HOLDING:
+                autopilot.finish_hovering()
+            if autopilot.report is not None:
+                return np.concatenate([*blocks, block[: index + 1]])
+        blocks.append(block)

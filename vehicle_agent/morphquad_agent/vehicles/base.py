@@ -1,0 +1,27 @@
+"""The one interface behind which simulated and real vehicles sit."""
+
+from typing import Protocol
+
+from morphquad_missions.compiled import Record
+from morphquad_missions.mission import Mission
+from morphquad_missions.plan import Plan
+
+
+class Vehicle(Protocol):
+    rate_hz: float
+    simulated: bool
+    state: Record
+    """The STATE estimate, updated in place."""
+    truth: Record
+    """TRUTH, for the record only."""
+    crash: str | None
+    """Why the vehicle can fly no further, once that is known."""
+
+    def stage(self, mission: Mission, plan: Plan) -> None:
+        """Get ready for this mission, while disarmed."""
+
+    def advance(self, command: Record, mission_time: float) -> None:
+        """Apply a COMMAND for one period and update `state`. The time is NaN between flights."""
+
+    def task_results(self) -> dict[str, float]:
+        """What the flight did to the scene, where that can be measured."""
