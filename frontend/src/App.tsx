@@ -1,0 +1,64 @@
+import { Theme } from "@radix-ui/themes";
+import { useEffect } from "react";
+import { SWRConfig, type SWRConfiguration } from "swr";
+import { Redirect, Route, Router, Switch } from "wouter";
+import { useHashLocation } from "wouter/use-hash-location";
+import { ApiError, get, signedOut } from "./api/http";
+import { connectLive } from "./api/live";
+import { FlightList } from "./features/archive/FlightList";
+import { FlightView } from "./features/archive/FlightView";
+import { FlyView } from "./features/fly/FlyView";
+import { recordFrame } from "./features/fly/histories";
+import { PlanView } from "./features/plan/PlanView";
+import { useAppearance } from "./features/settings/appearance";
+import { SignIn } from "./features/settings/SignIn";
+import { session } from "./features/settings/session";
+import { TopBar } from "./TopBar";
+import { Boundary } from "./ui/Boundary";
+import { useStore } from "./ui/store";
+
+const REQUESTS: SWRConfiguration = {
+  fetcher: get,
+  revalidateOnFocus: false,
+  errorRetryInterval: 1000,
+  // A refusal would only be repeated.
+  shouldRetryOnError: (error) => error instanceof ApiError && error.status === 0,
+};
+
+function Station() {
+  useEffect(() => connectLive(recordFrame), []);
+  const [location] = useHashLocation();
+  return (
+    <Router hook={useHashLocation}>
+      <TopBar />
+      <Boundary key={location}>
+        <Switch>
+          <Route path="/plan" component={PlanView} />
+          <Route path="/fly" component={FlyView} />
+          <Route path="/archive" component={FlightList} />
+          <Route path="/archive/:id">{({ id }) => <FlightView id={id} />}</Route>
+          <Redirect to="/plan" replace />
+        </Switch>
+      </Boundary>
+    </Router>
+  );
+}
+
+export function App() {
+  const { state } = useStore(session);
+  const refused = useStore(signedOut);
+  return (
+    <Theme
+      appearance={useAppearance()}
+      accentColor="blue"
+      grayColor="slate"
+      radius="small"
+      panelBackground="solid"
+      className="app"
+    >
+      <SWRConfig value={REQUESTS}>
+        {state !== "checking" && (state === "open" && !refused ? <Station /> : <SignIn />)}
+      </SWRConfig>
+    </Theme>
+  );
+}

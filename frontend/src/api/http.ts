@@ -1,0 +1,44 @@
+import { createStore } from "../ui/store";
+import type { Problem, Refusal } from "./types";
+
+/** Set whenever the server turns the session down, whichever request found that out. */
+export const signedOut = createStore(false);
+
+export class ApiError extends Error {
+  constructor(
+    message: string,
+    /** 0 when the server gave no answer. */
+    readonly status: number,
+    readonly problems: Problem[] = [],
+  ) {
+    super(message);
+  }
+}
+
+export async function request<T>(method: string, path: string, body?: unknown): Promise<T> {
+  const response = await fetch(`/api${path}`, {
+    method,
+    headers: body === undefined ? {} : { "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+  }).catch(() => {
+    throw new ApiError("The server does not answer.", 0);
+  });
+  if (response.ok) return response.json();
+  if (response.status === 401) signedOut.set(true);
+  const refusal: Partial<Refusal> = await response.json().catch(() => ({}));
+  const detail = refusal.detail ?? `The server answered with status ${response.status}.`;
+  throw new ApiError(detail, response.status, refusal.problems);
+}
+
+export function get<T>(path: string): Promise<T> {
+  return request("GET", path);
+}
+
+/** A tag for paths whose inserted values are names from users or vehicles. */
+export function url(parts: TemplateStringsArray, ...values: (string | number)[]): string {
+  return String.raw(parts, ...values.map(encodeURIComponent));
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

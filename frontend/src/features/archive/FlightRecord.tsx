@@ -1,0 +1,60 @@
+import { Tabs } from "@radix-ui/themes";
+import { Fragment, useMemo } from "react";
+import type { Flight } from "../../api/types";
+import { fixed, seconds, words } from "../../ui/format";
+import { SourceText } from "../../ui/SourceText";
+import { StepList } from "../../ui/StepList";
+
+const UNITS: Record<string, string> = { deg: "°", n: " N", m: " m", s: " s" };
+
+/** A task result's name ends in its unit, as in `press_force_n`. */
+function taskFact([name, value]: [string, number]): [string, string] {
+  const cut = name.lastIndexOf("_");
+  const unit = UNITS[name.slice(cut + 1)];
+  return [words(unit ? name.slice(0, cut) : name), fixed(value, 3) + (unit ?? "")];
+}
+
+/** Everything needed to repeat the flight: its settings, mission and airframe. */
+export function FlightRecord({ flight, onSeek }: { flight: Flight; onSeek: (t: number) => void }) {
+  const airframe = useMemo(() => JSON.stringify(flight.airframe, null, 2), [flight]);
+  const facts = [
+    ...Object.entries(flight.summary.task).map(taskFact),
+    ["Duration", seconds(flight.summary.duration_s)],
+    ["Samples", `${flight.samples} at ${flight.rate_hz} Hz`],
+    ["Control profile", flight.profile],
+    ["Software version", flight.software_version],
+    ["Simulation seed", String(flight.seed ?? "–")],
+    ["Flight", flight.id],
+    ["Mission SHA-256", flight.mission_hash],
+  ];
+  return (
+    <Tabs.Root defaultValue="Details" className="panel grow record">
+      <Tabs.List size="1">
+        {["Details", "Planned steps", "Mission", "Airframe"].map((tab) => (
+          <Tabs.Trigger key={tab} value={tab}>
+            {tab}
+          </Tabs.Trigger>
+        ))}
+      </Tabs.List>
+      <Tabs.Content value="Details" className="panel-body">
+        <dl className="facts inset">
+          {facts.map(([name, value]) => (
+            <Fragment key={name}>
+              <dt>{name}</dt>
+              <dd>{value}</dd>
+            </Fragment>
+          ))}
+        </dl>
+      </Tabs.Content>
+      <Tabs.Content value="Planned steps" className="panel-body">
+        <StepList steps={flight.plan?.steps ?? []} current={null} onSeek={onSeek} />
+      </Tabs.Content>
+      <Tabs.Content value="Mission" className="panel-body">
+        <SourceText text={flight.mission_text} />
+      </Tabs.Content>
+      <Tabs.Content value="Airframe" className="panel-body">
+        <SourceText text={airframe} />
+      </Tabs.Content>
+    </Tabs.Root>
+  );
+}

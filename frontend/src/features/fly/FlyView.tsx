@@ -1,0 +1,125 @@
+import { ArrowRightIcon } from "@radix-ui/react-icons";
+import { Button } from "@radix-ui/themes";
+import useSWR from "swr";
+import useSWRImmutable from "swr/immutable";
+import { Link } from "wouter";
+import { get, url } from "../../api/http";
+import type { LiveVehicle } from "../../api/live";
+import type { FlightListing, VehicleMission } from "../../api/types";
+import { ErrorPlots } from "../../plots/ErrorPlots";
+import { usePlanScene } from "../../scene/fromApi";
+import { SceneView } from "../../scene/SceneView";
+import { Boundary } from "../../ui/Boundary";
+import { OutcomeBadge } from "../../ui/badges";
+import { Empty } from "../../ui/Empty";
+import { Notice } from "../../ui/Notice";
+import { Pending } from "../../ui/Pending";
+import { CommandBar } from "./CommandBar";
+import { histories } from "./histories";
+import { Progress, Rotors, Tracking } from "./instruments";
+import { LiveLayers } from "./LiveLayers";
+import { useVehicle } from "./selection";
+import "./fly.css";
+
+function Archived({ flight }: { flight: FlightListing }) {
+  return (
+    <div className="scene-note archived">
+      <OutcomeBadge outcome={flight.summary.outcome} />
+      <Button asChild size="1" variant="ghost">
+        <Link href={url`/archive/${flight.id}`}>
+          Open the archived flight <ArrowRightIcon />
+        </Link>
+      </Button>
+    </div>
+  );
+}
+
+function NoMission() {
+  const action = (
+    <Button asChild>
+      <Link href="/plan">Choose a mission</Link>
+    </Button>
+  );
+  return (
+    <Empty title="No mission on the vehicle" action={action}>
+      Send one from the Plan view, then arm and start here.
+    </Empty>
+  );
+}
+
+function Cockpit({ vehicle }: { vehicle: LiveVehicle }) {
+  const { id, telemetry, stale } = vehicle;
+  const hash = telemetry?.mission_hash;
+  const loading = useSWRImmutable(
+    hash ? ["vehicle mission", id, hash] : null,
+    async () => {
+      const loaded = await get<VehicleMission>(url`/vehicles/${id}/mission`);
+      if (loaded.hash !== hash)
+        throw new Error("The server and the vehicle hold different missions.");
+      return loaded;
+    },
+    { shouldRetryOnError: true },
+  );
+  const mission = loading.data;
+  const { shape, solids, path } = usePlanScene(mission?.plan);
+
+  const ended = telemetry?.flight_id && !telemetry.recording;
+  const flights = useSWR<FlightListing[]>(ended ? "/flights" : null);
+  const archived = flights.data?.find((flight) => flight.id === telemetry?.flight_id);
+  const history = histories.get(id);
+  // The last flight's trail would mislead beside another mission's path.
+  const trail = archived && archived.mission_hash !== hash ? undefined : history;
+
+  const overlay = (
+    <>
+      {!hash && <NoMission />}
+      {hash && !mission && (
+        <Pending what="the mission" error={loading.error} retry={loading.mutate} />
+      )}
+      {stale && (
+        <div className="scene-note">
+          <Notice kind="error">Not live. These are the last values heard.</Notice>
+        </div>
+      )}
+      {archived && !stale && <Archived flight={archived} />}
+    </>
+  );
+  return (
+    <main className="view flight" data-stale={stale}>
+      <CommandBar vehicle={vehicle} missionHash={mission?.hash} />
+      <Boundary>
+        <div className="column">
+          <SceneView
+            solids={solids}
+            path={path}
+            legend={["path", "trail", "ghost", "nose"]}
+            overlay={overlay}
+          >
+            {shape && <LiveLayers vehicleId={id} shape={shape} history={trail} />}
+          </SceneView>
+          <ErrorPlots series={history?.series()} />
+        </div>
+        <div className="column side">
+          <Tracking telemetry={telemetry} />
+          <Rotors telemetry={telemetry} plan={mission?.plan} />
+          <Progress telemetry={telemetry} plan={mission?.plan} />
+        </div>
+      </Boundary>
+    </main>
+  );
+}
+
+export function FlyView() {
+  const vehicle = useVehicle();
+  if (vehicle) return <Cockpit key={vehicle.id} vehicle={vehicle} />;
+  return (
+    <main className="view">
+      <div className="panel">
+        <Empty title="Waiting for a vehicle">
+          It appears here once its agent has connected. The first start compiles the flight code,
+          which can take a minute.
+        </Empty>
+      </div>
+    </main>
+  );
+}

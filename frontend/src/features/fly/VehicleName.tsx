@@ -1,0 +1,29 @@
+import { Select } from "@radix-ui/themes";
+import { fleet } from "../../api/live";
+import type { Vehicle } from "../../api/types";
+import { RealityBadge } from "../../ui/badges";
+import { useStore } from "../../ui/store";
+import { selectedId } from "./selection";
+
+export function VehicleName({ vehicle }: { vehicle: Vehicle }) {
+  const { vehicles } = useStore(fleet);
+  return (
+    <div className="vehicle-name">
+      {vehicles.length > 1 ? (
+        <Select.Root value={vehicle.id} onValueChange={selectedId.set}>
+          <Select.Trigger aria-label="Vehicle" />
+          <Select.Content position="popper">
+            {vehicles.map(({ id }) => (
+              <Select.Item key={id} value={id}>
+                {id}
+              </Select.Item>
+            ))}
+          </Select.Content>
+        </Select.Root>
+      ) : (
+        <b>{vehicle.id}</b>
+      )}
+      <RealityBadge simulated={vehicle.simulated} />
+    </div>
+  );
+}

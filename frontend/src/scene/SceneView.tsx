@@ -1,0 +1,104 @@
+import { EnterFullScreenIcon } from "@radix-ui/react-icons";
+import { IconButton, SegmentedControl } from "@radix-ui/themes";
+import { type ReactNode, useEffect, useMemo, useRef, useState } from "react";
+import { Vector3 } from "three";
+import { useAppearance } from "../features/settings/appearance";
+import { Empty } from "../ui/Empty";
+import { sceneBounds } from "./bounds";
+import { gridCellM } from "./floor";
+import { FloorLayer, SolidsLayer, StageContext, TrackLayer } from "./layers";
+import { PALETTES } from "./palette";
+import { type CameraMode, Stage } from "./stage";
+import type { Solid, Track } from "./types";
+import "./scene.css";
+
+const NO_SOLIDS: Solid[] = [];
+const LEGEND = { path: "Planned", trail: "Flown", ghost: "Reference", nose: "Nose" };
+
+interface Props {
+  solids?: readonly Solid[];
+  path?: Track;
+  legend: (keyof typeof LEGEND)[];
+  /** Layers from `layers.tsx`, or any component that calls `useStage`. */
+  children?: ReactNode;
+  overlay?: ReactNode;
+}
+
+/** The one 3D view: floor, scenery and planned path, plus the layers it is given. */
+export function SceneView({ solids = NO_SOLIDS, path, legend, children, overlay }: Props) {
+  const host = useRef<HTMLDivElement>(null);
+  const [stage, setStage] = useState<Stage | "unavailable">();
+  const [mode, setMode] = useState<CameraMode>("orbit");
+  const palette = PALETTES[useAppearance()];
+  const context = useMemo(
+    () => (stage instanceof Stage ? { stage, palette } : null),
+    [stage, palette],
+  );
+  const bounds = useMemo(() => sceneBounds(solids, path), [solids, path]);
+  const centre = useMemo(() => bounds.getCenter(new Vector3()), [bounds]);
+  const cellM = gridCellM(centre.distanceTo(bounds.max));
+
+  useEffect(() => {
+    if (!host.current) return;
+    try {
+      const created = new Stage(host.current);
+      setStage(created);
+      return () => created.dispose();
+    } catch {
+      setStage("unavailable");
+    }
+  }, []);
+  useEffect(() => context?.stage.setBackground(context.palette.background), [context]);
+  useEffect(() => {
+    if (stage instanceof Stage) stage.aim(mode, bounds);
+  }, [stage, mode, bounds]);
+
+  return (
+    <section className="panel scene" aria-label="3D view">
+      <div ref={host} className="scene-canvas" />
+      {stage === "unavailable" && (
+        <Empty title="No 3D view">This browser gives no WebGL 2. Everything else works.</Empty>
+      )}
+      {context && (
+        <StageContext value={context}>
+          <FloorLayer centre={centre} cellM={cellM} />
+          <SolidsLayer solids={solids} />
+          {path && <TrackLayer track={path} kind="path" />}
+          {children}
+          <div className="scene-tools">
+            <SegmentedControl.Root
+              size="1"
+              aria-label="Camera"
+              value={mode}
+              onValueChange={(value) => setMode(value as CameraMode)}
+            >
+              <SegmentedControl.Item value="orbit">Orbit</SegmentedControl.Item>
+              <SegmentedControl.Item value="follow">Follow</SegmentedControl.Item>
+              <SegmentedControl.Item value="top">Top</SegmentedControl.Item>
+            </SegmentedControl.Root>
+            <IconButton
+              size="1"
+              variant="soft"
+              color="gray"
+              title="Reset the camera"
+              aria-label="Reset the camera"
+              onClick={() => context.stage.aim(mode, bounds)}
+            >
+              <EnterFullScreenIcon />
+            </IconButton>
+          </div>
+          <ul className="legend scene-legend">
+            {legend.map((key) => (
+              <li key={key}>
+                <i style={{ background: `#${palette[key].toString(16).padStart(6, "0")}` }} />
+                {LEGEND[key]}
+              </li>
+            ))}
+            <li>Grid {cellM} m</li>
+          </ul>
+        </StageContext>
+      )}
+      {overlay}
+    </section>
+  );
+}

@@ -1,0 +1,32 @@
+const shared = { nose: 0xf76b15, thrust: 0xffb224 };
+
+export const PALETTES = {
+  light: {
+    ...shared,
+    background: 0xeef1f5,
+    gridMinor: 0xd5dae2,
+    gridMajor: 0xaab2bf,
+    solid: 0xa9b4c2,
+    path: 0x6b7483,
+    trail: 0x0b7fe8,
+    ghost: 0x12a594,
+    shell: 0x4a5363,
+    frame: 0x23272e,
+    shadow: 0x1c2024,
+  },
+  dark: {
+    ...shared,
+    background: 0x0e1116,
+    gridMinor: 0x1d232c,
+    gridMajor: 0x37414f,
+    solid: 0x66758a,
+    path: 0x8b95a5,
+    trail: 0x3ba7ff,
+    ghost: 0x0bd8b6,
+    shell: 0xdfe4ec,
+    frame: 0x6b7483,
+    shadow: 0x8b95a5,
+  },
+};
+
+export type Palette = typeof PALETTES.light;

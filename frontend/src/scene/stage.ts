@@ -1,0 +1,135 @@
+import {
+  type Box3,
+  Color,
+  DirectionalLight,
+  HemisphereLight,
+  MathUtils,
+  type Object3D,
+  PerspectiveCamera,
+  Scene,
+  Sphere,
+  Vector3,
+  WebGLRenderer,
+} from "three";
+import { OrbitControls } from "three/addons/controls/OrbitControls.js";
+import { disposeTree } from "./objects";
+
+export type CameraMode = "orbit" | "follow" | "top";
+
+const OBLIQUE = new Vector3(-0.62, -0.68, 0.39).normalize();
+// Just south of straight down, which keeps north at the top of the screen.
+const OVERHEAD = new Vector3(0, -0.001, 1).normalize();
+const FOLLOW_DISTANCE_M = 2.6;
+// Without a GPU, drawing competes for the processor with a simulator on the same machine.
+const SOFTWARE_FRAME_MS = 125;
+
+function drawsInSoftware(renderer: WebGLRenderer): boolean {
+  const gl = renderer.getContext();
+  const info = gl.getExtension("WEBGL_debug_renderer_info");
+  const name = String(gl.getParameter(info?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER));
+  return /swiftshader|llvmpipe|software/i.test(name);
+}
+
+/** The canvas, camera and lights. It draws only after something has changed. */
+export class Stage {
+  readonly scene = new Scene();
+  readonly camera = new PerspectiveCamera(38, 1, 0.05, 5000);
+  readonly controls: OrbitControls;
+  private readonly renderer = new WebGLRenderer({ antialias: true });
+  private readonly resizes: ResizeObserver;
+  private readonly minFrameMs = drawsInSoftware(this.renderer) ? SOFTWARE_FRAME_MS : 0;
+  private readonly subject = new Vector3();
+  private mode: CameraMode = "orbit";
+  private pendingFrame = 0;
+  private drawnAtMs = 0;
+  private disposed = false;
+
+  constructor(host: HTMLElement) {
+    const headlight = new DirectionalLight(0xffffff, 1.7);
+    headlight.position.set(-0.6, 1, 0.8);
+    const sky = new HemisphereLight(0xffffff, 0x404858, 1.5);
+    sky.position.set(0, 0, 1);
+    this.camera.up.set(0, 0, 1);
+    this.camera.add(headlight, headlight.target);
+    this.scene.add(this.camera, sky);
+
+    host.append(this.renderer.domElement);
+    this.controls = new OrbitControls(this.camera, this.renderer.domElement);
+    this.controls.minDistance = 0.6;
+    this.controls.maxDistance = 2500;
+    this.controls.addEventListener("change", () => this.invalidate());
+    this.renderer.domElement.addEventListener("webglcontextrestored", () => this.invalidate());
+    this.resizes = new ResizeObserver(() => this.resize(host));
+    this.resizes.observe(host);
+    this.resize(host);
+  }
+
+  /** Shows an object until the returned function is called, which also frees it. */
+  mount(object: Object3D): () => void {
+    this.scene.add(object);
+    this.invalidate();
+    return () => {
+      this.scene.remove(object);
+      disposeTree(object);
+      this.invalidate();
+    };
+  }
+
+  setBackground(color: number): void {
+    this.scene.background = new Color(color);
+    this.invalidate();
+  }
+
+  aim(mode: CameraMode, bounds: Box3): void {
+    this.mode = mode;
+    const { center, radius } = bounds.getBoundingSphere(new Sphere());
+    const halfView = Math.tan(MathUtils.degToRad(this.camera.fov / 2));
+    const fitted = radius / (halfView * Math.min(1, this.camera.aspect));
+    this.controls.target.copy(mode === "follow" ? this.subject : center);
+    this.controls.enablePan = mode !== "follow";
+    this.camera.position
+      .copy(mode === "top" ? OVERHEAD : OBLIQUE)
+      .multiplyScalar(mode === "follow" ? FOLLOW_DISTANCE_M : fitted)
+      .add(this.controls.target);
+    this.controls.update();
+    this.invalidate();
+  }
+
+  setSubject(position: readonly number[]): void {
+    this.subject.fromArray(position);
+    if (this.mode !== "follow") return;
+    this.camera.position.add(this.subject).sub(this.controls.target);
+    this.controls.target.copy(this.subject);
+  }
+
+  invalidate(): void {
+    if (this.pendingFrame || this.disposed) return;
+    this.pendingFrame = requestAnimationFrame((nowMs) => {
+      this.pendingFrame = 0;
+      if (nowMs - this.drawnAtMs < this.minFrameMs) return this.invalidate();
+      this.drawnAtMs = nowMs;
+      this.renderer.render(this.scene, this.camera);
+    });
+  }
+
+  dispose(): void {
+    this.disposed = true;
+    cancelAnimationFrame(this.pendingFrame);
+    this.resizes.disconnect();
+    this.controls.dispose();
+    this.renderer.dispose();
+    // Browsers allow few contexts and free them late; hand this one back now.
+    this.renderer.forceContextLoss();
+    this.renderer.domElement.remove();
+  }
+
+  private resize({ clientWidth, clientHeight }: HTMLElement): void {
+    if (!clientWidth || !clientHeight) return;
+    this.renderer.setPixelRatio(Math.min(devicePixelRatio, 2));
+    this.renderer.setSize(clientWidth, clientHeight, false);
+    this.camera.aspect = clientWidth / clientHeight;
+    this.camera.updateProjectionMatrix();
+    this.drawnAtMs = 0;
+    this.invalidate();
+  }
+}

@@ -1,0 +1,36 @@
+/** World is east-north-up, the body forward-left-up; quaternions are w, x, y, z. */
+export interface Pose {
+  position: readonly number[];
+  quaternion: readonly number[];
+}
+
+/** Half extents for a box; otherwise radius and half length along local z. */
+export interface Solid extends Pose {
+  shape: "box" | "cylinder" | "capsule" | "sphere";
+  size: readonly number[];
+  part: string;
+}
+
+export interface VehicleShape {
+  rotorPositions: readonly (readonly number[])[];
+  ductRadiusM: number;
+  maxThrustN: number;
+  solids: readonly Solid[];
+}
+
+export interface Rotor {
+  alphaRad: number;
+  betaRad: number;
+  thrustN: number;
+}
+
+export interface VehicleState extends Pose {
+  rotors: readonly Rotor[];
+}
+
+/** A line through the world, one array per axis. */
+export interface Track {
+  x: ArrayLike<number | null>;
+  y: ArrayLike<number | null>;
+  z: ArrayLike<number | null>;
+}

@@ -1,0 +1,30 @@
+import { Button, Spinner } from "@radix-ui/themes";
+import { messageOf } from "../api/http";
+import { Empty } from "./Empty";
+
+interface Props {
+  what: string;
+  error: unknown;
+  retry: () => void;
+}
+
+/** Stands in for data that is loading or has failed to load. */
+export function Pending({ what, error, retry }: Props) {
+  if (!error) {
+    return (
+      <div className="empty" role="status" aria-label={`Loading ${what}`}>
+        <Spinner size="3" />
+      </div>
+    );
+  }
+  const again = (
+    <Button variant="soft" onClick={() => retry()}>
+      Try again
+    </Button>
+  );
+  return (
+    <Empty title={`Could not load ${what}`} action={again}>
+      {messageOf(error)}
+    </Empty>
+  );
+}

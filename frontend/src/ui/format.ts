@@ -1,0 +1,34 @@
+type Maybe = number | null | undefined;
+
+/** A dash stands for an absent value, which must never read as zero. */
+export function fixed(value: Maybe, digits: number): string {
+  if (value == null || !Number.isFinite(value)) return "–";
+  const text = Math.abs(value).toFixed(digits);
+  return value < 0 && Number(text) !== 0 ? `−${text}` : text;
+}
+
+export function scaled(value: Maybe, factor: number): number | null {
+  return value == null ? null : value * factor;
+}
+
+export const CM_PER_M = 100;
+export const DEG_PER_RAD = 180 / Math.PI;
+
+export function centimetres(metres: Maybe): string {
+  return fixed(scaled(metres, CM_PER_M), 2);
+}
+
+export function seconds(value: Maybe): string {
+  return `${fixed(value, 1)} s`;
+}
+
+/** Local time, year first, so that no reader can mistake the day for the month. */
+export function dateTime(iso: string): string {
+  return new Date(iso).toLocaleString("sv-SE");
+}
+
+/** `inspect_pipe` becomes "Inspect pipe". */
+export function words(name: string): string {
+  const text = name.replace(/[_-]/g, " ");
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
