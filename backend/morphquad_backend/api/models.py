@@ -1,23 +1,4 @@
-"""The API's bodies and the viewer socket's messages. The page's types are generated from them.
-
-POST /api/session                  SignIn -> Session, and the cookie
-GET  /api/session                  Session, or 401
-GET  /api/missions                 list[MissionListing]
-GET  /api/missions/{id}            MissionDocument
-GET  /api/mission-schema           the mission file's JSON Schema
-POST /api/plan                     MissionText -> PlanView, or 422 Refusal
-GET  /api/vehicles                 list[Vehicle]
-PUT  /api/vehicles/{id}/mission    MissionText -> VehicleMission, or 409 or 422 Refusal
-GET  /api/vehicles/{id}/mission    VehicleMission, or 404
-POST /api/vehicles/{id}/commands   CommandRequest -> CommandResult (200 when refused too)
-GET  /api/flights                  list[FlightListing], newest first
-GET  /api/flights/{id}             Flight
-GET  /api/flights/{id}/series      ?channels=a,b&start=&end=&buckets= -> Series (mid-flight too)
-GET  /api/flights/{id}/track       ?points= -> Track (mid-flight too)
-WS   /api/live                     LiveMessage; every known vehicle is sent on connecting
-
-Every error's body is a Refusal.
-"""
+"""The API's bodies and the viewer socket's messages. The page's types are generated from them."""
 
 from datetime import datetime
 from typing import Annotated, Any, Literal
@@ -33,15 +14,7 @@ from morphquad_agent.link.telemetry import (
     Vector,
     WireModel,
 )
-
-
-class Summary(WireModel):
-    outcome: Literal["completed", "aborted", "crashed"] | None = None
-    duration_s: float
-    position_rmse_m: tuple[float | None, float | None, float | None]
-    attitude_rmse_deg: float | None
-    task: dict[str, float]
-    warnings: list[str]
+from morphquad_agent.metrics import Summary
 
 
 class RequestModel(WireModel):
@@ -53,7 +26,7 @@ class Problem(WireModel):
 
     message: str
     path: list[str | int] = []
-    line: int | None = Field(None, description="From 1")
+    line: int | None = Field(default=None, description="From 1")
     column: int | None = None
     suggestion: str | None = None
 
@@ -157,14 +130,16 @@ class CommandRequest(RequestModel):
         description="Sending an id again returns the first result and does nothing more",
     )
     command: CommandName
-    mission_hash: str | None = Field(None, max_length=64, description="Required by start")
+    mission_hash: str | None = Field(default=None, max_length=64, description="Required by start")
 
 
 class CommandResult(WireModel):
     id: str
     accepted: bool
-    reason: str | None = Field(None, description="Why the vehicle refused")
-    flight_id: str | None = Field(None, description="The flight that an accepted start belongs to")
+    reason: str | None = Field(default=None, description="Why the vehicle refused")
+    flight_id: str | None = Field(
+        default=None, description="The flight that an accepted start belongs to"
+    )
 
 
 class FlightListing(WireModel):

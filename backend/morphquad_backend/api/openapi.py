@@ -1,17 +1,21 @@
-"""Prints the OpenAPI document."""
+"""Prints the OpenAPI document, with the viewer socket's messages among its schemas."""
 
 import json
+from typing import Any
 
-from pydantic import BaseModel
-from pydantic.json_schema import models_json_schema
+from morphquad_backend.api.app import create_api
+from morphquad_backend.api.models import LiveMessage
 
-from morphquad_backend.api import models
+
+def openapi_document() -> dict[str, Any]:
+    document = create_api().openapi()
+    live = LiveMessage.model_json_schema(
+        mode="serialization", ref_template="#/components/schemas/{model}"
+    )
+    components = document["components"]
+    components["schemas"] = live.pop("$defs") | components["schemas"] | {"LiveMessage": live}
+    return document
+
 
 if __name__ == "__main__":
-    found = [m for m in vars(models).values() if isinstance(m, type) and issubclass(m, BaseModel) and m.model_fields]
-    _, top = models_json_schema(
-        [(m, "validation" if issubclass(m, models.RequestModel) else "serialization") for m in found],
-        ref_template="#/components/schemas/{model}",
-    )
-    info = {"title": "MorphQuad", "version": "0"}
-    print(json.dumps({"openapi": "3.1.0", "info": info, "paths": {}, "components": {"schemas": top["$defs"]}}))
+    print(json.dumps(openapi_document(), indent=2))

@@ -1,0 +1,3 @@
+from morphquad_backend.cli import main
+
+main()

@@ -1,0 +1,64 @@
+"""The viewers' socket and the agents'."""
+
+import asyncio
+from contextlib import suppress
+from functools import partial
+
+from fastapi import APIRouter, WebSocket, WebSocketDisconnect
+
+from morphquad_agent.link.protocol import LINK_PATH, TURNED_AWAY
+from morphquad_backend.api.models import VehicleFrame
+from morphquad_backend.api.station import TheStation
+from morphquad_backend.errors import StationError
+from morphquad_backend.fleet.link import AgentLink
+from morphquad_backend.fleet.viewers import Mailbox
+
+router = APIRouter()
+
+
+@router.websocket("/api/live")
+async def live(socket: WebSocket, station: TheStation) -> None:
+    await socket.accept()
+    with station.fleet.viewers.subscribe() as mailbox, suppress(ConnectionError):
+        for vehicle in station.fleet.views():
+            frame = VehicleFrame(vehicle=vehicle)
+            mailbox.put(frame, frame.model_dump_json())
+        forwarding = asyncio.create_task(_forward(mailbox, socket))
+        try:
+            while True:
+                await _receive(socket)
+        finally:
+            forwarding.cancel()
+
+
+@router.websocket(LINK_PATH)
+async def agent(socket: WebSocket, station: TheStation) -> None:
+    await socket.accept()
+    receive, send = partial(_receive, socket), partial(_send, socket)
+    try:
+        await AgentLink(station.fleet, station.archive, receive, send).serve()
+    except ConnectionError:
+        pass
+    except StationError as error:
+        with suppress(WebSocketDisconnect, RuntimeError):
+            await socket.close(TURNED_AWAY, str(error))
+
+
+async def _forward(mailbox: Mailbox, socket: WebSocket) -> None:
+    with suppress(ConnectionError):
+        while True:
+            await _send(socket, await mailbox.get())
+
+
+async def _receive(socket: WebSocket) -> str | bytes:
+    message = await socket.receive()
+    if message["type"] == "websocket.disconnect":
+        raise ConnectionError
+    return message.get("text") or message.get("bytes") or ""
+
+
+async def _send(socket: WebSocket, text: str) -> None:
+    try:
+        await socket.send_text(text)
+    except (WebSocketDisconnect, RuntimeError) as error:
+        raise ConnectionError from error

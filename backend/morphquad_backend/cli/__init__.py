@@ -1,0 +1,51 @@
+"""The `morphquad` command. Each command imports what it needs, so that --help is instant."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from morphquad_backend.cli import offline, remote, station
+from morphquad_backend.cli.output import UNUSABLE_INPUT, complain
+from morphquad_backend.errors import StationError
+
+app = typer.Typer(
+    help="Ground control for MorphQuad, a quadrotor with gimballed rotors.",
+    epilog="Exit status: 0 fine, 1 the flight failed, 2 unusable input.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (station.up, station.serve, station.agent, remote.fly):
+    app.command()(command)
+app.command()(offline.plan)
+app.command()(offline.simulate)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from morphquad_agent.version import software_version
+
+        print(f"morphquad {software_version()}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    try:
+        app(prog_name="morphquad")
+    except StationError as error:
+        complain(str(error))
+        sys.exit(UNUSABLE_INPUT)
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        sys.exit(UNUSABLE_INPUT)

@@ -1,0 +1,45 @@
+"""What the commands print. Results go to standard output, and everything else to standard error."""
+
+import sys
+from typing import TYPE_CHECKING, NoReturn
+
+import typer
+
+if TYPE_CHECKING:
+    from morphquad_agent.metrics import Summary
+
+FLIGHT_FAILED = 1
+UNUSABLE_INPUT = 2
+
+
+def remark(text: str) -> None:
+    # Mission files supply some of this text, and must not steer the terminal.
+    shown = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    print(shown, file=sys.stderr, flush=True)
+
+
+def complain(text: str) -> None:
+    remark(f"error: {text}")
+
+
+def conclude(summary: "Summary", as_json: bool) -> NoReturn:
+    """Prints a flight's summary and exits with its status."""
+    print(summary.model_dump_json() if as_json else _describe(summary))
+    raise typer.Exit(0 if summary.outcome == "completed" else FLIGHT_FAILED)
+
+
+def _describe(summary: "Summary") -> str:
+    axes = ", ".join(
+        f"{axis} " + ("none" if rmse is None else f"{100 * rmse:.2f} cm")
+        for axis, rmse in zip("xyz", summary.position_rmse_m, strict=True)
+    )
+    attitude = summary.attitude_rmse_deg
+    lines = [
+        ("Outcome", summary.outcome),
+        ("Duration", f"{summary.duration_s:.1f} s"),
+        ("Position RMSE", axes),
+        ("Attitude RMSE", "none" if attitude is None else f"{attitude:.2f} deg"),
+        *((name, f"{value:.4g}") for name, value in summary.task.items()),
+        *(("Warning", warning) for warning in summary.warnings),
+    ]
+    return "\n".join(f"{label:<16} {value}" for label, value in lines)

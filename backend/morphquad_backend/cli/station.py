@@ -1,0 +1,178 @@
+"""Commands that run the server, a vehicle agent, or both."""
+
+import logging
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from morphquad_backend.cli import options
+from morphquad_backend.cli.output import complain
+from morphquad_backend.errors import StationError
+
+DEFAULT_NAME = "sim-1"
+MIN_SPEED, MAX_SPEED = 0.1, 100.0
+AGENT_STOP_S = 5.0
+
+PortOption = Annotated[
+    int | None, typer.Option(min=0, max=65535, help="8760 by default; 0 picks a free one.")
+]
+HostOption = Annotated[str | None, typer.Option(help="Address to listen on; loopback by default.")]
+NameOption = Annotated[str, typer.Option(help="The vehicle's name.")]
+SpeedOption = Annotated[
+    float, typer.Option(min=MIN_SPEED, max=MAX_SPEED, help="Simulated seconds per second.")
+]
+
+
+def up(
+    port: PortOption = None,
+    data: options.DataOption = None,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the sign-in link.")
+    ] = False,
+    host: HostOption = None,
+    name: NameOption = DEFAULT_NAME,
+    airframe: options.AirframeOption = None,
+    profile: options.ProfileOption = "default",
+    seed: options.SeedOption = 0,
+    speed: SpeedOption = 1.0,
+) -> None:
+    """Start the server and one simulated vehicle, and open the page."""
+    from morphquad_backend.server import Server
+    from morphquad_backend.settings import load_settings
+
+    _prepare_process()
+    server = Server(load_settings(data=data, host=host, port=port))
+    _check_vehicle(name, profile, speed)
+    frame = options.read_airframe(airframe)
+    settings = server.settings
+    given = {
+        "server": settings.local_url,
+        "data": settings.data,
+        "name": name,
+        "airframe": airframe,
+        "profile": profile,
+        "seed": seed,
+        "speed": speed,
+    }
+    arguments = [f"--{option}={value}" for option, value in given.items() if value is not None]
+    with _agent_process(arguments, server.token):
+        server.run(frame, open_browser=not no_browser)
+
+
+def serve(
+    port: PortOption = None,
+    data: options.DataOption = None,
+    host: HostOption = None,
+    airframe: options.AirframeOption = None,
+) -> None:
+    """Start the server alone."""
+    from morphquad_backend.server import Server
+    from morphquad_backend.settings import load_settings
+
+    _prepare_process()
+    server = Server(load_settings(data=data, host=host, port=port))
+    server.run(options.read_airframe(airframe), open_browser=False)
+
+
+def agent(
+    server: options.ServerOption = None,
+    name: NameOption = DEFAULT_NAME,
+    airframe: options.AirframeOption = None,
+    profile: options.ProfileOption = "default",
+    seed: options.SeedOption = 0,
+    data: options.DataOption = None,
+    speed: SpeedOption = 1.0,
+    stop_with_stdin: Annotated[bool, typer.Option(hidden=True)] = False,
+) -> None:
+    """Start a simulated vehicle alone, and connect it to a server."""
+    from morphquad_backend.accounts.token import client_token
+    from morphquad_backend.settings import load_settings
+
+    _prepare_process()
+    if stop_with_stdin:
+        threading.Thread(target=_stop_when_stdin_closes, daemon=True).start()
+    settings = load_settings(data=data)
+    url = options.server_url(server or settings.local_url)
+    token = client_token(settings, url)
+    _check_vehicle(name, profile, speed)
+
+    from morphquad_agent.link.connection import TurnedAway
+    from morphquad_agent.runtime.logbook import LogbookInUse
+    from morphquad_agent.runtime.process import run_agent
+
+    try:
+        run_agent(
+            server_url=url,
+            token=token,
+            name=name,
+            airframe=options.read_airframe(airframe),
+            profile=profile,
+            seed=seed,
+            records=settings.data / "vehicles" / name,
+            speed=speed,
+        )
+    except TurnedAway as error:
+        raise StationError(str(error)) from None
+    except LogbookInUse as error:
+        raise StationError(f"{error}; give this one another --name or --data") from None
+
+
+def _prepare_process() -> None:
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    for package in ("morphquad_agent", "morphquad_backend"):
+        logging.getLogger(package).setLevel(logging.INFO)
+    # Being asked to stop is the normal way for these commands to end.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: sys.exit(0))
+
+
+def _check_vehicle(name: str, profile: str, speed: float) -> None:
+    from morphquad_agent.recorder import VEHICLE_NAME_PATTERN
+
+    if not re.fullmatch(VEHICLE_NAME_PATTERN, name):
+        raise StationError(f"--name {name!r}: use up to 64 letters, digits, and inner . _ or -")
+    if not MIN_SPEED <= speed <= MAX_SPEED:  # NaN passes the option's own range check.
+        raise StationError(f"--speed must be from {MIN_SPEED:g} to {MAX_SPEED:g}")
+    options.check_profile(profile)
+
+
+@contextmanager
+def _agent_process(arguments: list[str], token: str) -> Iterator[None]:
+    """The agent watches a pipe from this process, so it stops even if this one is killed."""
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", "morphquad_backend", "agent", "--stop-with-stdin", *arguments],
+        stdin=subprocess.PIPE,
+        env=os.environ | {"MORPHQUAD_TOKEN": token},
+        process_group=0,
+    )
+    stopping = threading.Event()
+
+    def report_exit() -> None:
+        status = process.wait()
+        if not stopping.is_set():
+            complain(f"the simulated vehicle stopped (status {status}); the server keeps running")
+
+    threading.Thread(target=report_exit, daemon=True).start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        process.terminate()
+        try:
+            process.wait(AGENT_STOP_S)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+def _stop_when_stdin_closes() -> None:
+    while os.read(0, 4096):
+        pass
+    os.kill(os.getpid(), signal.SIGTERM)

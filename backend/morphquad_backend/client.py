@@ -1,0 +1,167 @@
+"""Talks to a server over HTTP, and flies a mission through it."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
+
+import httpx
+
+from morphquad_agent.link.telemetry import CommandName, Telemetry
+from morphquad_backend.api import models
+from morphquad_backend.api.models import (
+    CommandRequest,
+    CommandResult,
+    Flight,
+    Refusal,
+    Vehicle,
+    VehicleMission,
+)
+from morphquad_backend.errors import Conflict, NoAnswer, NotFound, StationError
+from morphquad_missions.errors import MissionError, Problem
+
+POLL_S = 0.1
+# Long enough for a server that was started just before the client.
+SERVER_START_S = 10.0
+PATIENCE_S = 60.0
+
+
+class Unreachable(StationError):
+    pass
+
+
+class FlightFailed(StationError):
+    """The vehicle refused, or was lost, after the mission had been accepted."""
+
+
+class Client:
+    def __init__(self, server_url: str, token: str) -> None:
+        self._url = server_url
+        self._http = httpx.Client(
+            base_url=f"{server_url}/api",
+            headers={"Authorization": f"Bearer {token}"},
+            timeout=httpx.Timeout(20, connect=5),
+            # A station is on the local network, and a proxy would be shown the token.
+            trust_env=False,
+        )
+
+    def close(self) -> None:
+        self._http.close()
+
+    def vehicles(self) -> list[Vehicle]:
+        return [Vehicle.model_validate(each) for each in self._call("GET", "/vehicles")]
+
+    def load(self, vehicle_id: str, text: str) -> VehicleMission:
+        path = f"/vehicles/{vehicle_id}/mission"
+        return VehicleMission(**self._call("PUT", path, json={"text": text}, timeout=180))
+
+    def command(
+        self, vehicle_id: str, name: CommandName, mission_hash: str | None = None
+    ) -> CommandResult:
+        body = CommandRequest(command=name, mission_hash=mission_hash).model_dump()
+        return CommandResult(**self._call("POST", f"/vehicles/{vehicle_id}/commands", json=body))
+
+    def flight(self, flight_id: str) -> Flight:
+        return Flight(**self._call("GET", f"/flights/{flight_id}"))
+
+    def _call(self, method: str, path: str, **options: Any) -> Any:
+        try:
+            response = self._http.request(method, path, **options)
+        except httpx.HTTPError as error:
+            raise Unreachable(f"cannot reach the server at {self._url}: {error}") from None
+        status = response.status_code
+        if status == 401:
+            raise StationError(f"{self._url} refused the token; set MORPHQUAD_TOKEN to its own")
+        try:
+            if response.is_success:
+                return response.json()
+            refusal = Refusal.model_validate_json(response.content)
+        except ValueError:
+            raise Unreachable(f"{self._url} is not answering as a station ({status})") from None
+        if refusal.problems:
+            raise MissionError(map(as_problem, refusal.problems))
+        kinds = {404: NotFound, 409: Conflict, 504: NoAnswer}
+        raise kinds.get(status, StationError)(refusal.detail)
+
+
+def as_problem(view: models.Problem) -> Problem:
+    return Problem(view.message, tuple(view.path), view.line, view.column, view.suggestion)
+
+
+def wait_for_vehicle(client: Client, name: str | None, wait_s: float) -> Vehicle:
+    """The named vehicle, or the only one, once it can take a mission."""
+    began = time.monotonic()
+    while True:
+        waited_s = time.monotonic() - began
+        try:
+            found = [v for v in client.vehicles() if v.connected and name in (None, v.id)]
+        except Unreachable:
+            if waited_s >= min(wait_s, SERVER_START_S):
+                raise
+            found = []
+        if len(found) > 1:
+            names = ", ".join(vehicle.id for vehicle in found)
+            raise StationError(f"several vehicles are connected ({names}); pick one with --vehicle")
+        telemetry = found[0].telemetry if found else None
+        if telemetry and "load" in telemetry.allowed:
+            return found[0]
+        if waited_s >= wait_s:
+            why = f"{found[0].id} is {telemetry.phase}" if telemetry else "none is connected"
+            which = f"vehicle named {name}" if name else "vehicle"
+            raise StationError(f"no {which} was ready within {wait_s:g} s: {why}")
+        time.sleep(POLL_S)
+
+
+def fly(
+    client: Client, vehicle_id: str, mission_hash: str, report: Callable[[str], None]
+) -> Flight:
+    """Flies the loaded mission, lands if it ends in the air, and returns the archived flight."""
+    flight_id = _take_off(client, vehicle_id, mission_hash)
+    phase = None
+    for telemetry in _watch(client, vehicle_id):
+        if telemetry.flight_id != flight_id or not telemetry.recording:
+            break
+        if telemetry.phase != phase:
+            report(phase := telemetry.phase)
+        if telemetry.mission_complete and phase == "holding" and "land" in telemetry.allowed:
+            with suppress(Unreachable, Conflict, NoAnswer):  # Tried again at the next look.
+                client.command(vehicle_id, "land")
+    deadline = time.monotonic() + PATIENCE_S
+    while time.monotonic() < deadline:
+        with suppress(NotFound, Unreachable):
+            return client.flight(flight_id)
+        time.sleep(POLL_S)
+    raise FlightFailed(f"flight {flight_id} is over but not archived; see the agent's log")
+
+
+def _take_off(client: Client, vehicle_id: str, mission_hash: str) -> str:
+    armed = client.command(vehicle_id, "arm")
+    if not armed.accepted:
+        raise FlightFailed(f"{vehicle_id} refused to arm: {armed.reason}")
+    try:
+        deadline = time.monotonic() + PATIENCE_S
+        for telemetry in _watch(client, vehicle_id):
+            if telemetry.phase != "arming" or time.monotonic() > deadline:
+                break
+        started = client.command(vehicle_id, "start", mission_hash)
+        if not started.accepted or started.flight_id is None:
+            raise FlightFailed(f"{vehicle_id} refused to start: {started.reason}")
+        return started.flight_id
+    except BaseException:
+        # Do not leave the rotors turning. A vehicle that did take off refuses this.
+        with suppress(StationError):
+            client.command(vehicle_id, "disarm")
+        raise
+
+
+def _watch(client: Client, vehicle_id: str) -> Iterator[Telemetry]:
+    """Live telemetry, riding out a dropped link or a restarted server."""
+    heard_at = time.monotonic()
+    while time.monotonic() - heard_at < PATIENCE_S:
+        with suppress(Unreachable):
+            for vehicle in client.vehicles():
+                if vehicle.id == vehicle_id and vehicle.connected and vehicle.telemetry:
+                    heard_at = time.monotonic()
+                    yield vehicle.telemetry
+        time.sleep(POLL_S)
+    raise FlightFailed(f"nothing heard of {vehicle_id} for {PATIENCE_S:g} s; it may be flying")

@@ -1,0 +1,67 @@
+"""A plan as the page draws it."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+
+import numpy as np
+
+from morphquad_agent.airframe import Airframe
+from morphquad_agent.link.channels import REFERENCE_POSE
+from morphquad_backend.api.models import (
+    PlanStep,
+    PlanView,
+    PosePath,
+    Problem,
+    SceneSolid,
+    SolidView,
+    VehicleShape,
+)
+from morphquad_backend.library.planning import plan_text
+from morphquad_missions import errors
+from morphquad_missions.plan import Plan
+from morphquad_missions.reader import locate
+from morphquad_missions.reference import REFERENCE_COLUMNS
+
+PATH_RATE_HZ = 20
+MAX_PATH_POINTS = 10_000
+
+
+def plan_view(text: str, airframe: Airframe) -> PlanView:
+    """Slow for a long mission, so call it off the event loop. Raises MissionError."""
+    mission, plan = plan_text(text, airframe)
+    return PlanView(
+        name=mission.name,
+        duration_s=plan.duration,
+        starts_on_floor=plan.starts_on_floor,
+        ends_on_floor=plan.ends_on_floor,
+        steps=[PlanStep.model_validate(step, from_attributes=True) for step in plan.steps],
+        notes=problem_views(locate(plan.notes, text)),
+        path=_path(plan),
+        scene=[
+            SceneSolid(object_id=item.id, object_type=item.type, **asdict(solid))
+            for item in mission.scene
+            for solid in item.solids()
+        ],
+        vehicle=VehicleShape(
+            solids=[SolidView(**asdict(solid)) for solid in airframe.solids()],
+            rotor_positions=airframe.rotor_positions,
+            duct_radius_m=airframe.duct_radius_m,
+            max_thrust_n=airframe.max_thrust_n,
+        ),
+    )
+
+
+def problem_views(problems: Iterable[errors.Problem]) -> list[Problem]:
+    return [Problem.model_validate(problem, from_attributes=True) for problem in problems]
+
+
+def _path(plan: Plan) -> PosePath:
+    count = min(MAX_PATH_POINTS, int(plan.duration * PATH_RATE_HZ) + 2)
+    # Step ends are the path's corners, which thinning must not cut.
+    corners = [step.end for step in plan.steps][:MAX_PATH_POINTS]
+    times = np.union1d(np.linspace(0.0, plan.duration, count), corners)
+    columns = [REFERENCE_COLUMNS.index(name) for name in REFERENCE_POSE]
+    poses = plan.sample_many(times)[:, columns].round(6)
+    return PosePath(
+        t=times.tolist(), position=poses[:, :3].tolist(), quaternion=poses[:, 3:].tolist()
+    )

@@ -1,0 +1,69 @@
+"""Runs the web application on a socket."""
+
+import errno
+import logging
+import socket
+import threading
+import webbrowser
+from ipaddress import ip_address
+from typing import TYPE_CHECKING
+from urllib.parse import quote
+
+from morphquad_backend.accounts.token import server_token
+from morphquad_backend.errors import StationError
+from morphquad_backend.settings import Settings
+
+if TYPE_CHECKING:
+    from morphquad_agent.airframe import Airframe
+
+logger = logging.getLogger(__name__)
+
+
+class Server:
+    """Listens from the moment it is made, so early clients wait instead of being refused."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._socket = _listen(settings.host, settings.port)
+        address, port = self._socket.getsockname()[:2]
+        self.settings = settings.model_copy(update={"port": port})
+        try:
+            settings.data.mkdir(parents=True, exist_ok=True)
+            self.token = server_token(settings)
+        except OSError as error:
+            raise StationError(f"cannot keep data in {settings.data}: {error.strerror}") from None
+        if not ip_address(address).is_loopback:
+            logger.warning("Listening on %s without TLS: use a network you trust", address)
+
+    def run(self, airframe: "Airframe", open_browser: bool) -> None:
+        import uvicorn
+
+        from morphquad_agent.link import protocol
+        from morphquad_backend.api.app import create_app
+
+        config = uvicorn.Config(
+            create_app(self.settings.data, self.token, airframe),
+            log_level="warning",
+            ws_max_size=protocol.MAX_MESSAGE_BYTES,
+            ws_ping_interval=protocol.PING_INTERVAL_S,
+            ws_ping_timeout=protocol.PING_TIMEOUT_S,
+            ws_per_message_deflate=False,
+            timeout_graceful_shutdown=3,
+        )
+        link = f"{self.settings.local_url}/#token={quote(self.token, safe='')}"
+        print(f"Flights are kept in {self.settings.data}\nSign in at {link}", flush=True)
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+        uvicorn.Server(config).run([self._socket])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise StationError(f"port {port} is in use; pick another with --port") from None
+        raise StationError(f"cannot listen on {host} port {port}: {error.strerror}") from None
+    # Accepted connections inherit this; without it small frames wait 40 ms for an ACK.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

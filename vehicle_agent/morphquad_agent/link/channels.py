@@ -1,0 +1,25 @@
+"""The tracking error as named channels, in the units people read."""
+
+from typing import get_args
+
+import numpy as np
+
+from morphquad_agent.link.telemetry import ErrorChannel
+from morphquad_agent.recorder import Rows
+from morphquad_agent.trace import POSE_COLUMNS
+
+ERROR_CHANNELS: tuple[ErrorChannel, ...] = get_args(ErrorChannel)
+
+
+def error_channels(errors: Rows) -> Rows:
+    """The result of `tracking_errors` as columns over ERROR_CHANNELS."""
+    rotation_deg = np.degrees(errors[:, 3:])
+    return np.column_stack([errors[:, :3], rotation_deg, np.linalg.norm(rotation_deg, axis=1)])
+
+
+def _per_rotor(name: str) -> tuple[str, ...]:
+    return tuple(f"{name}{rotor}" for rotor in (1, 2, 3, 4))
+
+
+POSE, REFERENCE_POSE = POSE_COLUMNS, tuple(f"ref_{name}" for name in POSE_COLUMNS)
+ALPHA, BETA, THRUST = _per_rotor("alpha"), _per_rotor("beta"), _per_rotor("thrust")

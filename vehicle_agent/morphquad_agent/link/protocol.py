@@ -1,0 +1,131 @@
+"""The messages between an agent and its server: JSON text, and binary batches of samples.
+
+The agent opens with Hello and the server answers Welcome. Then three exchanges share the socket:
+- State frames flow up. Loaded precedes the first frame that names a new mission.
+- Load and Command flow down, and each gets an Ack, after a State that shows its effect.
+- FlightOpened, sample batches and FlightClosed flow up one at a time, and each gets a Held. The
+  agent continues from the row that Held names, so an outage leaves no gap and no duplicate.
+"""
+
+import hashlib
+import struct
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, TypeAdapter
+
+from morphquad_agent.link.telemetry import CommandName, Telemetry, WireModel
+from morphquad_agent.metrics import Summary
+from morphquad_agent.recorder import FlightHeader, FlightId, VehicleInfo
+
+LINK_PATH = "/api/agent"
+LINK_VERSION = 1
+# Room for the largest mission, escaped as JSON.
+MAX_MESSAGE_BYTES = 24_000_000
+PING_INTERVAL_S = 3.0
+PING_TIMEOUT_S = 10.0
+# The close code with which a server turns an agent away, giving the reason.
+TURNED_AWAY = 4000
+
+
+def mission_hash(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()
+
+
+class Hello(WireModel):
+    type: Literal["hello"] = "hello"
+    version: int = LINK_VERSION
+    instance: str = Field(description="Tells a reconnecting process from another of the same name")
+    vehicle: VehicleInfo
+
+
+class Welcome(WireModel):
+    type: Literal["welcome"] = "welcome"
+
+
+class State(WireModel):
+    type: Literal["state"] = "state"
+    clock: float = Field(description="The agent's monotonic clock, in which requests expire")
+    telemetry: Telemetry
+
+
+class Loaded(WireModel):
+    type: Literal["loaded"] = "loaded"
+    text: str
+
+
+class Request(WireModel):
+    id: str
+    expires_at: float = Field(description="On the agent's clock; refused after that")
+
+
+class Load(Request):
+    type: Literal["load"] = "load"
+    text: str
+
+
+class Command(Request):
+    type: Literal["command"] = "command"
+    command: CommandName
+    mission_hash: str | None = None
+
+
+class Ack(WireModel):
+    type: Literal["ack"] = "ack"
+    id: str
+    reason: str | None = Field(default=None, description="Why it was refused; null if accepted")
+    flight_id: FlightId | None = None
+
+
+class FlightOpened(WireModel):
+    type: Literal["flight_opened"] = "flight_opened"
+    header: FlightHeader
+
+
+class FlightClosed(WireModel):
+    type: Literal["flight_closed"] = "flight_closed"
+    flight_id: FlightId
+    rows: int = Field(ge=0)
+    summary: Summary
+
+
+class Held(WireModel):
+    """How much of the flight being uploaded the server holds."""
+
+    type: Literal["held"] = "held"
+    rows: int = Field(default=0, ge=0)
+    archived: bool = False
+    error: str | None = None
+
+
+_BATCH = struct.Struct("<16sQ")
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The flight's id as 16 bytes, the first row's number as uint64, then rows as in the record."""
+
+    flight_id: str
+    first_row: int
+    data: bytes
+
+    def encode(self) -> bytes:
+        return _BATCH.pack(bytes.fromhex(self.flight_id), self.first_row) + self.data
+
+    @classmethod
+    def decode(cls, message: bytes) -> Self:
+        if len(message) < _BATCH.size:
+            raise ValueError("a batch is shorter than its header")
+        flight_id, first_row = _BATCH.unpack_from(message)
+        return cls(flight_id.hex(), first_row, message[_BATCH.size :])
+
+
+Upload = FlightOpened | Batch | FlightClosed
+AgentMessage = Hello | State | Loaded | Ack | FlightOpened | FlightClosed
+ServerMessage = Welcome | Load | Command | Held
+FROM_AGENT: TypeAdapter[AgentMessage] = TypeAdapter(
+    Annotated[AgentMessage, Field(discriminator="type")]
+)
+FROM_SERVER: TypeAdapter[ServerMessage] = TypeAdapter(
+    Annotated[ServerMessage, Field(discriminator="type")]
+)

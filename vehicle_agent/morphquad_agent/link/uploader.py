@@ -1,0 +1,54 @@
+"""Sends the onboard records to the server, from wherever its copy ends."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable
+
+from morphquad_agent.link.protocol import Batch, FlightClosed, FlightOpened, Held, Upload
+from morphquad_agent.recorder import Record
+from morphquad_agent.runtime.logbook import Logbook
+
+logger = logging.getLogger(__name__)
+
+# Small enough that a telemetry frame never waits long behind a batch.
+BATCH_BYTES = 256 * 1024
+POLL_S = 0.1
+RETRY_S = 5.0
+
+Exchange = Callable[[Upload], Awaitable[Held]]
+
+
+async def upload_forever(logbook: Logbook, exchange: Exchange) -> None:
+    while True:
+        pause_s = POLL_S
+        for record in logbook.pending():
+            if error := await upload(record, logbook, exchange):
+                logger.warning("Flight %s is not archived yet: %s", record.header.id, error)
+                pause_s = RETRY_S
+        await asyncio.sleep(pause_s)
+
+
+async def upload(record: Record, logbook: Logbook, exchange: Exchange) -> str | None:
+    """Follows a record until the server has archived it. Returns what went wrong, if anything."""
+    flight_id = record.header.id
+    limit = max(1, BATCH_BYTES // record.row_bytes)
+    held = await exchange(FlightOpened(header=record.header))
+    while not held.archived:
+        if held.error:
+            return held.error
+        # Asked before reading: once there is a summary, an empty read is the true end.
+        summary = logbook.summary(record)
+        try:
+            rows = await asyncio.to_thread(record.read, held.rows, limit)
+        except OSError as error:
+            return str(error)
+        if len(rows):
+            held = await exchange(Batch(flight_id, held.rows, rows.tobytes()))
+        elif summary:
+            held = await exchange(
+                FlightClosed(flight_id=flight_id, rows=held.rows, summary=summary)
+            )
+        if len(rows) < limit and not summary:
+            await asyncio.sleep(POLL_S)
+    await asyncio.to_thread(logbook.mark_archived, record)
+    return None

@@ -1,0 +1,93 @@
+"""Puts the agent together and runs it until it is told to stop."""
+
+import asyncio
+import gc
+import logging
+import signal
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from morphquad_agent.airframe import Airframe
+from morphquad_agent.flight.autopilot import Autopilot, warm_up
+from morphquad_agent.link.connection import Link
+from morphquad_agent.recorder import VehicleInfo
+from morphquad_agent.runtime.commander import Commander
+from morphquad_agent.runtime.logbook import Logbook
+from morphquad_agent.runtime.loop import ControlLoop
+from morphquad_agent.runtime.monitor import Monitor
+from morphquad_agent.vehicles.sim.vehicle import SimVehicle
+from morphquad_agent.version import software_version
+
+logger = logging.getLogger(__name__)
+
+DRAIN_PERIOD_S = 0.05
+# Python's default lets another thread keep the interpreter for 5 ms: two control periods.
+SWITCH_INTERVAL_S = 0.0005
+
+
+def run_agent(
+    *,
+    server_url: str,
+    token: str,
+    name: str,
+    airframe: Airframe,
+    profile: str,
+    seed: int,
+    records: Path,
+    speed: float,
+) -> None:
+    """Flies a simulated vehicle for the server until SIGINT or SIGTERM."""
+    logbook = Logbook(records)
+    try:
+        logger.info("Preparing %s; the first start compiles the flight code", name)
+        warm_up(airframe)
+        vehicle = SimVehicle(airframe, seed=seed)
+        autopilot = Autopilot(vehicle, airframe, profile)
+        info = VehicleInfo(
+            name=name,
+            simulated=True,
+            airframe=airframe.model_dump(mode="json", by_alias=True),
+            profile=profile,
+            seed=seed,
+            rate_hz=vehicle.rate_hz,
+            software_version=software_version(),
+        )
+        loop = ControlLoop(autopilot, vehicle.rate_hz, speed)
+        monitor = Monitor(loop.events, logbook)
+        link = Link(server_url, token, info, monitor, Commander(loop, autopilot, info), logbook)
+        sys.setswitchinterval(SWITCH_INTERVAL_S)
+        # A full collection would otherwise walk Numba's many objects in mid-flight.
+        gc.freeze()
+        asyncio.run(_run(loop, monitor, link))
+    finally:
+        logbook.close()
+
+
+async def _run(loop: ControlLoop, monitor: Monitor, link: Link) -> None:
+    events = asyncio.get_running_loop()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        events.add_signal_handler(number, loop.stop)
+    with ThreadPoolExecutor(1, "control") as thread:
+        control = events.run_in_executor(thread, loop.run)
+        linking = asyncio.create_task(link.run())
+        try:
+            while not (control.done() or linking.done()):
+                await asyncio.sleep(DRAIN_PERIOD_S)
+                _drain(monitor)
+            if linking.done():
+                linking.result()
+        finally:
+            linking.cancel()
+            loop.stop()
+            await asyncio.wait([control])
+            _drain(monitor)
+        control.result()
+
+
+def _drain(monitor: Monitor) -> None:
+    try:
+        monitor.drain()
+    except Exception:
+        # Bookkeeping must not bring the control loop down with it.
+        logger.exception("Samples were lost")

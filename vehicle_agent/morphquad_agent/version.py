@@ -1,0 +1,12 @@
+"""The version of the installed distribution."""
+
+from functools import cache
+from importlib import metadata
+
+
+@cache
+def software_version() -> str:
+    try:
+        return metadata.version("morphquad")
+    except metadata.PackageNotFoundError:
+        return "unknown"
