@@ -23,7 +23,7 @@ class Problem:
         return "".join(parts).removeprefix(".")
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.line and f"line {self.line}", self.field]))
+        place = ", ".join(filter(None, [f"line {self.line}" if self.line else "", self.field]))
         text = f"{place}: {self.message}" if place else self.message
         return f"{text.rstrip('.')}. {self.suggestion}" if self.suggestion else text
 

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from morphquad_agent.airframe import Airframe
+from morphquad_agent.clearance.surroundings import Surroundings
 from morphquad_agent.control.controller import control, new_controller
 from morphquad_agent.control.profiles import find_profile
-from morphquad_agent.flight.detours import landing_from, transit_to_start
 from morphquad_agent.flight.phases import ACCEPTED_IN, Phase, Refused
 from morphquad_agent.flight.playhead import PLAYHEAD, play
 from morphquad_agent.flight.row import write_row
+from morphquad_agent.flight.transit import transit_to_start
+from morphquad_agent.flight.way_down import Search, search_way_down
 from morphquad_agent.metrics import FlightReport, Outcome
 from morphquad_agent.signals import COMMAND, STATE, TRUTH
 from morphquad_agent.trace import COLUMNS
@@ -21,6 +23,7 @@ from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
 from morphquad_missions.planner import plan_mission
 from morphquad_missions.reference import REFERENCE, Mode
+from morphquad_missions.route import Route
 
 _UNWIND_RAD_S = 4.0
 _WOUND_WITHIN_RAD = 0.02
@@ -30,6 +33,7 @@ _WOUND_WITHIN_RAD = 0.02
 class Assignment:
     mission: Mission
     plan: Plan
+    surroundings: Surroundings
 
 
 class Autopilot:
@@ -55,11 +59,12 @@ class Autopilot:
         self._plan_end = 0.0
         self._ticks = 0
         self._in_flight = False
-        self._braking_to_land = False
+        self._way_down: Search | None = None
         self._warnings: list[str] = []
 
     def prepare(self, mission: Mission) -> Assignment:
-        return Assignment(mission, plan_mission(mission, self.airframe.envelope))
+        plan = plan_mission(mission, self.airframe.envelope)
+        return Assignment(mission, plan, Surroundings(self.airframe.solids(), mission.scene))
 
     def allowed(self) -> tuple[str, ...]:
         return tuple(name for name in ACCEPTED_IN if self._objection(name) is None)
@@ -83,7 +88,7 @@ class Autopilot:
             self._begin(Phase.TRANSIT, transit)
 
     def start_hovering(self, settle: Plan) -> None:
-        """Start a vehicle that a simulation has put in the air, holding still for `settle` first."""
+        """Start a vehicle that a simulation has put in the air, flying `settle` first."""
         self._begin(Phase.TRANSIT, settle)
         self._controller["support"] = 1
 
@@ -93,13 +98,13 @@ class Autopilot:
 
     def hold(self) -> None:
         self._require("hold")
-        self._head["running"] = self._braking_to_land = False
+        self._head["running"], self._way_down = False, None
         self.phase = Phase.HOLDING
 
     def land(self) -> None:
         self._require("land")
         self._head["running"] = False
-        self._braking_to_land = True
+        self._way_down = self._stop_and_search()
         self.phase = Phase.LANDING
 
     def disarm(self) -> None:
@@ -130,8 +135,8 @@ class Autopilot:
             self._stop()
         elif self._plan is None:
             self._wind_gimbals()
-        elif self._braking_to_land:
-            self._land_once_still()
+        elif self._way_down is not None:
+            self._continue_search(self._way_down)
         elif played >= self._plan_end and self.phase is not Phase.HOLDING:
             self._leave_plan(self._plan)
 
@@ -177,17 +182,30 @@ class Autopilot:
         # The margin absorbs rounding in the sum of periods.
         self._plan_end = plan.duration - self._period / 1000
         self._head = new_record(PLAYHEAD, throttle=1, running=1)
-        self._braking_to_land = False
+        self._way_down = None
 
-    def _land_once_still(self) -> None:
-        if self._head["throttle"] > 0:
-            return
+    def _stop_and_search(self) -> Search:
         if not self.mission_complete:
-            self._warnings.append(
-                f"Told to land before the mission's end, at t = {self._time:.1f} s."
-            )
-        on_floor = self._reference["intent"]["mode"] == Mode.GROUND
-        self._follow(Phase.LANDING, landing_from(self._reference, on_floor, self.airframe.envelope))
+            self._warnings.append(f"Told to land at t = {self._time:.1f} s, before the end.")
+        yield
+        while self._head["throttle"] > 0:
+            yield
+        pose, envelope = as_floats(self._reference)[:7].copy(), self.airframe.envelope
+        if self._reference["intent"]["mode"] == Mode.GROUND:
+            route = Route(envelope, pose[:3], pose[3:])
+            route.stay(self._period, Mode.GROUND)
+            return Plan(route.segments(), starts_on_floor=True)
+        return (yield from search_way_down(pose, self._loaded.surroundings, envelope))
+
+    def _continue_search(self, search: Search) -> None:
+        try:
+            next(search)
+        except StopIteration as result:
+            if result.value is not None:
+                self._follow(Phase.LANDING, result.value)
+            else:
+                self._warnings.append(f"No clear way down was found at t = {self._time:.1f} s.")
+                self.hold()
 
     def _leave_plan(self, plan: Plan) -> None:
         if self.phase is Phase.TRANSIT:
@@ -238,7 +256,8 @@ def warm_up(airframe: Airframe) -> None:
     plan = plan_mission(mission, airframe.envelope)
     state = new_record(STATE, quaternion=(1, 0, 0, 0))
     reference, command = new_record(REFERENCE), new_record(COMMAND)
-    plan.references([0.0])
+    pose = plan.sample_many([0.0])[0, :7].copy()
+    list(search_way_down(pose, Surroundings(airframe.solids(), ()), airframe.envelope))
     play(new_record(PLAYHEAD), plan.segments, 0.01, reference)
     control(new_controller(airframe, find_profile("default"), 400), state, reference, command)
     write_row(np.zeros(len(COLUMNS)), 0.0, state, reference, command, new_record(TRUTH))

@@ -1,4 +1,4 @@
-"""The paths that a vehicle flies outside its mission: to the start, and down."""
+"""The flight from where the vehicle stands to where its mission begins."""
 
 import math
 
@@ -18,15 +18,11 @@ _HOP_CLEARANCE_M = 0.2
 _SETTLE_S = 1.0
 
 
-def _route_from(pose: Record, envelope: Envelope) -> Route:
-    return Route(envelope, np.array(pose["position"]), np.array(pose["quaternion"]))
-
-
 def transit_to_start(state: Record, plan: Plan, envelope: Envelope) -> Plan | None:
     """From the floor to where the plan begins. None if the vehicle stands there."""
     start = plan.references([0.0])[0]
     position, attitude = np.array(start["position"]), np.array(start["quaternion"])
-    route = _route_from(state, envelope)
+    route = Route(envelope, np.array(state["position"]), np.array(state["quaternion"]))
     route.on_floor = True
     if (
         plan.starts_on_floor
@@ -44,10 +40,3 @@ def transit_to_start(state: Record, plan: Plan, envelope: Envelope) -> Plan | No
         route.approach(position, attitude)
         route.hold(_SETTLE_S)
     return Plan(route.segments(), starts_on_floor=True)
-
-
-def landing_from(reference: Record, on_floor: bool, envelope: Envelope) -> Plan:
-    route = _route_from(reference, envelope)
-    route.on_floor = on_floor
-    Land().extend(route, ())
-    return Plan(route.segments(), on_floor)

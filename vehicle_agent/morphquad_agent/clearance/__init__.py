@@ -1,0 +1,1 @@
+"""Distances between the vehicle and the scene. Private."""

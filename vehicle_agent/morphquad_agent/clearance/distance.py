@@ -1,0 +1,121 @@
+"""The distance from the vehicle's hull to the scene's solids.
+
+Spheres against closed-form distance fields stay inside compiled code, so a search can test
+thousands of poses between two control ticks.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_missions.quaternions import (
+    Quat,
+    exp_map,
+    inverse,
+    multiply,
+    quat,
+    rotate,
+    turn_between,
+    unrotate,
+)
+from morphquad_missions.scene.base import SceneObject
+from morphquad_missions.vectors import Vec, add, add_scaled, norm, scale, sub, vec
+
+_BOX, _CYLINDER, _ROUND = 0, 1, 2
+_SHAPES = {"box": _BOX, "cylinder": _CYLINDER, "capsule": _ROUND, "sphere": _ROUND}
+# A sweep never advances less than this, so it can be wrong by half as much.
+_SMALLEST_STEP_M = 0.002
+
+# `owner` is the object's index in the scene.
+OBSTACLE = record_type(shape=1, position=3, quaternion=4, size=3, owner=1)
+
+
+def obstacle_table(scene: Sequence[SceneObject]) -> Record:
+    rows = [
+        (_SHAPES[solid.shape], solid.position, solid.quaternion, solid.size, owner)
+        for owner, item in enumerate(scene)
+        for solid in item.solids()
+    ]
+    return np.array(rows, OBSTACLE)
+
+
+@compiled
+def _local_distance(obstacle: Record, point: Vec) -> float:
+    size = obstacle.size
+    if obstacle.shape == _BOX:
+        a, b, c = abs(point[0]) - size[0], abs(point[1]) - size[1], abs(point[2]) - size[2]
+        return float(norm((max(a, 0.0), max(b, 0.0), max(c, 0.0))) + min(max(a, b, c), 0.0))
+    radial, axial = math.sqrt(point[0] ** 2 + point[1] ** 2), abs(point[2]) - size[1]
+    if obstacle.shape == _ROUND:
+        return float(norm((radial, max(axial, 0.0), 0.0)) - size[0])
+    radial -= size[0]
+    return float(norm((max(radial, 0.0), max(axial, 0.0), 0.0)) + min(max(radial, axial), 0.0))
+
+
+@compiled
+def point_distance(obstacle: Record, point: Vec) -> float:
+    """Negative inside."""
+    local = unrotate(quat(obstacle.quaternion), sub(point, vec(obstacle.position)))
+    return _local_distance(obstacle, local)
+
+
+@compiled
+def hull_reach(hull: Array) -> float:
+    reach = 0.0
+    for sphere in hull:
+        reach = max(reach, norm(vec(sphere)) + sphere[3])
+    return reach
+
+
+@compiled
+def floor_clearance(hull: Array, position: Vec, attitude: Quat) -> float:
+    up = unrotate(attitude, (0.0, 0.0, 1.0))
+    lowest = math.inf
+    for sphere in hull:
+        lowest = min(lowest, up[0] * sphere[0] + up[1] * sphere[1] + up[2] * sphere[2] - sphere[3])
+    return position[2] + lowest
+
+
+@compiled
+def scene_clearance(
+    hull: Array, reach: float, obstacles: Record, position: Vec, attitude: Quat
+) -> tuple[float, int]:
+    """The least distance to any obstacle, and its owner. With no obstacles, infinity and −1."""
+    least, owner = math.inf, -1
+    for obstacle in obstacles:
+        frame = quat(obstacle.quaternion)
+        center = unrotate(frame, sub(position, vec(obstacle.position)))
+        if _local_distance(obstacle, center) - reach >= least:
+            continue
+        turn = multiply(inverse(frame), attitude)
+        for sphere in hull:
+            gap = _local_distance(obstacle, add(center, rotate(turn, vec(sphere)))) - sphere[3]
+            if gap < least:
+                least, owner = gap, int(obstacle.owner)
+    return least, owner
+
+
+@compiled
+def sweep_is_clear(
+    hull: Array, obstacles: Record, start: Array, end: Array, margin: float, floor_margin: float
+) -> bool:
+    """Whether a `move` between two poses (x, y, z, qw, qx, qy, qz) keeps these distances.
+
+    Each step is as long as the clearance allows, so nothing thin is skipped.
+    """
+    reach = hull_reach(hull)
+    shift, turn = sub(vec(end), vec(start)), turn_between(quat(start[3:]), quat(end[3:]))
+    travel = max(norm(shift) + reach * norm(turn), 1e-9)
+    u = 0.0
+    while True:
+        position = add_scaled(vec(start), shift, u)
+        attitude = multiply(quat(start[3:]), exp_map(scale(turn, u)))
+        spare = min(
+            scene_clearance(hull, reach, obstacles, position, attitude)[0] - margin,
+            floor_clearance(hull, position, attitude) - floor_margin,
+        )
+        if spare < 0 or u == 1.0:
+            return spare >= 0
+        u = min(1.0, u + max(spare, _SMALLEST_STEP_M) / travel)

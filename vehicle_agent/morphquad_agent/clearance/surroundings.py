@@ -1,0 +1,35 @@
+"""One vehicle shape in one scene."""
+
+from collections.abc import Sequence
+
+from morphquad_agent.clearance.distance import (
+    floor_clearance,
+    hull_reach,
+    obstacle_table,
+    scene_clearance,
+    sweep_is_clear,
+)
+from morphquad_agent.clearance.hull import covering_spheres
+from morphquad_missions.compiled import Array
+from morphquad_missions.quaternions import quat
+from morphquad_missions.scene.base import SceneObject
+from morphquad_missions.solids import Solid
+from morphquad_missions.vectors import vec
+
+
+class Surroundings:
+    """A pose is an array of x, y, z, qw, qx, qy, qz."""
+
+    def __init__(self, vehicle: Sequence[Solid], scene: Sequence[SceneObject]) -> None:
+        self.hull = covering_spheres(vehicle)
+        self.reach = hull_reach(self.hull)
+        self.obstacles = obstacle_table(scene)
+
+    def to_scene(self, pose: Array) -> float:
+        return scene_clearance(self.hull, self.reach, self.obstacles, vec(pose), quat(pose[3:]))[0]
+
+    def to_floor(self, pose: Array) -> float:
+        return floor_clearance(self.hull, vec(pose), quat(pose[3:]))
+
+    def can_move(self, start: Array, end: Array, margin: float, floor_margin: float) -> bool:
+        return sweep_is_clear(self.hull, self.obstacles, start, end, margin, floor_margin)

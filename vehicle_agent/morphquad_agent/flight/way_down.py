@@ -1,0 +1,68 @@
+"""Finds a way to the floor from any pose: get clear, level out, step aside, descend."""
+
+import math
+from collections.abc import Generator, Iterator
+from itertools import product
+
+import numpy as np
+
+from morphquad_agent.clearance.surroundings import Surroundings
+from morphquad_missions.compiled import Array
+from morphquad_missions.envelope import Envelope
+from morphquad_missions.plan import Plan
+from morphquad_missions.rotations import levelled, unit
+from morphquad_missions.route import Route
+from morphquad_missions.steps.land import Land
+
+# A roomy way is preferred to a short one.
+_MARGINS_M = (0.2, 0.05)
+_DISTANCES_M = (0.3, 0.6, 1.0, 1.5, 2.5, 4.0)
+# Leaving a tight place may bring the vehicle this much closer than it already is.
+_LEEWAY_M = 0.015
+
+# Sideways first, then upward, then downward.
+_DIRECTIONS = sorted(
+    (unit(step) for step in product((0, 1, -1), repeat=3) if any(step)),
+    key=lambda direction: (direction[2] < 0, abs(direction[2])),
+)
+
+Search = Generator[None, None, Plan | None]
+
+
+def search_way_down(pose: Array, surroundings: Surroundings, envelope: Envelope) -> Search:
+    """Yields after each sweep, so that the control loop can spread the search over its ticks."""
+    tight = surroundings.to_scene(pose) - _LEEWAY_M
+    low = surroundings.to_floor(pose) - _LEEWAY_M
+    for margin in _MARGINS_M:
+        floor_margin = min(margin, low)
+        for clear in _shifted(pose, _DIRECTIONS):
+            yield
+            level = np.concatenate([clear[:3], levelled(pose[3:])])
+            if not (
+                surroundings.can_move(clear, level, margin, floor_margin)
+                and surroundings.can_move(pose, clear, min(margin, tight), floor_margin)
+            ):
+                continue
+            for aside in _shifted(level, _DIRECTIONS[:8]):
+                yield
+                floor = np.array([*aside[:2], envelope.rest_height, *aside[3:]])
+                if surroundings.can_move(aside, floor, margin, -math.inf) and (
+                    surroundings.can_move(level, aside, margin, floor_margin)
+                ):
+                    return _plan_through([pose, clear, level, aside], envelope)
+    return None
+
+
+def _shifted(pose: Array, directions: list[Array]) -> Iterator[Array]:
+    yield pose
+    for distance, direction in product(_DISTANCES_M, directions):
+        yield np.concatenate([pose[:3] + distance * direction, pose[3:]])
+
+
+def _plan_through(poses: list[Array], envelope: Envelope) -> Plan:
+    route = Route(envelope, poses[0][:3], poses[0][3:])
+    route.on_floor = False
+    for pose in poses[1:]:
+        route.approach(pose[:3], pose[3:])
+    Land().extend(route, ())
+    return Plan(route.segments(), starts_on_floor=False)
