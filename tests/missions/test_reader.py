@@ -26,7 +26,13 @@ def problems_of(text):
         ("  - rotate: {axis: [0, 0, 1], angel: 9}", 4, "steps[1].rotate.angel", "angel", "`angle`"),
         ("  - mvoe: {}", 4, "steps[1].mvoe", "mvoe", "`move`"),
         ("Name: x", 4, "Name", "not known", "`name`"),
-        ("  - hold:\n      duration: 1\n      duration: 2", 6, "steps[1].hold.duration", "line 5", "Remove"),
+        (
+            "  - hold:\n      duration: 1\n      duration: 2",
+            6,
+            "steps[1].hold.duration",
+            "line 5",
+            "Remove",
+        ),
         ("steps: []", 4, "steps", "repeated", "Remove"),
         ("  - hold: {duration: .nan}", 4, "steps[1].hold.duration", "finite", "number"),
         ("  - hold: {duration: 'NaN'}", 4, "steps[1].hold.duration", "finite", "number"),
@@ -41,17 +47,56 @@ def problems_of(text):
         ("  - hold: 5", 4, "steps[1].hold", "group of keys", "key: value"),
         ("  - move: {position: [1]}", 4, "steps[1].move.position", "3 values", "exactly 3"),
         ("  - move: {position: [1, 2, 3, 4]}", 4, "steps[1].move.position", "found 4", "exactly 3"),
-        ("  - move: {position: [1, null, 3]}", 4, "steps[1].move.position[1]", "no value", "number"),
+        (
+            "  - move: {position: [1, null, 3]}",
+            4,
+            "steps[1].move.position[1]",
+            "no value",
+            "number",
+        ),
         ("  - rotate: {axis: [0, 0, 1]}", 4, "steps[1].rotate.angle", "missing", "Degrees"),
-        ("  - rotate: {axis: [0, 0, 1], angle: 9, frame: word}", 4, "steps[1].rotate.frame", "'word'", "`world`"),
-        ("  - setpoints:\n    - {t: 3}\n    - {t: 2}", 6, "steps[1].setpoints[1].t", "forward", "3.001"),
-        ("  - setpoints:\n    - {t: 3, pos: [0, 0, 1]}", 5, "steps[1].setpoints[0].pos", "pos", "`position`"),
+        (
+            "  - rotate: {axis: [0, 0, 1], angle: 9, frame: word}",
+            4,
+            "steps[1].rotate.frame",
+            "'word'",
+            "`world`",
+        ),
+        (
+            "  - setpoints:\n    - {t: 3}\n    - {t: 2}",
+            6,
+            "steps[1].setpoints[1].t",
+            "forward",
+            "3.001",
+        ),
+        (
+            "  - setpoints:\n    - {t: 3, pos: [0, 0, 1]}",
+            5,
+            "steps[1].setpoints[0].pos",
+            "pos",
+            "`position`",
+        ),
         ("  - setpoints: []", 4, "steps[1].setpoints", "0 entries", "at least 1"),
         (f"scene:\n- {{id: a, type: pip, {PIPE}}}", 5, "scene[0].type", "'pip'", "`pipe`"),
         (f"scene:\n- {{id: a, {PIPE}}}", 5, "scene[0].type", "missing", "pipe, box"),
-        (f"scene:\n- {{id: a, type: pipe, {PIPE}, size: 1}}", 5, "scene[0].size", "size", "diameter"),
-        ("scene:\n- {id: a, type: pipe, from_: [0, 0, 1], to: [1, 0, 1]}", 5, "scene[0].from_", "from_", "`from`"),
+        (
+            f"scene:\n- {{id: a, type: pipe, {PIPE}, size: 1}}",
+            5,
+            "scene[0].size",
+            "size",
+            "diameter",
+        ),
+        (
+            "scene:\n- {id: a, type: pipe, from_: [0, 0, 1], to: [1, 0, 1]}",
+            5,
+            "scene[0].from_",
+            "from_",
+            "`from`",
+        ),
         ("\t- land: {}", 4, "", "tab", "spaces"),
+        ('name: "a\\0"', 4, "name", "control character", "backslash"),
+        ("// a note\nname: x", 4, "", "comment", "#"),
+        ("format2: 1", 4, "format2", "not known", "`format`"),
         ("name: 'open", 4, "", "never closed", "quote"),
         ("name: Pipe: north", 4, "", "key cannot start", "Quote"),
         ("name: !!python/name:os.getcwd ''", 4, "name", "tag", "Remove"),
@@ -59,7 +104,7 @@ def problems_of(text):
         ("start: &a {position: *a}", 4, "start.position", "alias", "&name"),
         ("start: {<<: 3}", 4, "start.<<", "merged", "*name"),
     ],
-)  # fmt: skip
+)
 def test_a_mistake_is_named_once_in_its_place(tail, line, field, message, suggestion):
     (problem,) = problems_of(HEAD + tail)
     assert (problem.line, problem.field) == (line, field)
@@ -88,7 +133,7 @@ def test_a_mistake_is_named_once_in_its_place(tail, line, field, message, sugges
 )
 def test_a_decimal_comma_is_named(step):
     (problem,) = problems_of(f"{HEAD}  - {step}")
-    assert "decimal comma" in problem.message
+    assert "decimal comma" in str(problem)
     assert problem.field.startswith("steps[1].")
 
 
@@ -135,6 +180,11 @@ def test_a_newer_format_is_the_only_complaint():
     (problem,) = problems_of("# new\nformat: 2\nlegs: []")
     assert (problem.line, problem.field) == (2, "format")
     assert "Update" in problem.suggestion
+
+
+def test_an_unknown_format_names_the_known_one():
+    (problem,) = problems_of("format: one\nsteps: [land: {}]")
+    assert problem.suggestion == "Choose one of: 1."
 
 
 def test_a_missing_format_shows_the_line_to_add():

@@ -47,6 +47,9 @@ def test_other_windows_code_pages(name, encoding):
     [
         "\ufeff" + CLEAN,
         CLEAN + "\x1a",
+        f"```yaml\n{CLEAN}```\n",
+        CLEAN.replace("format: 1", "format: '1'"),
+        CLEAN.encode() + "# 5 \xb0C".encode("cp1252"),
         f"%YAML 1.2\n---\n{CLEAN}---\n",
         CLEAN.replace(" ", "\xa0"),
         CLEAN.replace("move", "move\u200b"),
@@ -72,3 +75,8 @@ def test_json_escapes():
 def test_what_is_not_text_is_refused(content):
     with pytest.raises(MissionError, match="UTF-8"):
         parse_mission(content)
+
+
+def test_a_code_page_that_cannot_be_told_is_not_guessed():
+    with pytest.raises(MissionError, match=r"line 2.*code page.*UTF-8"):
+        parse_mission(CLEAN.replace(DATA["name"], "编搀袄惶").encode("gbk"))

@@ -19,8 +19,9 @@ _MARKS = (
 )
 _WESTERN = "cp1252"
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 936, 949, 950)]
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode(_WESTERN, "replace") for n in range(128, 256)}
 _NON_ASCII_RUN = re.compile(rb"[\x80-\xff][\x21-\xff]{0,80}")
-_CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+CONTROL_CHARACTER = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _SAVE_AS_UTF8 = "Save it as plain text in UTF-8."
 
 
@@ -42,7 +43,7 @@ def decode_text(content: str | bytes) -> str:
     text = content if isinstance(content, str) else _decode(content)
     # Ctrl-Z is the end-of-file mark that DOS tools append.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if control := _CONTROL.search(text):
+    if control := CONTROL_CHARACTER.search(text):
         before = text[: control.start()]
         problem = Problem(
             f"this is not plain text: it holds the character U+{ord(control[0]):04X}",
@@ -62,6 +63,11 @@ def _decode(content: bytes) -> str:
         if encoding != "utf-8":
             message = f"the file starts as {encoding.upper()} text but is cut off or damaged"
             raise MissionError([Problem(message, suggestion=_SAVE_AS_UTF8)]) from None
+    mixed = content.decode(errors="surrogateescape")
+    strays = len(mixed) - len(mixed.encode(errors="ignore").decode())
+    if len(mixed) - len(mixed.encode("ascii", errors="ignore")) >= 2 * strays:
+        # Mostly UTF-8, with a few characters added by an editor that took it for something else.
+        return mixed.translate(_STRAY_BYTES)
     content = content.removeprefix(codecs.BOM_UTF8)
     return content.decode(_code_page(content), errors="replace")
 
@@ -87,5 +93,10 @@ def _code_page(content: bytes) -> str:
         return _WESTERN
     from charset_normalizer import from_bytes  # slow to import, and rarely needed
 
-    best = from_bytes(b" ".join(runs), cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else _WESTERN
+    matches = list(from_bytes(b" ".join(runs), cp_isolation=_CODE_PAGES))
+    scores = [(match.chaos, match.coherence) for match in matches]
+    if not matches or scores.count(scores[0]) > 1:
+        line = content.count(b"\n", 0, content.index(runs[0])) + 1
+        message = "this text is not UTF-8, and its code page cannot be told"
+        raise MissionError([Problem(message, line=line, suggestion=_SAVE_AS_UTF8)])
+    return matches[0].encoding

@@ -1,5 +1,6 @@
 """Pydantic's errors in plain words, each with a suggestion."""
 
+from dataclasses import replace
 from typing import Any
 
 from pydantic_core import ErrorDetails
@@ -18,14 +19,15 @@ from morphquad_missions.errors import FieldError, FieldPath, Problem
 
 Advice = tuple[str, str]  # message and suggestion
 
+_LENGTH_ERRORS = ("missing", "too_short", "too_long")
 _BOUNDS = {
     "greater_than": ("gt", "more than"),
     "greater_than_equal": ("ge", "at least"),
     "less_than": ("lt", "less than"),
     "less_than_equal": ("le", "at most"),
 }
-# By the first word of the error's type.
 _GROUP = ("a group of keys", "Write `{key: value}`, with a space after each colon.")
+# By the first word of the error's type.
 _WANTED = {
     "float": ("a number", "Write a plain decimal number, such as 1.5."),
     "int": ("a whole number", "Write digits only."),
@@ -46,10 +48,10 @@ def explain(error: ErrorDetails, document: Document, schema: Schema) -> Problem 
     parent: Any = trail[-1][0] if trail else None
     value = parent[path[-1]] if trail else document.data
     if isinstance(cause := context.get("error"), FieldError):
-        return _split_number(document, path, value) or cause.under(path)
-    if problem := _split_number(document, path, value) or _split_number(
-        document, path[:-1], parent
-    ):
+        return _own_rule(document, path, value, cause)
+    if kind in _LENGTH_ERRORS and (problem := _split_number(document, path, value)):
+        return problem
+    if isinstance(value, str) and (problem := _split_number(document, path[:-1], parent)):
         return problem
 
     forms = forms_at(schema, document, path)
@@ -58,7 +60,7 @@ def explain(error: ErrorDetails, document: Document, schema: Schema) -> Problem 
         advice = _unknown_key(str(path[-1]), parent, [f for f in forms if admits(f, parent)])
     elif kind == "missing" and isinstance(value, dict):
         return _missing_key(path, str(error["loc"][-1]), value, forms)
-    elif kind in ("missing", "too_short", "too_long"):
+    elif kind in _LENGTH_ERRORS:
         advice = _wrong_length(value, forms)
     elif kind in ("union_tag_invalid", "union_tag_not_found") and isinstance(value, dict):
         name = context["discriminator"].strip("'")
@@ -70,6 +72,14 @@ def explain(error: ErrorDetails, document: Document, schema: Schema) -> Problem 
     else:
         advice = _wrong_value(error, value)
     return Problem(advice[0], path, suggestion=advice[1])
+
+
+def _own_rule(document: Document, path: FieldPath, value: Any, cause: FieldError) -> Problem:
+    problem = cause.under(path)
+    if spot := document.possible_decimal_commas.get(id(value)):
+        hint = f"If {quoted(spot[2])} has a decimal comma, write a point."
+        return replace(problem, suggestion=f"{problem.suggestion or ''} {hint}".strip())
+    return problem
 
 
 def _split_number(document: Document, path: FieldPath, values: Any) -> Problem | None:
@@ -119,8 +129,6 @@ def _wrong_length(values: Any, forms: list[Schema]) -> Advice:
 def _wrong_choice(name: str, value: Any, choices: list[str]) -> Advice:
     if value is None:
         return f"`{name}` is missing or has no value", suggest_name("", choices)
-    if value in choices:
-        return f"expected the number {value}, but found text", "Remove the quotes."
     return f"{described(value)} is not a known {name}", suggest_name(value, choices)
 
 

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 from ruamel.yaml import events
 
-from morphquad_missions.documents.decoding import decode_text
+from morphquad_missions.documents.decoding import CONTROL_CHARACTER, decode_text
 from morphquad_missions.documents.document import Document, Spot
 from morphquad_missions.documents.numbers import decimal_comma, read_number
 from morphquad_missions.documents.syntax import parse_events
@@ -75,6 +75,9 @@ class _Builder:
                 value = None
             elif (number := read_number(text)) is not None:
                 value = number
+        elif event.style == '"' and CONTROL_CHARACTER.search(text):
+            message = "an escape in this text stands for a control character"
+            self._refuse(_spot(event), message, "Remove it, or double the backslash.")
         if self._open and self._open[-1].start.flow_style:
             self._watch_commas(self._open[-1], event)
         self._add(event, value, text, 1 + len(text) // _CHARACTERS_PER_VALUE, 0)

@@ -14,6 +14,7 @@ from morphquad_missions.errors import MissionError, Problem
 _ODD_SPACE = re.compile("[\x0c\xa0\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 _LEADING_TABS_BEFORE_NOTHING = re.compile(r"^ *\t[ \t]*(?=#|$)", re.MULTILINE)
+_CODE_FENCE = re.compile(r"^```[a-z]* *$", re.MULTILINE)
 _JSON_START = re.compile(r'\s*\{\s*"')
 _JSON_ESCAPE = re.compile(r"\\\\|\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
 
@@ -84,6 +85,8 @@ def parse_events(text: str) -> Iterator[Any]:
 def _tidy(text: str) -> str:
     if not text.isascii() or "\x0c" in text:
         text = _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text))
+    if "```" in text:
+        text = _CODE_FENCE.sub("", text)
     if _JSON_START.match(text):
         # JSON is YAML but for these two: a tab before the first brace, and surrogate pairs.
         return _JSON_ESCAPE.sub(_join_surrogates, text.replace("\t", " "))
@@ -107,4 +110,8 @@ def _explain(error: MarkedYAMLError, text: str) -> Problem:
             message, suggestion = our_message.format(opened=opened.line + 1), our_suggestion
     if re.match(r"[ -]*\t", lines[line]):
         message, suggestion = "this line is indented with a tab", "YAML needs spaces there."
+    for near in range(max(line - 1, 0), line + 1):
+        if re.search(r"(^|\s)/[/*]", lines[near]):
+            message = "`//` and `/*` do not start a comment"
+            return Problem(message, line=near + 1, suggestion="Remove it, or start it with #.")
     return Problem(message, line=line + 1, column=mark.column + 1, suggestion=suggestion)

@@ -13,13 +13,15 @@ from morphquad_missions.documents.numbers import read_number
 from morphquad_missions.errors import MissionError, Problem
 
 MAX_PROBLEMS = 20
+# Bounded, as two fields that share an aliased value could mend it to and fro.
+_MENDING_ROUNDS = 4
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
 def validate_document(document: Document, model: type[_Model]) -> _Model:
     """Values that YAML typed otherwise than the model wants are corrected in `document`."""
-    while True:
+    for _ in range(_MENDING_ROUNDS):
         try:
             return model.model_validate(document.data, by_name=False)
         except ValidationError as failure:
@@ -50,23 +52,22 @@ def refuse_newer_format(document: Document, newest: int) -> None:
 
 
 def _read_as_meant(document: Document, error: ErrorDetails) -> bool:
-    """Makes text of `name: 2024`, and leaves a null field unset. True if anything changed."""
+    """Mends `name: 2024` and `format: "1"`, and leaves a null field unset. True if it did."""
     kind, value = error["type"], error["input"]
-    is_number_for_text = kind == "string_type" and isinstance(value, int | float)
-    is_unset = value is None and kind != "extra_forbidden"
-    if not (is_number_for_text or is_unset):
+    if kind == "extra_forbidden" or not (trail := list(document.walk(error["loc"]))):
         return False
-    for container, key in list(document.walk(error["loc"]))[-1:]:
-        if key != error["loc"][-1] or container[key] is not value:
-            return False
-        if is_unset and isinstance(container, dict):
-            del container[key]
-        elif is_number_for_text:
-            container[key] = document.spots[id(container)][key][2]
-        else:
-            return False
-        return True
-    return False
+    container, key = trail[-1]
+    if key != error["loc"][-1] or container[key] is not value:
+        return False
+    if value is None and isinstance(container, dict):
+        del container[key]
+    elif kind == "string_type" and isinstance(value, int | float):
+        container[key] = document.spots[id(container)][key][2]
+    elif kind == "literal_error" and isinstance(value, str) and value == error["ctx"]["expected"]:
+        container[key] = read_number(value)
+    else:
+        return False
+    return True
 
 
 def _distinct(problems: Iterable[Problem]) -> Iterator[Problem]:
