@@ -27,7 +27,7 @@ lint: .venv/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python scripts/page.py typecheck lint
+	$(BIN)/python scripts/page.py typecheck lint api:check
 
 format: .venv/.installed
 	$(BIN)/ruff check --fix-only .

@@ -93,7 +93,9 @@ def _code_page(content: bytes) -> str:
         return _WESTERN
     from charset_normalizer import from_bytes  # slow to import, and rarely needed
 
-    matches = list(from_bytes(b" ".join(runs), cp_isolation=_CODE_PAGES))
+    # The detector skips its language test on a short sample, so a short one is repeated.
+    sample = b" ".join(runs * (1 + 20 // len(runs)))
+    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
     scores = [(match.chaos, match.coherence) for match in matches]
     if not matches or scores.count(scores[0]) > 1:
         line = content.count(b"\n", 0, content.index(runs[0])) + 1

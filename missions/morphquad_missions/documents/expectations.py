@@ -13,18 +13,25 @@ def forms_at(root: Schema, document: Document, path: FieldPath) -> list[Schema]:
     """The alternative forms that the value at `path` may take."""
     forms = list(_alternatives(root, root))
     for container, key in document.walk(path):
-        inner = (_child(form, key) for form in forms if admits(form, container))
+        inner = (_child(form, key) for form in matching(forms, container))
         forms = [form for child in inner if child for form in _alternatives(root, child)]
     return forms
 
 
-def admits(form: Schema, value: Any) -> bool:
-    """False when a fixed field, such as `type: pipe`, shows that `value` is another form."""
-    return not isinstance(value, dict) or all(
-        value.get(name, rule["const"]) == rule["const"]
-        for name, rule in form.get("properties", {}).items()
-        if "const" in rule
-    )
+def matching(forms: list[Schema], value: Any) -> list[Schema]:
+    """The forms whose fixed fields, such as `type: pipe`, agree with `value`; all, if none do."""
+    if not isinstance(value, dict):
+        return forms
+    agreeing = [
+        form
+        for form in forms
+        if all(
+            value.get(name, rule["const"]) == rule["const"]
+            for name, rule in form.get("properties", {}).items()
+            if "const" in rule
+        )
+    ]
+    return agreeing or forms
 
 
 def key_names(forms: list[Schema]) -> list[str]:

@@ -8,10 +8,10 @@ from pydantic_core import ErrorDetails
 from morphquad_missions.documents.document import Document
 from morphquad_missions.documents.expectations import (
     Schema,
-    admits,
     fixed_values,
     forms_at,
     key_names,
+    matching,
 )
 from morphquad_missions.documents.numbers import decimal_comma, explain_non_number
 from morphquad_missions.documents.wording import closest_name, described, quoted, suggest_name
@@ -57,7 +57,7 @@ def explain(error: ErrorDetails, document: Document, schema: Schema) -> Problem 
     forms = forms_at(schema, document, path)
     if kind == "extra_forbidden":
         forms = forms_at(schema, document, path[:-1])
-        advice = _unknown_key(str(path[-1]), parent, [f for f in forms if admits(f, parent)])
+        advice = _unknown_key(str(path[-1]), parent, matching(forms, parent))
     elif kind == "missing" and isinstance(value, dict):
         return _missing_key(path, str(error["loc"][-1]), value, forms)
     elif kind in _LENGTH_ERRORS:
@@ -102,7 +102,7 @@ def _unknown_key(key: str, group: dict[str, Any], forms: list[Schema]) -> Advice
 def _missing_key(
     path: FieldPath, name: str, group: dict[str, Any], forms: list[Schema]
 ) -> Problem | None:
-    forms = [form for form in forms if admits(form, group)]
+    forms = matching(forms, group)
     names = key_names(forms)
     if any(closest_name(key, names) == name for key in list(group)[:100] if key not in names):
         return None
