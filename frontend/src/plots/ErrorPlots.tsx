@@ -1,6 +1,7 @@
 import { useMemo } from "react";
 import type { Series } from "../api/types";
-import { CM_PER_M, scaled } from "../ui/format";
+import { CM_PER_M } from "../ui/format";
+import { toBands } from "./bands";
 import { ATTITUDE_CHANNELS, POSITION_CHANNELS } from "./channels";
 import { TimePlot } from "./TimePlot";
 
@@ -13,18 +14,9 @@ interface Props {
   onSeek?: (time: number) => void;
 }
 
-function columns(
-  series: Series | undefined,
-  names: readonly string[],
-  factor: number,
-): [number[], ...(number | null)[][]] {
-  const t = series?.t ?? [];
-  return [t, ...names.map((name) => t.map((_, i) => scaled(series?.channels[name]?.[i], factor)))];
-}
-
 export function ErrorPlots({ series, ...rest }: Props) {
-  const position = useMemo(() => columns(series, POSITION_CHANNELS, CM_PER_M), [series]);
-  const attitude = useMemo(() => columns(series, ATTITUDE_CHANNELS, 1), [series]);
+  const position = useMemo(() => toBands(series, POSITION_CHANNELS, CM_PER_M), [series]);
+  const attitude = useMemo(() => toBands(series, ATTITUDE_CHANNELS, 1), [series]);
   return (
     <div className="plots live">
       <TimePlot

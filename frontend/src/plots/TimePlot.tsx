@@ -4,6 +4,7 @@ import "uplot/dist/uPlot.min.css";
 import { useAppearance } from "../features/settings/appearance";
 import { fixed } from "../ui/format";
 import { Panel } from "../ui/Panel";
+import type { Bands } from "./bands";
 import "./plots.css";
 
 // Distinct under the common kinds of colour blindness.
@@ -17,13 +18,19 @@ interface Props {
   unit: string;
   /** Must keep its identity between renders. */
   labels: readonly string[];
-  /** Times in seconds, then one array per label. */
-  data: uPlot.AlignedData;
+  data: Bands;
   marker?: number;
   onSeek?: (time: number) => void;
 }
 
-/** Signed values over time, on a scale centred on zero. */
+function peak(data: Bands, band: number, bin: number): number | undefined {
+  const high = data[2 * band + 1]?.[bin];
+  const low = data[2 * band + 2]?.[bin];
+  if (high == null || low == null) return undefined;
+  return high > -low ? high : low;
+}
+
+/** A band for each label, on a scale centred on zero. Pointing at it reads out the peaks. */
 export function TimePlot({ title, unit, labels, data, marker, onSeek }: Props) {
   const host = useRef<HTMLDivElement>(null);
   const [plot, setPlot] = useState<uPlot>();
@@ -41,6 +48,9 @@ export function TimePlot({ title, unit, labels, data, marker, onSeek }: Props) {
       grid: { stroke: ink.grid, width: 1 },
       ticks: { show: false },
     };
+    const edges = labels.flatMap((_, i) =>
+      ["high", "low"].map((label) => ({ label, stroke: ink.series[i], points: { show: false } })),
+    );
     const options: uPlot.Options = {
       ...size(),
       padding: [8, 16, 0, 0],
@@ -59,13 +69,11 @@ export function TimePlot({ title, unit, labels, data, marker, onSeek }: Props) {
         { ...axis, size: 24, values: (_, ticks) => ticks.map((tick) => `${tick} s`) },
         { ...axis, size: 44, space: 22, values: (_, ticks) => ticks.map(String) },
       ],
-      series: [
-        {},
-        ...labels.map((_, i) => ({ stroke: ink.series[i], width: 1.25, points: { show: false } })),
-      ],
+      series: [{}, ...edges],
+      bands: labels.map((_, i) => ({ series: [2 * i + 1, 2 * i + 2], fill: `${ink.series[i]}26` })),
       hooks: { setCursor: [({ cursor }) => setHovered(cursor.idx ?? null)] },
     };
-    const created = new uPlot(options, [[], ...labels.map(() => [])], element);
+    const created = new uPlot(options, [[], ...edges.map(() => [])], element);
     created.over.addEventListener("click", ({ offsetX }) => seek(created.posToVal(offsetX, "x")));
     const resizes = new ResizeObserver(() => created.setSize(size()));
     resizes.observe(element);
@@ -84,7 +92,8 @@ export function TimePlot({ title, unit, labels, data, marker, onSeek }: Props) {
     if (!plot || marker === undefined || first === undefined || last === undefined) return;
     const line = plot.over.appendChild(document.createElement("div"));
     line.className = "plot-marker";
-    line.style.left = `${(100 * Math.max(0, marker - first)) / Math.max(last - first, 1)}%`;
+    const share = (marker - first) / Math.max(last - first, 1);
+    line.style.left = `${100 * Math.min(1, Math.max(0, share))}%`;
     return () => line.remove();
   }, [plot, data, marker]);
 
@@ -93,7 +102,7 @@ export function TimePlot({ title, unit, labels, data, marker, onSeek }: Props) {
       {labels.map((label, i) => (
         <li key={label}>
           <i style={{ background: ink.series[i] }} />
-          {hovered === null ? label : fixed(data[i + 1]?.[hovered], 2)}
+          {hovered === null ? label : fixed(peak(data, i, hovered), 2)}
         </li>
       ))}
       <li>{unit}</li>

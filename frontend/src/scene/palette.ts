@@ -10,7 +10,7 @@ export const PALETTES = {
     path: 0x6b7483,
     trail: 0x0b7fe8,
     ghost: 0x12a594,
-    shell: 0x4a5363,
+    shell: 0x78849a,
     frame: 0x23272e,
     shadow: 0x1c2024,
   },

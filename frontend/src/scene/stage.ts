@@ -16,7 +16,7 @@ import { disposeTree } from "./objects";
 
 export type CameraMode = "orbit" | "follow" | "top";
 
-const OBLIQUE = new Vector3(-0.62, -0.68, 0.39).normalize();
+const OBLIQUE = new Vector3(-0.42, -0.85, 0.3).normalize();
 // Just south of straight down, which keeps north at the top of the screen.
 const OVERHEAD = new Vector3(0, -0.001, 1).normalize();
 const FOLLOW_DISTANCE_M = 2.6;

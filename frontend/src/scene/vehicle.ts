@@ -12,11 +12,16 @@ import {
   MeshPhongMaterial,
   type Object3D,
   RingGeometry,
+  Shape,
+  ShapeGeometry,
   SphereGeometry,
   TorusGeometry,
   Vector2,
 } from "three";
 import { RoundedBoxGeometry } from "three/addons/geometries/RoundedBoxGeometry.js";
+import { Line2 } from "three/addons/lines/Line2.js";
+import { LineGeometry } from "three/addons/lines/LineGeometry.js";
+import { LineMaterial } from "three/addons/lines/LineMaterial.js";
 import { alongZ, buildSolids, place } from "./objects";
 import type { Palette } from "./palette";
 import type { VehicleShape, VehicleState } from "./types";
@@ -29,17 +34,23 @@ function add(parent: Object3D, geometry: BufferGeometry, material: Material): Me
   return mesh;
 }
 
+function veil(color: number, opacity: number): Material {
+  return new MeshBasicMaterial({
+    color,
+    opacity,
+    transparent: true,
+    depthWrite: false,
+    side: DoubleSide,
+    forceSinglePass: true,
+  });
+}
+
+function reachAlong(shape: VehicleShape, axis: number): number {
+  return Math.max(...shape.rotorPositions.map((position) => Math.abs(position[axis] ?? 0)));
+}
+
 function paints(palette: Palette) {
   const solid = (color: number) => new MeshPhongMaterial({ color, shininess: 45 });
-  const veil = (color: number, opacity: number) =>
-    new MeshBasicMaterial({
-      color,
-      opacity,
-      transparent: true,
-      depthWrite: false,
-      side: DoubleSide,
-      forceSinglePass: true,
-    });
   return {
     shell: solid(palette.shell),
     frame: solid(palette.frame),
@@ -100,7 +111,7 @@ export class VehicleModel extends Group {
     super();
     const paint = paints(palette);
     const r = shape.ductRadiusM;
-    const reach = Math.max(...shape.rotorPositions.map(([x = 0]) => Math.abs(x)));
+    const reach = reachAlong(shape, 0);
     this.maxThrustN = shape.maxThrustN;
 
     add(this, new RoundedBoxGeometry(1.35 * reach, 1.3 * r, 0.75 * r, 3, 0.22 * r), paint.shell);
@@ -141,25 +152,23 @@ export class VehicleModel extends Group {
   }
 }
 
-/** The reference pose: an outline a little larger than the aircraft, so it shows when they agree. */
+/** The reference pose, as the aircraft's outline in its own plane, drawn to a point at the nose. */
 export function buildGhost(shape: VehicleShape, palette: Palette): Group {
-  const ghost = new Group();
-  const material = new MeshBasicMaterial({
-    color: palette.ghost,
-    transparent: true,
-    opacity: 0.6,
-    depthWrite: false,
-  });
   const r = shape.ductRadiusM;
-  let reach = 0;
-  for (const [x = 0, y = 0, z = 0] of shape.rotorPositions) {
-    add(ghost, new TorusGeometry(1.22 * r, 0.035 * r, 5, 32).translate(x, y, z), material);
-    const strut = new BoxGeometry(Math.hypot(x, y) - 1.22 * r, 0.05 * r, 0.05 * r);
-    strut.translate(strut.parameters.width / 2, 0, 0).rotateZ(Math.atan2(y, x));
-    add(ghost, strut, material);
-    reach = Math.max(reach, x);
-  }
-  const pointer = new ConeGeometry(0.18 * r, 0.6 * r, 12).rotateZ(-Math.PI / 2);
-  add(ghost, pointer.translate(reach + 1.6 * r, 0, 0), material);
-  return ghost;
+  const [x = 0, y = 0] = [0, 1].map((axis) => reachAlong(shape, axis));
+  const corner = 1.15 * r;
+  const quarter = Math.PI / 2;
+  const outline = new Shape()
+    .moveTo(x + 2 * r, 0)
+    .lineTo(x + corner, 0.6 * r)
+    .absarc(x, y, corner, 0, quarter)
+    .absarc(-x, y, corner, quarter, 2 * quarter)
+    .absarc(-x, -y, corner, 2 * quarter, 3 * quarter)
+    .absarc(x, -y, corner, 3 * quarter, 4 * quarter)
+    .lineTo(x + corner, -0.6 * r)
+    .closePath();
+  const edge = new LineGeometry().setFromPoints(outline.getPoints(4));
+  const ghost = new Group();
+  add(ghost, new ShapeGeometry(outline, 4), veil(palette.ghost, 0.1));
+  return ghost.add(new Line2(edge, new LineMaterial({ color: palette.ghost, linewidth: 1.4 })));
 }

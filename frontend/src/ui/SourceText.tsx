@@ -1,8 +1,7 @@
-import { useEffect, useMemo, useRef } from "react";
+import { memo, useMemo } from "react";
 
-const LINE_PX = 18;
 // Laying out a file near the size limit would freeze the page, flight controls included.
-const MAX_LINES = 5000;
+const MAX_LINES = 2000;
 const MAX_LINE_LENGTH = 2000;
 
 interface Props {
@@ -11,41 +10,36 @@ interface Props {
   markedLine?: number | null;
 }
 
-export function SourceText({ text, markedLine }: Props) {
-  const mark = useRef<HTMLDivElement>(null);
+function reveal(line: HTMLElement | null): void {
+  line?.scrollIntoView({ block: "nearest" });
+}
+
+export const SourceText = memo(function SourceText({ text, markedLine }: Props) {
   const lines = useMemo(() => text.trimEnd().split(/\r\n|\r|\n/), [text]);
   const first = Math.max(0, (markedLine ?? 0) - MAX_LINES + 50);
-  const shown = useMemo(() => {
-    const part = lines.slice(first, first + MAX_LINES);
-    const clip = (line: string) =>
-      line.length > MAX_LINE_LENGTH ? `${line.slice(0, MAX_LINE_LENGTH)} …` : line;
-    return {
-      count: part.length,
-      numbers: part.map((_, i) => first + i + 1).join("\n"),
-      text: part.map(clip).join("\n"),
-    };
-  }, [lines, first]);
-  useEffect(() => {
-    if (markedLine) mark.current?.scrollIntoView({ block: "nearest" });
-  }, [markedLine]);
+  const shown = lines.slice(first, first + MAX_LINES).map((line, i) => ({
+    number: first + i + 1,
+    line: line.length > MAX_LINE_LENGTH ? `${line.slice(0, MAX_LINE_LENGTH)} …` : line,
+  }));
   return (
     <>
-      <div className="source" style={{ lineHeight: `${LINE_PX}px` }}>
-        {markedLine != null && (
-          <div
-            ref={mark}
-            className="source-mark"
-            style={{ top: (markedLine - first - 1) * LINE_PX, height: LINE_PX }}
-          />
-        )}
-        <pre aria-hidden>{shown.numbers}</pre>
-        <pre data-testid="source">{shown.text}</pre>
-      </div>
-      {shown.count < lines.length && (
+      <ol className="source" data-testid="source">
+        {shown.map(({ number, line }) => (
+          <li
+            key={number}
+            data-line={number}
+            data-marked={number === markedLine}
+            ref={number === markedLine ? reveal : undefined}
+          >
+            <span>{line}</span>
+          </li>
+        ))}
+      </ol>
+      {shown.length < lines.length && (
         <p className="inset muted">
-          Showing {shown.count} of {lines.length} lines.
+          Showing {shown.length} of {lines.length} lines.
         </p>
       )}
     </>
   );
-}
+});

@@ -24,8 +24,6 @@ export function FlightRecord({ flight, onSeek }: { flight: Flight; onSeek: (t: n
     ["Control profile", flight.profile],
     ["Software version", flight.software_version],
     ["Simulation seed", String(flight.seed ?? "–")],
-    ["Flight", flight.id],
-    ["Mission SHA-256", flight.mission_hash],
   ];
   return (
     <Tabs.Root defaultValue="Details" className="panel grow record">
@@ -44,6 +42,12 @@ export function FlightRecord({ flight, onSeek }: { flight: Flight; onSeek: (t: n
               <dd>{value}</dd>
             </Fragment>
           ))}
+        </dl>
+        <dl className="identifiers inset">
+          <dt>Flight</dt>
+          <dd>{flight.id}</dd>
+          <dt>Mission SHA-256</dt>
+          <dd>{flight.mission_hash}</dd>
         </dl>
       </Tabs.Content>
       <Tabs.Content value="Planned steps" className="panel-body">

@@ -39,7 +39,13 @@ export function Tracking({ telemetry }: Pick<Props, "telemetry">) {
 }
 
 export function Progress({ telemetry, plan }: Props) {
-  if (!plan) return null;
+  if (!plan) {
+    return (
+      <Panel title="Mission" className="grow">
+        <p className="inset muted">Its steps and progress appear here.</p>
+      </Panel>
+    );
+  }
   const flying = telemetry?.recording ?? false;
   const step = flying ? telemetry?.step : null;
   const complete = telemetry?.mission_complete ?? false;

@@ -1,24 +1,22 @@
-import { useSyncExternalStore } from "react";
-import { storedText } from "../../ui/store";
+import { createStore, storedText, useStore } from "../../ui/store";
 
-const systemDark = matchMedia("(prefers-color-scheme: dark)");
+type Appearance = "light" | "dark";
 
-/** "light" or "dark"; empty while the page follows the system. */
+// Read once and then only from events: in Chromium, reading `matches` can swallow a change.
+const query = matchMedia("(prefers-color-scheme: dark)");
+const system = createStore<Appearance>(query.matches ? "dark" : "light");
+query.addEventListener("change", ({ matches }) => system.set(matches ? "dark" : "light"));
+
+/** Empty while the page follows the system. */
 const choice = storedText("morphquad.appearance");
 
-function followSystem(notify: () => void): () => void {
-  systemDark.addEventListener("change", notify);
-  return () => systemDark.removeEventListener("change", notify);
-}
-
-export function useAppearance(): "light" | "dark" {
-  const chosen = useSyncExternalStore(choice.subscribe, choice.get);
-  const dark = useSyncExternalStore(followSystem, () => systemDark.matches);
-  if (chosen === "light" || chosen === "dark") return chosen;
-  return dark ? "dark" : "light";
+export function useAppearance(): Appearance {
+  const chosen = useStore(choice);
+  const fallback = useStore(system);
+  return chosen === "light" || chosen === "dark" ? chosen : fallback;
 }
 
 /** Choosing what the system already shows goes back to following it. */
-export function chooseAppearance(appearance: "light" | "dark"): void {
-  choice.set((appearance === "dark") === systemDark.matches ? "" : appearance);
+export function chooseAppearance(appearance: Appearance): void {
+  choice.set(appearance === system.get() ? "" : appearance);
 }
