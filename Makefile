@@ -5,8 +5,9 @@ WORKERS ?= 2
 FLIGHT_FOLDERS := missions vehicle_agent
 WARM_UP := from morphquad_agent.airframe import load_airframe; \
 	from morphquad_agent.flight.autopilot import warm_up; warm_up(load_airframe())
+LINTS := lint-style lint-types lint-imports lint-page
 
-.PHONY: install run test lint format schema wheel check-wheel pins
+.PHONY: install run test lint $(LINTS) format schema wheel check-wheel pins
 .NOTPARALLEL:
 
 install: .venv/.installed .venv/.kernels
@@ -22,11 +23,20 @@ test: install
 		MORPHQUAD_CHROMIUM="$$chromium" $(BIN)/pytest -n $(WORKERS) --dist worksteal $(ARGS)
 	$(BIN)/python scripts/page.py test
 
-lint: .venv/.installed
+lint: $(LINTS)
+$(LINTS): .venv/.installed
+
+lint-style:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+lint-types:
 	$(BIN)/mypy
+
+lint-imports:
 	$(BIN)/lint-imports
+
+lint-page:
 	$(BIN)/python scripts/page.py typecheck lint api:check
 
 format: .venv/.installed

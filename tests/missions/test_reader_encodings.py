@@ -52,6 +52,8 @@ def test_other_windows_code_pages(name, encoding):
         CLEAN.encode() + "# 5 \xb0C".encode("cp1252"),
         f"%YAML 1.2\n---\n{CLEAN}---\n",
         CLEAN.replace(" ", "\xa0"),
+        CLEAN.replace(" ", "\xa0").encode("cp1252"),
+        (CLEAN + "# “Ä” – 90°…").encode("cp1252"),
         CLEAN.replace("move", "move\u200b"),
         CLEAN.replace("\n", " \t\n"),
         CLEAN.replace("1000", "1e3"),

@@ -21,6 +21,8 @@ _WESTERN = "cp1252"
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 936, 949, 950)]
 _STRAY_BYTES = {0xDC00 + n: bytes([n]).decode(_WESTERN, "replace") for n in range(128, 256)}
 _NON_ASCII_RUN = re.compile(rb"[\x80-\xff][\x21-\xff]{0,80}")
+# Three bytes in a row that are neither ASCII nor Western spaces, quotes, dashes or degree signs.
+_OTHER_SCRIPT = re.compile(rb"[^\x00-\x7f\x84\x85\x91-\x97\xa0\xb0]{3}")
 CONTROL_CHARACTER = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _SAVE_AS_UTF8 = "Save it as plain text in UTF-8."
 
@@ -89,7 +91,7 @@ def _code_page(content: bytes) -> str:
     """The likeliest Windows code page. All agree on ASCII, so no key or digit hangs on it."""
     runs = [run[0] for run in islice(_NON_ASCII_RUN.finditer(content), 200)]
     # A few accents tell a detector too little; other scripts fill whole words.
-    if not any(re.search(rb"[\x80-\xff]{3}", run) for run in runs):
+    if not any(_OTHER_SCRIPT.search(run) for run in runs):
         return _WESTERN
     from charset_normalizer import from_bytes  # slow to import, and rarely needed
 
