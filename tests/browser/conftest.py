@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM_FLAGS = [
-    "--use-angle=swiftshader",
+    "--disable-gpu",
     "--enable-unsafe-swiftshader",
     "--disable-background-networking",
     "--disable-component-update",
@@ -39,6 +39,7 @@ def console_errors():
 
 @pytest.fixture
 def page(browser, console_errors):
+    """Ask for it after the station, so that it closes before the server stops."""
     context = browser.new_context(viewport={"width": 1366, "height": 768}, color_scheme="light")
     context.set_default_timeout(PATIENCE_MS)
     page = context.new_page()

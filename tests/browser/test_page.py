@@ -50,7 +50,7 @@ def forgive(console_errors, pattern):
     console_errors[:] = [line for line in console_errors if not re.search(pattern, line)]
 
 
-def test_pipe_inspection_shows_live_the_rmse_that_is_archived(page, station):
+def test_pipe_inspection_shows_live_the_rmse_that_is_archived(station, page):
     page.goto(station.up(speed=3).link)
     page.get_by_role("combobox", name="Mission").click()
     page.get_by_role("option", name="Pipe inspection").click()
@@ -91,7 +91,7 @@ def test_pipe_inspection_shows_live_the_rmse_that_is_archived(page, station):
     expect(page.get_by_role("row", name="Pipe inspection")).to_contain_text(f"{live[0]} cm")
 
 
-def test_silence_looks_stale_and_only_a_long_press_kills(page, station):
+def test_silence_looks_stale_and_only_a_long_press_kills(station, page):
     agent = station.serve().add_agent()
     page.goto(station.link)
     open_file(page, LONG_HOVER.encode())
@@ -109,7 +109,9 @@ def test_silence_looks_stale_and_only_a_long_press_kills(page, station):
     kill = page.get_by_role("button", name="Kill motors")
     kill.dblclick()
     page.wait_for_timeout(1000)
-    button(page, "Hold").click()
+    # The second click leaves before the page can know that the vehicle is holding.
+    button(page, "Hold").evaluate("button => { button.click(); button.click(); }")
+    expect(page.get_by_text("Hold refused: Cannot hold")).to_be_visible()
     expect(phase(page)).to_have_text("Holding")
     kill.hover()
     page.mouse.down()
@@ -119,7 +121,7 @@ def test_silence_looks_stale_and_only_a_long_press_kills(page, station):
     expect(page.get_by_text("The motors were killed")).to_be_visible()
 
 
-def test_a_wrong_token_gets_a_form(page, server, console_errors):
+def test_a_wrong_token_gets_a_form(server, page, console_errors):
     page.goto(f"{server.url}/#token=wrong")
     expect(page.get_by_role("alert")).to_contain_text("token is wrong")
     assert "wrong" not in page.url
@@ -130,7 +132,7 @@ def test_a_wrong_token_gets_a_form(page, server, console_errors):
     forgive(console_errors, "status of 401")
 
 
-def test_a_mistake_in_a_file_is_located_and_its_correction_plans(page, server, console_errors):
+def test_a_mistake_in_a_file_is_located_and_its_correction_plans(server, page, console_errors):
     page.goto(server.link)
     open_file(page, HOP.replace("rpy", "rpyy").encode())
     expect(page.get_by_role("region", name="Problems")).to_contain_text(re.compile("Line 5.*rpyy"))
@@ -144,7 +146,7 @@ def test_a_mistake_in_a_file_is_located_and_its_correction_plans(page, server, c
     expect(page.get_by_role("slider")).to_have_attribute("aria-valuenow", "2")
 
 
-def test_views_hand_their_webgl_contexts_back(page, server):
+def test_views_hand_their_webgl_contexts_back(server, page):
     page.goto(server.link)
     canvas = page.get_by_label("3D view").locator("canvas")
     context = canvas.evaluate_handle("canvas => canvas.getContext('webgl2')")
@@ -153,7 +155,7 @@ def test_views_hand_their_webgl_contexts_back(page, server):
     wait_for(lambda: context.evaluate("gl => gl.isContextLost()"), "the context's release")
 
 
-def test_the_theme_follows_the_system_until_it_is_switched(page, server):
+def test_the_theme_follows_the_system_until_it_is_switched(server, page):
     page.goto(server.link)
     app = page.locator(".app")
     expect(app).to_contain_class("light")

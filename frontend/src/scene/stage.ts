@@ -19,7 +19,7 @@ export type CameraMode = "orbit" | "follow" | "top";
 const OBLIQUE = new Vector3(-0.42, -0.85, 0.3).normalize();
 // Just south of straight down, which keeps north at the top of the screen.
 const OVERHEAD = new Vector3(0, -0.001, 1).normalize();
-const FOLLOW_DISTANCE_M = 2.6;
+const FOLLOW_DISTANCE_M = 3;
 // Without a GPU, drawing competes for the processor with a simulator on the same machine.
 const SOFTWARE_FRAME_MS = 125;
 

@@ -12,6 +12,7 @@ type Point = { t: number; position: readonly number[] };
 export class FlightHistory {
   private rows: Row[] = [];
   private points: Point[] = [];
+  private plotted: Series | undefined;
   private spacingM = 0.03;
 
   constructor(readonly flightId: string) {}
@@ -21,16 +22,9 @@ export class FlightHistory {
     if (t === null || (previous !== undefined && t <= previous)) return;
     if (pose) this.addPoint({ t, position: pose.position });
     // Both extremes are kept, so that a spike between two frames is still drawn.
-    const extremes = ERROR_CHANNELS.map((name) => {
-      const range = errors[name];
-      if (!range) return [null, null];
-      const rising = range.max - range.value < range.value - range.min;
-      return rising ? [range.min, range.max] : [range.max, range.min];
-    });
-    this.rows.push(
-      { t: ((previous ?? t - 0.001) + t) / 2, values: extremes.map(([first = null]) => first) },
-      { t, values: extremes.map(([, second = null]) => second) },
-    );
+    for (const extreme of ["min", "max"] as const) {
+      this.rows.push({ t, values: ERROR_CHANNELS.map((name) => errors[name]?.[extreme] ?? null) });
+    }
     this.trimRows();
   }
 
@@ -60,12 +54,14 @@ export class FlightHistory {
     return this.points.map(({ position }) => position);
   }
 
+  /** The same object until there is something new to plot. */
   series(): Series {
     const column = (i: number) => this.rows.map(({ values }) => values[i] ?? null);
-    return {
+    this.plotted ??= {
       t: this.rows.map(({ t }) => t),
       channels: Object.fromEntries(ERROR_CHANNELS.map((name, i) => [name, column(i)])),
     };
+    return this.plotted;
   }
 
   private addPoint(point: Point): void {
@@ -83,5 +79,6 @@ export class FlightHistory {
     const oldest = (this.rows.at(-1)?.t ?? 0) - PLOT_WINDOW_S;
     const expired = this.rows.findIndex(({ t }) => t >= oldest);
     this.rows.splice(0, Math.max(expired, this.rows.length - MAX_PLOT_ROWS));
+    this.plotted = undefined;
   }
 }
