@@ -21,6 +21,6 @@ def server(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
-    """`morphquad up` with its vehicle ready, at five times real time, shared by a module's tests."""
+    """`morphquad up` with its vehicle ready, at five times speed, shared by a module's tests."""
     with station_in(tmp_path_factory.mktemp("running")) as station:
         yield station.up(speed=5)

@@ -3,6 +3,7 @@
 import errno
 import logging
 import socket
+import sys
 import threading
 import webbrowser
 from ipaddress import ip_address
@@ -66,4 +67,7 @@ def _listen(host: str, port: int) -> socket.socket:
         raise StationError(f"cannot listen on {host} port {port}: {error.strerror}") from None
     # Accepted connections inherit this; without it small frames wait 40 ms for an ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    # Otherwise the kernel would queue megabytes of old frames for a slow viewer.
+    if sys.platform == "linux":
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, 16_384)
     return listener

@@ -75,3 +75,12 @@ def test_a_flight_cut_short_has_its_history_live_and_is_archived(running, comman
     for command in commands:
         assert running.command(command)["reason"] is None
     assert running.archived(flight_id)["summary"]["outcome"] in ("aborted", "crashed")
+
+
+def test_a_viewer_that_stops_answering_resumes_with_the_newest_frame(running):
+    running.wait_until(lambda telemetry: "load" in telemetry["allowed"])
+    with running.socket("/api/live?window=1") as socket:
+        receive(socket)
+        hashes = [running.load(f"{HOP}# {version}").json()["hash"] for version in range(3)]
+        socket.send("")
+        assert receive(socket)["vehicle"]["telemetry"]["mission_hash"] == hashes[-1]

@@ -25,7 +25,7 @@ class Problem(WireModel):
     """Something wrong with, or worth knowing about, a place in a mission."""
 
     message: str
-    path: list[str | int] = []
+    path: list[str | int] = Field(default=[])
     line: int | None = Field(default=None, description="From 1")
     column: int | None = None
     suggestion: str | None = None
@@ -33,7 +33,7 @@ class Problem(WireModel):
 
 class Refusal(WireModel):
     detail: str
-    problems: list[Problem] = []
+    problems: list[Problem] = Field(default=[])
 
 
 class SignIn(RequestModel):

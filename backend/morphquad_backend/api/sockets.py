@@ -1,10 +1,12 @@
 """The viewers' socket and the agents'."""
 
 import asyncio
+import sys
 from contextlib import suppress
 from functools import partial
+from typing import Annotated
 
-from fastapi import APIRouter, WebSocket, WebSocketDisconnect
+from fastapi import APIRouter, Query, WebSocket, WebSocketDisconnect
 
 from morphquad_agent.link.protocol import LINK_PATH, TURNED_AWAY
 from morphquad_backend.api.models import VehicleFrame
@@ -17,16 +19,24 @@ router = APIRouter()
 
 
 @router.websocket("/api/live")
-async def live(socket: WebSocket, station: TheStation) -> None:
+async def live(
+    socket: WebSocket, station: TheStation, window: Annotated[int | None, Query(ge=1)] = None
+) -> None:
+    """With `window`, the viewer answers each message, and at most that many go unanswered.
+
+    That keeps a backlog out of the network's and the browser's buffers too.
+    """
     await socket.accept()
+    credit = asyncio.Semaphore(window or sys.maxsize)
     with station.fleet.viewers.subscribe() as mailbox, suppress(ConnectionError):
         for vehicle in station.fleet.views():
             frame = VehicleFrame(vehicle=vehicle)
             mailbox.put(frame, frame.model_dump_json())
-        forwarding = asyncio.create_task(_forward(mailbox, socket))
+        forwarding = asyncio.create_task(_forward(mailbox, socket, credit))
         try:
             while True:
                 await _receive(socket)
+                credit.release()
         finally:
             forwarding.cancel()
 
@@ -44,9 +54,9 @@ async def agent(socket: WebSocket, station: TheStation) -> None:
             await socket.close(TURNED_AWAY, str(error))
 
 
-async def _forward(mailbox: Mailbox, socket: WebSocket) -> None:
+async def _forward(mailbox: Mailbox, socket: WebSocket, credit: asyncio.Semaphore) -> None:
     with suppress(ConnectionError):
-        while True:
+        while await credit.acquire():
             await _send(socket, await mailbox.get())
 
 

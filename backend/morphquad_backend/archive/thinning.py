@@ -63,8 +63,9 @@ def _extreme_rows(columns: list[Rows], buckets: int) -> Any:
     count, points = len(columns[0]), 2 * max(buckets, 2)
     if count <= points:
         return np.arange(count)
+    downsampler = MinMaxDownsampler()  # type: ignore[no-untyped-call]
     picks = [
-        MinMaxDownsampler().downsample(np.ascontiguousarray(column), n_out=points).astype(np.int64)
+        downsampler.downsample(np.ascontiguousarray(column), n_out=points).astype(np.int64)
         for column in columns
     ]
     return np.unique(np.concatenate([[0, count - 1], *picks]))

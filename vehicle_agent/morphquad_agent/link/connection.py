@@ -8,6 +8,7 @@ from uuid import uuid4
 
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
+from websockets.frames import Close, CloseCode
 
 from morphquad_agent.link import protocol
 from morphquad_agent.link.protocol import Batch, Command, Held, Hello, Load, Loaded, State, Upload
@@ -74,6 +75,8 @@ class Link:
             await _Connection(socket, self).serve()
 
     def _report(self, trouble: str, error: Exception) -> None:
+        if (closed := _closing_frame(error)) and closed.code == CloseCode.SERVICE_RESTART:
+            return  # An orderly stop. If the server stays away, the next attempt says so.
         if trouble != self._last_trouble:
             self._last_trouble = trouble
             unexpected = None if isinstance(error, OSError | WebSocketException) else error
@@ -85,13 +88,12 @@ class Link:
 def _refusal(error: Exception) -> str | None:
     if isinstance(error, InvalidStatus) and error.response.status_code in (401, 403):
         return "the token is wrong; set MORPHQUAD_TOKEN to the server's"
-    if (
-        isinstance(error, ConnectionClosed)
-        and error.rcvd
-        and error.rcvd.code == protocol.TURNED_AWAY
-    ):
-        return error.rcvd.reason
-    return None
+    closed = _closing_frame(error)
+    return closed.reason if closed and closed.code == protocol.TURNED_AWAY else None
+
+
+def _closing_frame(error: Exception) -> Close | None:
+    return error.rcvd if isinstance(error, ConnectionClosed) else None
 
 
 class _Connection:
