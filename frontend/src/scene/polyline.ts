@@ -5,7 +5,7 @@ import { LineSegmentsGeometry } from "three/addons/lines/LineSegmentsGeometry.js
 import type { Track } from "./types";
 
 const MAX_SEGMENTS = 4096;
-const MIN_SPACING_M = 0.05;
+const MIN_SPACING_M = 0.02;
 
 export function* trackPoints(track: Track, count = track.x.length): Generator<Vector3> {
   const point = new Vector3();

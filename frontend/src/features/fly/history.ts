@@ -13,7 +13,7 @@ export class FlightHistory {
   private rows: Row[] = [];
   private points: Point[] = [];
   private plotted: Series | undefined;
-  private spacingM = 0.03;
+  private spacingM = 0.02;
 
   constructor(readonly flightId: string) {}
 

@@ -14,7 +14,7 @@ interface Props {
 
 export function MissionPicker({ options, chosen }: Props) {
   const input = useRef<HTMLInputElement>(null);
-  const [error, setError] = useState("");
+  const [notice, setNotice] = useState<{ kind: "error" | "warning"; text?: string }>();
 
   async function open(picker: HTMLInputElement) {
     const file = picker.files?.[0];
@@ -22,10 +22,11 @@ export function MissionPicker({ options, chosen }: Props) {
     picker.value = "";
     if (!file) return;
     try {
-      chooseFile(file.name, await readMissionFile(file));
-      setError("");
+      const { text, warning } = await readMissionFile(file);
+      chooseFile(file.name, text);
+      setNotice({ kind: "warning", text: warning });
     } catch (failure) {
-      setError(messageOf(failure));
+      setNotice({ kind: "error", text: messageOf(failure) });
     }
   }
 
@@ -36,7 +37,7 @@ export function MissionPicker({ options, chosen }: Props) {
           value={chosen ?? ""}
           onValueChange={(id) => {
             choice.set(id);
-            setError("");
+            setNotice(undefined);
           }}
         >
           <Select.Trigger aria-label="Mission" placeholder="Choose a mission" />
@@ -53,7 +54,7 @@ export function MissionPicker({ options, chosen }: Props) {
         </Button>
         <input ref={input} type="file" hidden onChange={({ target }) => open(target)} />
       </div>
-      {error && <Notice kind="error">{error}</Notice>}
+      {notice?.text && <Notice kind={notice.kind}>{notice.text}</Notice>}
     </>
   );
 }

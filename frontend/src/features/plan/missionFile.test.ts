@@ -13,8 +13,10 @@ test.each([
   ["UTF-16BE with a mark", [0xfe, 0xff, ...codes.flatMap((code) => [0, code])]],
   ["UTF-16LE", codes.flatMap((code) => [code, 0])],
   ["Windows-1252", codes],
-])("%s reads like a clean file", async (_, bytes) => {
-  expect(await read(bytes)).toBe(TEXT);
+])("%s reads like a clean file", async (encoding, bytes) => {
+  const { text, warning } = await read(bytes);
+  expect(text).toBe(TEXT);
+  expect(warning !== undefined).toBe(encoding === "Windows-1252");
 });
 
 test("binary and oversize files are refused by name", async () => {
