@@ -110,7 +110,8 @@ def _explain(error: MarkedYAMLError, text: str) -> Problem:
             message, suggestion = our_message.format(opened=opened.line + 1), our_suggestion
     if re.match(r"[ -]*\t", lines[line]):
         message, suggestion = "this line is indented with a tab", "YAML needs spaces there."
-    for near in range(max(line - 1, 0), line + 1):
+    # The parser takes such a comment for text, and stumbles a few lines later.
+    for near in range(max(line - 3, 0), line + 1):
         if re.search(r"(^|\s)/[/*]", lines[near]):
             message = "`//` and `/*` do not start a comment"
             return Problem(message, line=near + 1, suggestion="Remove it, or start it with #.")
