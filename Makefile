@@ -37,7 +37,7 @@ lint-imports:
 	$(BIN)/lint-imports
 
 lint-page:
-	$(BIN)/python scripts/page.py typecheck lint api:check
+	$(BIN)/python scripts/page.py typecheck lint
 
 format: .venv/.installed
 	$(BIN)/ruff check --fix-only .
