@@ -54,7 +54,7 @@ def _stop_unless_continued(route: Route, following: Sequence[object]) -> None:
         duration = route.brake()
         route.note(
             (),
-            f"the last setpoint is still moving, so the vehicle brakes past it for {duration:.1f} s",
+            f"the last setpoint is moving, so the vehicle brakes past it for {duration:.1f} s",
             "Leave out its velocity to stop there.",
         )
 

@@ -33,7 +33,7 @@ SEGMENT = record_type(
 
 @compiled
 def fit_quintic(coefficients: Array, duration: float, start: Vec, end: Vec) -> None:
-    """The quintic with these values, rates and accelerations at its two ends, lowest power first."""
+    """The quintic, lowest power first, with this value, rate and acceleration at each end."""
     gap = end[0] - start[0] - start[1] * duration - start[2] * duration**2 / 2
     rate_gap = (end[1] - start[1] - start[2] * duration) * duration
     acceleration_gap = (end[2] - start[2]) * duration**2

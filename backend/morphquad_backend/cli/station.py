@@ -97,6 +97,10 @@ def agent(
     from morphquad_backend.settings import load_settings
 
     _prepare_process()
+    # Until the control loop takes the signals over there is nothing to save, and an exception
+    # raised inside a library's import would print a traceback.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: os._exit(0))
     if stop_with_stdin:
         threading.Thread(target=_stop_when_stdin_closes, daemon=True).start()
     settings = load_settings(data=data)

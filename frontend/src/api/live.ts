@@ -56,12 +56,16 @@ export function connectLive(onFrame: FrameListener): () => void {
   }
 
   function open(): void {
-    socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/api/live`);
+    socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/api/live?window=8`);
     socket.onopen = () => {
       link = "open";
       void mutate("/flights");
     };
-    socket.onmessage = ({ data }) => receive(JSON.parse(data));
+    socket.onmessage = ({ data }) => {
+      // Answering each frame stops a busy tab from building up a backlog.
+      socket.send("");
+      receive(JSON.parse(data));
+    };
     socket.onclose = () => {
       link = "down";
       following.clear();

@@ -42,7 +42,7 @@ class Setpoints(RootModel[Annotated[list[Setpoint], Field(min_length=1)]]):
                 raise FieldError(
                     (index, "t"),
                     f"time must run forward, but t = {later.t:g} follows t = {earlier.t:g}",
-                    f"Times count from the step's start: use at least {earlier.t + MIN_DURATION_S:g}.",
+                    f"Times count from the step's start: use more than {earlier.t:g}.",
                 )
         if self.root[-1].t < MIN_DURATION_S:
             raise FieldError((0, "t"), "this step takes no time", "Give a t greater than 0.")
@@ -83,7 +83,7 @@ _RATE_UNITS = {
 
 
 def _merge_opening_point(route: Route, knots: Record) -> None:
-    """A setpoint at t = 0 may only repeat where the vehicle is, or set the mission's first rates."""
+    """A setpoint at t = 0 may only repeat the present pose, or set the mission's first rates."""
     present, point = knots[0], knots[1]
     distance = np.linalg.norm(point["position"] - present["position"])
     if distance > 1e-3 or angle_between(point["quaternion"], present["quaternion"]) > 1e-3:
