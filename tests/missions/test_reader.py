@@ -67,7 +67,7 @@ def problems_of(text):
             6,
             "steps[1].setpoints[1].t",
             "forward",
-            "3.001",
+            "more than 3",
         ),
         (
             "  - setpoints:\n    - {t: 3, pos: [0, 0, 1]}",
