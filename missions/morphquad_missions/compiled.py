@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[np.float64]
 # A NumPy record: `record.field` in compiled code, `record["field"]` in Python.
 Record: TypeAlias = Any
+# The one-element array that holds a record, `record.base`. Numba takes up to 15 µs to receive a
+# record from Python and 0.3 µs for its cell, so functions called on every tick take cells.
+Cell: TypeAlias = Any
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -1,17 +1,14 @@
 """What the simulator does to the vehicle. A real flight ignores these."""
 
-from typing import Annotated
+from typing import Annotated, get_args
 
-from morphquad_missions.fields import Duration, Instant, Vector
+from pydantic import Field
+
+from morphquad_missions.fields import Direction, Duration, Instant, Length, Vector
 from morphquad_missions.keyed import Keyed, OneOf
 
 
-class Pull(Keyed):
-    """A steady force at the centre of mass, as from a tether."""
-
-    kind = "pull"
-    force: Vector
-    """East, north and up, in newtons."""
+class _Lasting(Keyed):
     start: Instant = 0.0
     """Seconds from the mission's start."""
     ramp: Instant = 0.0
@@ -20,4 +17,47 @@ class Pull(Keyed):
     """Seconds from `start` to its end. Left out, it never ends."""
 
 
-AnyDisturbance = Annotated[Pull, OneOf("disturbance", [Pull])]
+class Pull(_Lasting):
+    """A steady force at the centre of mass, as from a tether, or a steady torque."""
+
+    kind = "pull"
+    force: Vector = (0.0, 0.0, 0.0)
+    """East, north and up, in newtons."""
+    torque: Vector = (0.0, 0.0, 0.0)
+    """About east, north and up, in newton metres."""
+
+
+class Wind(_Lasting):
+    """A narrow turbulent jet, as from a leaf blower."""
+
+    kind = "wind"
+    speed: Annotated[float, Field(ge=0, le=100)]
+    """Metres a second."""
+    direction: Direction
+    """Where it blows to: east, north and up."""
+    through: Vector | None = None
+    """A point on the jet's axis, in metres. Left out, the jet follows the vehicle's centre."""
+    radius: Length = 0.08
+    """Its half width, in metres."""
+    sweep: Vector = (0.0, 0.0, 0.0)
+    """How far the jet swings either way from its axis: east, north and up, in metres."""
+    period: Duration = 4.0
+    """Seconds for one swing there and back."""
+
+
+class Impulse(Keyed):
+    """A knock."""
+
+    kind = "impulse"
+    impulse: Vector
+    """East, north and up, in newton seconds."""
+    at: Vector = (0.0, 0.0, 0.0)
+    """Where it lands, in metres forward, left and up from the centre of mass."""
+    start: Instant = 0.0
+    """Seconds from the mission's start."""
+    duration: Annotated[float, Field(ge=0.01, le=10)] = 0.05
+    """Seconds over which it is spread."""
+
+
+Disturbance = Pull | Wind | Impulse
+AnyDisturbance = Annotated[Disturbance, OneOf("disturbance", get_args(Disturbance))]

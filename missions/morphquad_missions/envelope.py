@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from morphquad_missions.tools import Fork
+
 # The peaks of the first two derivatives of 10u³ − 15u⁴ + 6u⁵.
 QUINTIC_PEAK_RATE = 15 / 8
 QUINTIC_PEAK_ACCELERATION = 10 / math.sqrt(3)
@@ -20,6 +22,9 @@ class Envelope:
     """From the centre to the soles of the feet."""
     reach: float
     """The radius of the sphere that holds the vehicle, without a tool."""
+    foot_reach: float
+    """How far the feet stand from the vehicle's axis, along body x or y."""
+    fork: Fork
 
     def duration_for(self, distance: float, angle: float) -> float:
         """The shortest rest-to-rest quintic within the limits, rounded up to 0.1 s."""

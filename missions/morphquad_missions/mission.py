@@ -9,6 +9,9 @@ from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import Model, Posed
 from morphquad_missions.scene import AnyObject
 from morphquad_missions.steps import AnyStep
+from morphquad_missions.steps.perch import Perch
+from morphquad_missions.steps.turn_valve import TurnValve
+from morphquad_missions.tools import Tool
 
 FORMAT = 1
 
@@ -34,6 +37,28 @@ class Mission(Model):
     """Each begins where the last one ended."""
     disturbances: Annotated[list[AnyDisturbance], Field(max_length=1000)] = []
     """Applied in simulation only."""
+
+    @property
+    def tools(self) -> frozenset[Tool]:
+        """What the steps need mounted for the whole flight."""
+        tools: set[Tool] = set()
+        for step in self.steps:
+            if isinstance(step, TurnValve):
+                tools.add("fork")
+            elif isinstance(step, Perch) and step.nail:
+                tools.add("nail")
+        return frozenset(tools)
+
+    @model_validator(mode="after")
+    def _one_nail(self) -> Self:
+        nailing = [i for i, step in enumerate(self.steps) if isinstance(step, Perch) and step.nail]
+        if len(nailing) > 1:
+            raise FieldError(
+                ("steps", nailing[1], "perch", "nail"),
+                "the vehicle carries one nail, and an earlier step has used it",
+                "Put this step in a second mission.",
+            )
+        return self
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from morphquad_missions.compiled import Array, Record
 from morphquad_missions.errors import Problem
 from morphquad_missions.reference import REFERENCE, Mode
+from morphquad_missions.scene.base import SceneObject
 from morphquad_missions.segments import sample_into
 
 
@@ -19,10 +20,20 @@ class StepSpan:
     end: float
 
 
+@dataclass(frozen=True)
+class SceneChange:
+    """From time `t`, the scene's object at `index` is `item`."""
+
+    t: float
+    index: int
+    item: SceneObject
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     segments: Record
     starts_on_floor: bool
+    changes: tuple[SceneChange, ...] = ()
     steps: tuple[StepSpan, ...] = ()
     notes: tuple[Problem, ...] = ()
 

@@ -1,6 +1,7 @@
 """Turns a mission into a plan."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,14 +21,13 @@ _MAX_NOTES = 50
 def plan_mission(mission: Mission, envelope: Envelope) -> Plan:
     """Raises MissionError, with the field at fault, if the mission cannot be planned."""
     route = _opening_route(mission, envelope)
-    starts_on_floor = route.on_floor
     spans: list[StepSpan] = []
     notes: list[Problem] = []
     for index, step in enumerate(mission.steps):
         place, start = ("steps", index, step.kind), route.time
         route.intend(step=index)
         try:
-            step.extend(route, mission.scene)
+            step.extend(route)
             _stop_unless_continued(route, mission.steps[index + 1 : index + 2])
             _check_duration(route)
         except FieldError as error:
@@ -35,7 +35,7 @@ def plan_mission(mission: Mission, envelope: Envelope) -> Plan:
         spans.append(StepSpan(index, step.kind, start, route.time))
         notes += [note.under(place) for note in route.notes]
         route.notes.clear()
-    return Plan(route.segments(), starts_on_floor, tuple(spans), tuple(notes[:_MAX_NOTES]))
+    return replace(route.plan(), steps=tuple(spans), notes=tuple(notes[:_MAX_NOTES]))
 
 
 def _opening_route(mission: Mission, envelope: Envelope) -> Route:
@@ -43,7 +43,7 @@ def _opening_route(mission: Mission, envelope: Envelope) -> Route:
     # People write z = 0 for "on the floor", though the centre stands higher.
     if isinstance(mission.steps[0], Takeoff) and 0 <= position[2] < envelope.rest_height:
         position[2] = envelope.rest_height
-    route = Route(envelope, position, mission.start.attitude_or(LEVEL))
+    route = Route(envelope, position, mission.start.attitude_or(LEVEL), mission.scene)
     route.typed_rpy = mission.start.rpy
     return route
 

@@ -9,6 +9,14 @@ class Mode(IntEnum):
     FREE = 0
     GROUND = 1
     """Resting on the floor, with the rotors stopped."""
+    NEAR = 2
+    """Closing on or leaving the target, and free to touch it."""
+    PRESS = 3
+    """Pressing on the target with the reference's `push`."""
+    PUSH = 4
+    """Moving the target along `axis`, with at most `limit` newtons."""
+    TWIST = 5
+    """Turning the target about `axis`, with at most `limit` newton metres."""
 
 
 # Angular velocity and acceleration are in the reference's body frame; the rest is in the world's.
@@ -21,8 +29,11 @@ _MOTION = {
     "angular_acceleration": 3,
 }
 MOTION = record_type(**_MOTION)
-INTENT = record_type(step=1, mode=1)
-REFERENCE = record_type(**_MOTION, intent=INTENT)
+# `target` indexes the scene, and `axis` points into it. To leave it, the vehicle turns back by
+# `slack` radians about that axis and goes `retreat` metres against it.
+INTENT = record_type(step=1, mode=1, target=1, axis=3, limit=1, slack=1, retreat=1)
+# `push` is a force for the vehicle to exert, beyond what its motion needs.
+REFERENCE = record_type(**_MOTION, push=3, intent=INTENT)
 
 REFERENCE_COLUMNS = (
     *("ref_x", "ref_y", "ref_z", "ref_qw", "ref_qx", "ref_qy", "ref_qz"),

@@ -11,8 +11,11 @@ from scipy.spatial.transform import Rotation
 from morphquad_missions.compiled import Array, Record, new_record
 from morphquad_missions.envelope import Envelope
 from morphquad_missions.errors import FieldError, FieldPath
+from morphquad_missions.plan import Plan, SceneChange
 from morphquad_missions.reference import INTENT, MOTION, REFERENCE, Mode
 from morphquad_missions.rotations import angle_between, quaternion_of, rotation_of, tilt
+from morphquad_missions.scene.base import SceneObject
+from morphquad_missions.scene.layout import Layout
 from morphquad_missions.segments import fit_quintic, join, new_segments, sample
 
 FLOOR_TOLERANCE_M = 0.02
@@ -27,12 +30,21 @@ def rests_on_floor(position: Array, attitude: Array, envelope: Envelope) -> bool
 
 
 class Route:
-    def __init__(self, envelope: Envelope, position: Array, attitude: Array) -> None:
+    def __init__(
+        self,
+        envelope: Envelope,
+        position: Array,
+        attitude: Array,
+        scene: Sequence[SceneObject] = (),
+    ) -> None:
         self.envelope = envelope
+        self.scene = Layout(scene)
+        self.changes: list[SceneChange] = []
         self.time = 0.0
         self.end = new_record(REFERENCE, position=position, quaternion=attitude)
-        self.intent = new_record(INTENT, step=-1)
+        self.intent = new_record(INTENT, step=-1, target=-1)
         self.on_floor = rests_on_floor(position, attitude, envelope)
+        self._starts_on_floor = self.on_floor
         self.notes: list[FieldError] = []
         self.typed_rpy: Sequence[float] | None = None
         self._pieces: list[Record] = []
@@ -49,8 +61,13 @@ class Route:
     def moving(self) -> bool:
         return any(np.abs(self.end[rate]).max() > 1e-7 for rate in _RATES)
 
-    def segments(self) -> Record:
-        return np.concatenate(self._pieces)
+    def plan(self) -> Plan:
+        return Plan(np.concatenate(self._pieces), self._starts_on_floor, tuple(self.changes))
+
+    def change(self, item: SceneObject) -> None:
+        """The vehicle has just finished moving this object."""
+        self.scene.replace(item)
+        self.changes.append(SceneChange(self.time, self.scene.index_of(item), item))
 
     def note(self, path: FieldPath, message: str, suggestion: str | None = None) -> None:
         """Advice about a field of the step being planned."""
@@ -100,6 +117,11 @@ class Route:
     def stay(self, duration: float, mode: Mode | None = None) -> None:
         self.follow(np.array([0.0, duration]), self.new_knots(1), mode)
 
+    def press(self, force: Array, duration: float) -> None:
+        """Stay in place while the feed-forward force changes smoothly to this one."""
+        self.follow(np.array([0.0, duration]), self.new_knots(1))["push"][0, 1] = force
+        self.end["push"] = force
+
     def turn(self, axis: Array, angle: float, duration: float) -> None:
         """Turn in place about a world axis, from rest to rest."""
         self.orbit(axis, self.position, [(0.0, 0.0, 0.0), (duration, angle, 0.0)])
@@ -142,7 +164,7 @@ class Route:
     def _append(self, segments: Record, mode: Mode | None = None) -> Record:
         ends = self.time + np.cumsum(segments["duration"])
         segments["start"] = np.concatenate([[self.time], ends[:-1]])
-        segments["intent"] = self.intent
+        segments["intent"], segments["push"] = self.intent, self.end["push"]
         if mode is not None:
             segments["intent"]["mode"] = mode
         self._pieces.append(segments)

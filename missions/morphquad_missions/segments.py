@@ -27,7 +27,16 @@ from morphquad_missions.reference import INTENT
 from morphquad_missions.vectors import ZERO, Vec, add, add_scaled, clamp, cross, store, sub, vec
 
 SEGMENT = record_type(
-    start=1, duration=1, path=(3, 6), turn=6, axis=3, arm=3, attitude=4, twist=(3, 6), intent=INTENT
+    start=1,
+    duration=1,
+    path=(3, 6),
+    turn=6,
+    axis=3,
+    arm=3,
+    attitude=4,
+    twist=(3, 6),
+    push=(2, 3),
+    intent=INTENT,
 )
 
 
@@ -131,6 +140,10 @@ def sample(segments: Record, t: float, reference: Record) -> None:
     store(reference.quaternion, attitude)
     store(reference.angular_velocity, add_scaled(omega, body_axis, rate))
     store(reference.angular_acceleration, add_scaled(omega_change, body_axis, rate_change))
+    u = tau / segment.duration
+    blend = u**3 * (10 - 15 * u + 6 * u * u)
+    first_push, last_push = vec(segment.push[0]), vec(segment.push[1])
+    store(reference.push, add_scaled(first_push, sub(last_push, first_push), blend))
     reference.intent = segment.intent
 
 

@@ -1,6 +1,6 @@
 from morphquad_missions.fields import Duration
 from morphquad_missions.route import Route
-from morphquad_missions.steps.base import Scene, Step
+from morphquad_missions.steps.base import Step
 
 
 class Hold(Step):
@@ -10,5 +10,5 @@ class Hold(Step):
     duration: Duration = 2.0
     """Seconds."""
 
-    def extend(self, route: Route, scene: Scene) -> None:
+    def extend(self, route: Route) -> None:
         route.hold(self.duration)

@@ -9,9 +9,8 @@ from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import Duration, Identifier, Length, Number
 from morphquad_missions.rotations import angle_between, facing, from_axes, rotation_of, unit
 from morphquad_missions.route import Route
-from morphquad_missions.scene.base import find_object
 from morphquad_missions.scene.pipe import Pipe
-from morphquad_missions.steps.base import Scene, Step
+from morphquad_missions.steps.base import Step
 
 _SPEED_UP_S = 3.0
 # The share of the vehicle's limits used while cruising.
@@ -36,8 +35,8 @@ class InspectPipe(Step):
     duration: Duration | None = None
     """Seconds for the turns, without the approach. Left out, it suits the vehicle's limits."""
 
-    def extend(self, route: Route, scene: Scene) -> None:
-        pipe = find_object(scene, Pipe, self.pipe, "pipe")
+    def extend(self, route: Route) -> None:
+        pipe = route.scene.find(Pipe, self.pipe, "pipe")
         radius = self.radius or pipe.diameter / 2 + _DEFAULT_STANDOFF_M
         if radius <= pipe.diameter / 2:
             raise FieldError(("radius",), "this circle lies inside the pipe", "Make it larger.")

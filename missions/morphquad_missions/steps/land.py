@@ -2,7 +2,7 @@ from morphquad_missions.fields import Duration
 from morphquad_missions.reference import Mode
 from morphquad_missions.rotations import angle_between, levelled
 from morphquad_missions.route import Route
-from morphquad_missions.steps.base import Scene, Step
+from morphquad_missions.steps.base import Step
 
 SPOOL_DOWN_S = 1.0
 # Gentler than other moves, so that the estimate's error in height costs little at touchdown.
@@ -16,7 +16,7 @@ class Land(Step):
     duration: Duration | None = None
     """Seconds for all three. Left out, it suits the vehicle's limits."""
 
-    def extend(self, route: Route, scene: Scene) -> None:
+    def extend(self, route: Route) -> None:
         if route.on_floor:
             route.hold(self.duration or SPOOL_DOWN_S)
             return

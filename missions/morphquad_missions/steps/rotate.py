@@ -4,7 +4,7 @@ from typing import Literal
 from morphquad_missions.fields import Direction, Duration, Number
 from morphquad_missions.rotations import rotation_of, unit
 from morphquad_missions.route import Route
-from morphquad_missions.steps.base import Scene, Step
+from morphquad_missions.steps.base import Step
 
 
 class Rotate(Step):
@@ -20,7 +20,7 @@ class Rotate(Step):
     duration: Duration | None = None
     """Seconds. Left out, it suits the vehicle's limits."""
 
-    def extend(self, route: Route, scene: Scene) -> None:
+    def extend(self, route: Route) -> None:
         axis = unit(self.axis)
         if self.frame == "body":
             axis = rotation_of(route.attitude).apply(axis)

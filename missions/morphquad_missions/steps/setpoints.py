@@ -9,7 +9,6 @@ from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import MIN_DURATION_S, Instant, Posed, Vector
 from morphquad_missions.rotations import angle_between, rotation_of
 from morphquad_missions.route import Route
-from morphquad_missions.steps.base import Scene
 from morphquad_missions.steps.tangents import choose_rates
 from morphquad_missions.steps.typed_angles import note_shortcut
 
@@ -48,7 +47,7 @@ class Setpoints(RootModel[Annotated[list[Setpoint], Field(min_length=1)]]):
             raise FieldError((0, "t"), "this step takes no time", "Give a t greater than 0.")
         return self
 
-    def extend(self, route: Route, scene: Scene) -> None:
+    def extend(self, route: Route) -> None:
         points = self.root
         knots = route.new_knots(len(points))
         position, attitude = route.position, route.attitude

@@ -2,7 +2,7 @@ from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import Duration, Length
 from morphquad_missions.reference import Mode
 from morphquad_missions.route import Route
-from morphquad_missions.steps.base import Scene, Step
+from morphquad_missions.steps.base import Step
 
 SPOOL_UP_S = 0.8
 
@@ -16,7 +16,7 @@ class Takeoff(Step):
     duration: Duration | None = None
     """Seconds, including the start of the rotors. Left out, it suits the vehicle's limits."""
 
-    def extend(self, route: Route, scene: Scene) -> None:
+    def extend(self, route: Route) -> None:
         top = route.position
         if route.on_floor and self.height <= top[2]:
             raise FieldError(

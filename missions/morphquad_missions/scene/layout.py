@@ -1,0 +1,33 @@
+"""The scene as it stands at one point of a mission."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from morphquad_missions.errors import FieldError
+from morphquad_missions.scene.base import SceneObject
+
+_Object = TypeVar("_Object", bound=SceneObject)
+
+
+class Layout:
+    def __init__(self, objects: Sequence[SceneObject]) -> None:
+        self._objects = {item.id: item for item in objects}
+
+    def find(self, kind: type[_Object], name: str, field: str) -> _Object:
+        """The object that a step's `field` names."""
+        if isinstance(found := self._objects.get(name), kind):
+            return found
+        noun = kind.__name__.lower()
+        names = [item.id for item in self._objects.values() if isinstance(item, kind)]
+        suggestion = (
+            f"Choose one of: {', '.join(names[:20])}."
+            if names
+            else f"Add an object of type {noun} to the scene."
+        )
+        raise FieldError((field,), f"the scene has no {noun} called {name!r}", suggestion)
+
+    def index_of(self, item: SceneObject) -> int:
+        return list(self._objects).index(item.id)
+
+    def replace(self, item: SceneObject) -> None:
+        self._objects[item.id] = item

@@ -1,0 +1,42 @@
+from typing import Annotated
+
+from pydantic import Field
+
+from morphquad_missions.errors import FieldError
+from morphquad_missions.fields import Duration, Identifier, Number
+from morphquad_missions.reference import Mode
+from morphquad_missions.route import Route
+from morphquad_missions.scene.wall import Wall
+from morphquad_missions.steps.base import Step
+from morphquad_missions.steps.contact import standing_on
+
+_RAMP_S = 1.5
+
+
+class Perch(Step):
+    """Stand on a wall or a ceiling, press on it, and leave."""
+
+    kind = "perch"
+    wall: Identifier
+    """The id of a wall in the scene."""
+    force: Annotated[float, Field(ge=1, le=200)] = 15.0
+    """How hard to press, in newtons."""
+    duration: Duration = 5.0
+    """Seconds at the full force."""
+    offset: tuple[Number, Number] = (0.0, 0.0)
+    """Metres to the right and up from the middle of the wall."""
+    nail: bool = False
+    """Carry a nail under the body and leave it in the wall's foam block."""
+
+    def extend(self, route: Route) -> None:
+        wall = route.scene.find(Wall, self.wall, "wall")
+        if self.nail and not wall.foam:
+            message = f"{wall.id!r} has nothing to take a nail"
+            raise FieldError(("nail",), message, "Give the wall `foam: true`.")
+        if self.nail and any(self.offset):
+            raise FieldError(("offset",), "the nail would miss the foam block", "Leave it out.")
+        with standing_on(route, wall, self.offset) as inward:
+            route.intend(mode=Mode.PRESS, limit=self.force)
+            route.press(inward * self.force, _RAMP_S)
+            route.press(inward * self.force, self.duration)
+            route.press(inward * 0, _RAMP_S)
