@@ -1,6 +1,7 @@
 """The airframe file: everything that the flight code knows about the vehicle."""
 
 import math
+from collections.abc import Collection
 from functools import cached_property
 from itertools import product
 from os import PathLike
@@ -17,6 +18,7 @@ from morphquad_missions.errors import FieldError, MissionError
 from morphquad_missions.fields import Model
 from morphquad_missions.rotations import LEVEL
 from morphquad_missions.solids import Solid, box, rod, sphere
+from morphquad_missions.tools import Fork, Tool
 from morphquad_missions.vectors import Vec
 
 FORMAT = 1
@@ -24,6 +26,7 @@ GRAVITY = 9.81
 
 _SHIPPED = Path(__file__).with_name("morphquad.airframe.yaml")
 _LEG_RADIUS_M = 0.01
+_NAIL_RADIUS_M = 0.003
 
 Positive = Annotated[float, Field(ge=1e-4, le=1e4)]
 Triple = tuple[Positive, Positive, Positive]
@@ -36,6 +39,23 @@ class Pace(Model):
     turn_acceleration_deg_s2: Positive
 
 
+class ForkSize(Model):
+    reach_m: Positive
+    prong_length_m: Positive
+    prong_spread_m: Positive
+    radius_m: Positive
+
+
+class Sensors(Model):
+    gyro_noise_rad_s: Positive
+    accel_noise_m_s2: Positive
+    gyro_bias_rad_s: Positive
+    accel_bias_m_s2: Positive
+    vio_noise_m: Positive
+    vio_noise_deg: Positive
+    vio_drift_m_per_minute: Positive
+
+
 class Gains(Model):
     position_n_m: Positive
     velocity_n_s_m: Positive
@@ -46,6 +66,7 @@ class Gains(Model):
     predictor_pole_rad_s: Positive
     force_limit_n: Positive
     moment_limit_nm: Positive
+    actuator_boost: Annotated[float, Field(ge=0, le=4)]
 
 
 class Airframe(Model):
@@ -65,6 +86,10 @@ class Airframe(Model):
     body_size_m: Triple
     leg_length_m: Positive
     foot_spread_m: tuple[Positive, Positive]
+    battery_hover_s: Positive
+    nail_reach_m: Positive
+    fork: ForkSize
+    sensors: Sensors
     pace: Pace
     gains: Gains
 
@@ -87,6 +112,7 @@ class Airframe(Model):
 
     @cached_property
     def envelope(self) -> Envelope:
+        fork = self.fork
         return Envelope(
             speed=self.pace.speed_m_s,
             acceleration=self.pace.acceleration_m_s2,
@@ -94,9 +120,17 @@ class Airframe(Model):
             turn_acceleration=math.radians(self.pace.turn_acceleration_deg_s2),
             rest_height=self.leg_length_m,
             reach=math.hypot(self.half_length_m, self.half_width_m) + self.duct_radius_m,
+            foot_reach=max(self.foot_spread_m) / 2 + _LEG_RADIUS_M,
+            fork=Fork(fork.reach_m, fork.prong_length_m, fork.prong_spread_m / 2, fork.radius_m),
         )
 
-    def solids(self) -> list[Solid]:
+    def tool_solids(self, tool: Tool) -> list[Solid]:
+        if tool == "fork":
+            return self.envelope.fork.solids(nose=self.body_size_m[0] / 2)
+        belly, tip = self.body_size_m[2] / 2, self.nail_reach_m - _NAIL_RADIUS_M
+        return [rod("capsule", (0, 0, -belly), (0, 0, -tip), _NAIL_RADIUS_M, "nail")]
+
+    def solids(self, tools: Collection[Tool] = ()) -> list[Solid]:
         """The shape in the body frame. A duct on its gimbal sweeps a sphere."""
         length, width, height = self.body_size_m
         foot_x, foot_y = (spread / 2 for spread in self.foot_spread_m)
@@ -111,7 +145,8 @@ class Airframe(Model):
             for x, y in product((1, -1), repeat=2)
         ]
         ducts = [sphere(rotor, self.duct_radius_m, "duct") for rotor in self.rotor_positions]
-        return [box((0, 0, 0), LEVEL, self.body_size_m, "body"), *ducts, *legs]
+        mounted = [solid for tool in sorted(tools) for solid in self.tool_solids(tool)]
+        return [box((0, 0, 0), LEVEL, self.body_size_m, "body"), *ducts, *legs, *mounted]
 
 
 def load_airframe(path: str | PathLike[str] | None = None) -> Airframe:

@@ -19,6 +19,25 @@ duct_radius_m: 0.10                      # assumed
 body_size_m: [0.30, 0.16, 0.10]          # assumed
 leg_length_m: 0.15                       # assumed: from the centre to the soles
 foot_spread_m: [0.26, 0.26]              # assumed: between the feet, along body x and y
+battery_hover_s: 300                     # assumed
+
+# The tools, mounted when a mission's steps need them. Assumed.
+nail_reach_m: 0.12                       # from the centre down to the tip
+fork:
+  reach_m: 0.55                          # from the centre forward to the tips
+  prong_length_m: 0.11
+  prong_spread_m: 0.16
+  radius_m: 0.005
+
+# What the estimator expects of its sensors. Assumed; IMU noise is that of one sample, in flight.
+sensors:
+  gyro_noise_rad_s: 0.01
+  accel_noise_m_s2: 0.3
+  gyro_bias_rad_s: 0.005
+  accel_bias_m_s2: 0.05
+  vio_noise_m: 0.005
+  vio_noise_deg: 0.3
+  vio_drift_m_per_minute: 0.01
 
 # The peaks used when a mission leaves a duration out. Assumed.
 pace:
@@ -32,10 +51,11 @@ pace:
 gains:
   position_n_m: 56
   velocity_n_s_m: 27
-  attitude_nm_rad: [2.2, 4.3, 5.0]
-  rate_nm_s_rad: [0.52, 1.02, 1.3]
+  attitude_nm_rad: [2.6, 5.1, 7.0]
+  rate_nm_s_rad: [0.58, 1.15, 1.6]
   force_filter_hz: 0.8
   moment_filter_hz: 0.8
   predictor_pole_rad_s: 10               # firmware
   force_limit_n: 50                      # firmware
   moment_limit_nm: 10                    # firmware
+  actuator_boost: 1.5                    # the default profile's inner loop; 0 turns it off

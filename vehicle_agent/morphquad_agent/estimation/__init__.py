@@ -1,0 +1,1 @@
+"""From sensors to a state. No I/O and no clock. Private."""
