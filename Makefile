@@ -4,7 +4,9 @@ BIN := .venv/bin
 WORKERS ?= 2
 FLIGHT_FOLDERS := missions vehicle_agent
 WARM_UP := from morphquad_agent.airframe import load_airframe; \
-	from morphquad_agent.flight.autopilot import warm_up; warm_up(load_airframe())
+	from morphquad_agent.flight.warm_up import warm_up; \
+	from morphquad_agent.vehicles.sim.vehicle import SimVehicle; \
+	warm_up(load_airframe()); SimVehicle(load_airframe())
 LINTS := lint-style lint-types lint-imports lint-page
 
 .PHONY: install run test lint $(LINTS) format schema wheel check-wheel pins

@@ -6,6 +6,7 @@ import numpy as np
 
 from morphquad_agent.airframe import Airframe, load_airframe
 from morphquad_agent.control.controller import control, new_controller
+from morphquad_agent.flight.assignment import Assignment
 from morphquad_agent.flight.autopilot import Autopilot
 from morphquad_agent.flight.phases import Phase
 from morphquad_agent.metrics import ErrorStats, Summary, tracking_errors
@@ -14,7 +15,6 @@ from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 from morphquad_missions.compiled import Array, new_record
 from morphquad_missions.mission import Mission
-from morphquad_missions.plan import Plan
 from morphquad_missions.route import Route
 
 _SETTLE_S = 2.0
@@ -50,7 +50,7 @@ def simulate(
             autopilot.tick()
         autopilot.start()
     else:
-        _start_in_the_air(autopilot, vehicle, assignment.plan)
+        _start_in_the_air(autopilot, vehicle, assignment)
 
     trace = _record(autopilot)
     # The settling before t = 0 is kept only when the flight got no further.
@@ -63,19 +63,21 @@ def simulate(
     return SimulatedFlight(Summary.build(stats, duration, autopilot.report), trace)
 
 
-def _start_in_the_air(autopilot: Autopilot, vehicle: SimVehicle, plan: Plan) -> None:
-    start = plan.references([0.0])[0]
+def _start_in_the_air(autopilot: Autopilot, vehicle: SimVehicle, assignment: Assignment) -> None:
+    start = assignment.plan.references([0.0])[0]
     position, attitude = np.array(start["position"]), np.array(start["quaternion"])
     route = Route(autopilot.airframe.envelope, position, attitude)
     route.stay(_SETTLE_S)
-    settle = Plan(route.segments(), starts_on_floor=False)
 
-    trim = new_record(COMMAND)
-    controller = new_controller(autopilot.airframe, autopilot.profile, vehicle.rate_hz)
-    controller["support"] = 1
-    control(controller, new_record(STATE, position=position, quaternion=attitude), route.end, trim)
+    trim = assignment.hovering
+    if autopilot.profile.published:
+        trim = new_record(COMMAND)
+        controller = new_controller(autopilot.airframe, autopilot.profile, vehicle.rate_hz)
+        controller["support"] = 1
+        still = new_record(STATE, position=position, quaternion=attitude)
+        control(controller, still, route.end, trim)
     vehicle.place(position, attitude, trim)
-    autopilot.start_hovering(settle)
+    autopilot.start_hovering(route.plan(), trim)
 
 
 def _record(autopilot: Autopilot) -> Array:

@@ -16,5 +16,6 @@ COLUMNS = (
     *(f"true_{name}" for name in POSE_COLUMNS),
     *_per_rotor("alpha", "beta", "alpha_cmd", "beta_cmd", "thrust"),
     *("vx", "vy", "vz", "wx", "wy", "wz"),
-    "step",
+    *("ext_fx", "ext_fy", "ext_fz", "ext_mx", "ext_my", "ext_mz"),
+    *("step", "vio_age", "battery"),
 )

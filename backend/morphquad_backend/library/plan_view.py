@@ -43,7 +43,7 @@ def plan_view(text: str, airframe: Airframe) -> PlanView:
             for solid in item.solids()
         ],
         vehicle=VehicleShape(
-            solids=[SolidView(**asdict(solid)) for solid in airframe.solids()],
+            solids=[SolidView(**asdict(solid)) for solid in airframe.solids(mission.tools)],
             rotor_positions=airframe.rotor_positions,
             duct_radius_m=airframe.duct_radius_m,
             max_thrust_n=airframe.max_thrust_n,

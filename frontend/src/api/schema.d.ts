@@ -409,6 +409,34 @@ export interface components {
                 number
             ] | null;
             /**
+             * Outside Force N
+             * @description Estimated, in the world frame
+             */
+            outside_force_n: [
+                number,
+                number,
+                number
+            ] | null;
+            /**
+             * Outside Torque Nm
+             * @description Estimated, in the body frame
+             */
+            outside_torque_nm: [
+                number,
+                number,
+                number
+            ] | null;
+            /**
+             * Vio Lost
+             * @description No pose has been fused for 0.3 s
+             */
+            vio_lost: boolean | null;
+            /**
+             * Battery
+             * @description The share of charge left
+             */
+            battery: number | null;
+            /**
              * Errors
              * @description Absent channels are left out
              */

@@ -135,7 +135,7 @@ export class VehicleModel extends Group {
       this.add(gimbal.duct);
       return gimbal;
     });
-    const fittings = shape.solids.filter(({ part }) => part === "leg" || part === "tool");
+    const fittings = shape.solids.filter(({ part }) => part !== "body" && part !== "duct");
     this.add(buildSolids(fittings, paint.frame));
   }
 

@@ -1,6 +1,8 @@
 """One vehicle shape in one scene."""
 
 from collections.abc import Sequence
+from copy import copy
+from typing import Self
 
 from morphquad_agent.clearance.distance import (
     floor_clearance,
@@ -11,6 +13,7 @@ from morphquad_agent.clearance.distance import (
 )
 from morphquad_agent.clearance.hull import covering_spheres
 from morphquad_missions.compiled import Array
+from morphquad_missions.plan import SceneChange
 from morphquad_missions.quaternions import quat
 from morphquad_missions.scene.base import SceneObject
 from morphquad_missions.solids import Solid
@@ -20,10 +23,26 @@ from morphquad_missions.vectors import vec
 class Surroundings:
     """A pose is an array of x, y, z, qw, qx, qy, qz."""
 
-    def __init__(self, vehicle: Sequence[Solid], scene: Sequence[SceneObject]) -> None:
+    def __init__(
+        self,
+        vehicle: Sequence[Solid],
+        scene: Sequence[SceneObject],
+        changes: Sequence[SceneChange] = (),
+    ) -> None:
         self.hull = covering_spheres(vehicle)
         self.reach = hull_reach(self.hull)
         self.obstacles = obstacle_table(scene)
+        self._changes = [(change, obstacle_table([change.item])) for change in changes]
+
+    def at(self, t: float) -> Self:
+        """With the objects where the mission has moved them by time `t`."""
+        later = copy(self)
+        later.obstacles = self.obstacles.copy()
+        for change, rows in self._changes:
+            if change.t <= t:
+                rows["owner"] = change.index
+                later.obstacles[later.obstacles["owner"] == change.index] = rows
+        return later
 
     def to_scene(self, pose: Array) -> float:
         return scene_clearance(self.hull, self.reach, self.obstacles, vec(pose), quat(pose[3:]))[0]

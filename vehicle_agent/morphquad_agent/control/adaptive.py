@@ -18,8 +18,11 @@ ADAPTATION = record_type(predicted=6, correction=6, estimate=6, started=1)
 
 
 @compiled
-def observe(l1: Record, body: Record, gains: Record, state: Record) -> None:
-    """The adaptive law and the filter."""
+def observe(l1: Record, body: Record, gains: Record, state: Record, unbiased: bool) -> None:
+    """The adaptive law and the filter.
+
+    σ̂ settles at exp(A_s·T) of a steady disturbance; `unbiased` adds the predictor's share of it.
+    """
     momentum = scale(vec(state.velocity), body.mass) + times(
         vec(body.inertia), vec(state.angular_velocity)
     )
@@ -33,7 +36,8 @@ def observe(l1: Record, body: Record, gains: Record, state: Record) -> None:
         error = l1.predicted[axis] - momentum[axis]
         sigma = -gain * error
         l1.correction[axis] = sigma + pole * error
-        l1.estimate[axis] += (force_step if axis < 3 else moment_step) * (sigma - l1.estimate[axis])
+        seen = l1.correction[axis] if unbiased else sigma
+        l1.estimate[axis] += (force_step if axis < 3 else moment_step) * (seen - l1.estimate[axis])
     l1.started = 1
 
 

@@ -1,55 +1,65 @@
-"""One tick of control and allocation."""
+"""One tick of control, adaptation and allocation."""
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.control.adaptive import ADAPTATION, observe, predict
-from morphquad_agent.control.allocation.gimbal import point_gimbals
-from morphquad_agent.control.allocation.minimum_norm import minimum_norm
-from morphquad_agent.control.allocation.published_splay import add_published_splay
-from morphquad_agent.control.geometric import tracking_force, tracking_torque
+from morphquad_agent.control.adaptive import ADAPTATION
+from morphquad_agent.control.allocation.allocator import ALLOCATOR
+from morphquad_agent.control.contact import CONTACT
+from morphquad_agent.control.default_law import default_law
 from morphquad_agent.control.parameters import BODY, GAINS, body_of, gains_of
 from morphquad_agent.control.profiles import Profile
+from morphquad_agent.control.published_law import published_law
 from morphquad_missions.compiled import Record, compiled, new_record, record_type
-from morphquad_missions.quaternions import quat, unrotate
 from morphquad_missions.reference import Mode
-from morphquad_missions.vectors import clamp, limit_norm, sub, vec
+from morphquad_missions.vectors import clamp
 
 _SPOOL_S = 0.6
+_NEAR_FLOOR_M = 0.03
 
 # `support` is the share of the wanted thrust that the rotors give: 0 on the floor, 1 in the air.
-CONTROLLER = record_type(body=BODY, gains=GAINS, l1=ADAPTATION, splay=1, support=1, thrusts=(4, 3))
+# `spin` models each rotor's thrust, and `force` is the last world force that was allocated.
+CONTROLLER = record_type(
+    body=BODY,
+    gains=GAINS,
+    published=1,
+    splay=1,
+    l1=ADAPTATION,
+    contact=CONTACT,
+    allocator=ALLOCATOR,
+    support=1,
+    near_floor=1,
+    spin=4,
+    delivered=(4, 3),
+    force=3,
+)
 
 
 def new_controller(airframe: Airframe, profile: Profile, rate_hz: float) -> Record:
-    return new_record(
-        CONTROLLER, body=body_of(airframe, rate_hz), gains=gains_of(airframe), splay=profile.splay
+    body = body_of(airframe, rate_hz)
+    controller = new_record(
+        CONTROLLER,
+        body=body,
+        gains=gains_of(airframe),
+        published=profile.published,
+        splay=profile.splay,
+        force=(0.0, 0.0, body["weight"]),
     )
+    controller["contact"]["thrust_gain"] = 1
+    return controller
 
 
 @compiled
 def control(controller: Record, state: Record, reference: Record, command: Record) -> None:
-    body, gains = controller.body, controller.gains
+    """Replace `command`, which must hold the previous tick's."""
+    body = controller.body
     spool = -1.0 if reference.intent.mode == Mode.GROUND.value else 1.0
     controller.support = clamp(controller.support + spool * body.period / _SPOOL_S, 0.0, 1.0)
-
-    l1 = controller.l1
+    controller.near_floor = state.position[2] < body.rest_height + _NEAR_FLOOR_M
     if controller.support < 1:
-        l1.started = 0
-    else:
-        observe(l1, body, gains, state)
-    world_force = sub(
-        tracking_force(body, gains, state, reference),
-        limit_norm(vec(l1.estimate), gains.force_limit),
-    )
-    torque = sub(
-        tracking_torque(body, gains, state, reference),
-        limit_norm(vec(l1.estimate[3:]), gains.moment_limit),
-    )
-    predict(l1, body, state, world_force, torque)
+        controller.l1.started = 0
 
-    force = unrotate(quat(state.quaternion), world_force)
-    minimum_norm(body, force, torque, controller.thrusts)
-    if controller.splay:
-        add_published_splay(force, controller.thrusts)
-    point_gimbals(body, controller.thrusts, state, command)
+    if controller.published:
+        published_law(controller, state, reference, command)
+    else:
+        default_law(controller, state, reference, command)
     for rotor in range(4):
         command.thrust[rotor] *= controller.support

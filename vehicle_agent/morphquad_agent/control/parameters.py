@@ -2,11 +2,12 @@
 
 import math
 
-from morphquad_agent.airframe import Airframe
+from morphquad_agent.airframe import GRAVITY, Airframe
 from morphquad_missions.compiled import Record, new_record, record_type
 
 BODY = record_type(
     mass=1,
+    weight=1,
     inertia=3,
     half_length=1,
     half_width=1,
@@ -14,6 +15,9 @@ BODY = record_type(
     max_thrust=1,
     gimbal_range=1,
     servo_rate=1,
+    servo_lag=1,
+    rotor_lag=1,
+    rest_height=1,
     period=1,
 )
 GAINS = record_type(
@@ -26,6 +30,7 @@ GAINS = record_type(
     predictor_pole=1,
     force_limit=1,
     moment_limit=1,
+    actuator_boost=1,
 )
 
 
@@ -33,6 +38,7 @@ def body_of(airframe: Airframe, rate_hz: float) -> Record:
     return new_record(
         BODY,
         mass=airframe.mass_kg,
+        weight=airframe.mass_kg * GRAVITY,
         inertia=airframe.inertia_kg_m2,
         half_length=airframe.half_length_m,
         half_width=airframe.half_width_m,
@@ -40,6 +46,9 @@ def body_of(airframe: Airframe, rate_hz: float) -> Record:
         max_thrust=airframe.max_thrust_n,
         gimbal_range=math.radians(airframe.gimbal_range_deg),
         servo_rate=airframe.servo_rate_rad_s,
+        servo_lag=airframe.servo_lag_s + airframe.command_delay_s,
+        rotor_lag=airframe.rotor_lag_s + airframe.command_delay_s,
+        rest_height=airframe.leg_length_m,
         period=1 / rate_hz,
     )
 
@@ -57,4 +66,5 @@ def gains_of(airframe: Airframe) -> Record:
         predictor_pole=gains.predictor_pole_rad_s,
         force_limit=gains.force_limit_n,
         moment_limit=gains.moment_limit_nm,
+        actuator_boost=gains.actuator_boost,
     )

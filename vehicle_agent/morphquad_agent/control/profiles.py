@@ -1,4 +1,4 @@
-"""The control methods that can be chosen by name."""
+"""The control methods that can be chosen by name. All share the airframe's gains and filters."""
 
 from dataclasses import dataclass
 
@@ -6,16 +6,18 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Profile:
     name: str
-    splay: bool
+    published: bool
+    """The paper's method rather than ours."""
+    splay: bool = True
     """Use the null space to avoid gimbal lock and downwash."""
 
 
 PROFILES = {
     profile.name: profile
     for profile in (
-        Profile("default", splay=True),
-        Profile("paper", splay=True),
-        Profile("min-norm", splay=False),
+        Profile("default", published=False),
+        Profile("paper", published=True),
+        Profile("min-norm", published=True, splay=False),
     )
 }
 

@@ -1,39 +1,38 @@
-"""Flies one vehicle through a mission, one tick at a time."""
+"""Flies one vehicle through a mission, one tick at a time.
+
+What happens next is written as a generator, the task, which is stepped once after each tick. A
+command replaces the task.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.clearance.surroundings import Surroundings
-from morphquad_agent.control.controller import control, new_controller
+from morphquad_agent.control.controller import new_controller
 from morphquad_agent.control.profiles import find_profile
+from morphquad_agent.flight.assignment import Assignment, prepare_assignment
+from morphquad_agent.flight.guidance import Guidance
 from morphquad_agent.flight.phases import ACCEPTED_IN, Phase, Refused
-from morphquad_agent.flight.playhead import PLAYHEAD, play
-from morphquad_agent.flight.row import write_row
+from morphquad_agent.flight.retreat import retreat_from
+from morphquad_agent.flight.tick import run_tick
 from morphquad_agent.flight.transit import transit_to_start
-from morphquad_agent.flight.way_down import Search, search_way_down
+from morphquad_agent.flight.trouble import describe_trouble
+from morphquad_agent.flight.way_down import search_way_down
+from morphquad_agent.flight.winding import unwinding_pitch, wind_toward
 from morphquad_agent.metrics import FlightReport, Outcome
-from morphquad_agent.signals import COMMAND, STATE, TRUTH
+from morphquad_agent.signals import COMMAND
 from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.base import Vehicle
-from morphquad_missions.compiled import as_floats, new_record
+from morphquad_missions.compiled import Record, as_floats, new_record
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
-from morphquad_missions.planner import plan_mission
-from morphquad_missions.reference import REFERENCE, Mode
-from morphquad_missions.route import Route
+from morphquad_missions.reference import Mode
 
-_UNWIND_RAD_S = 4.0
-_WOUND_WITHIN_RAD = 0.02
+Task = Iterator[None]
 
-
-@dataclass(frozen=True)
-class Assignment:
-    mission: Mission
-    plan: Plan
-    surroundings: Surroundings
+_IDLE: Task = iter(())
 
 
 class Autopilot:
@@ -52,19 +51,16 @@ class Autopilot:
         self._period = 1 / vehicle.rate_hz
         self._assignment: Assignment | None = None
         self._command = new_record(COMMAND)
-        self._reference = new_record(REFERENCE)
+        self._guidance = Guidance(self._period)
         self._controller = new_controller(airframe, self.profile, vehicle.rate_hz)
-        self._head = new_record(PLAYHEAD)
-        self._plan: Plan | None = None
-        self._plan_end = 0.0
+        self._task = _IDLE
         self._ticks = 0
+        self._mission_time = 0.0
         self._in_flight = False
-        self._way_down: Search | None = None
         self._warnings: list[str] = []
 
     def prepare(self, mission: Mission) -> Assignment:
-        plan = plan_mission(mission, self.airframe.envelope)
-        return Assignment(mission, plan, Surroundings(self.airframe.solids(), mission.scene))
+        return prepare_assignment(mission, self.airframe)
 
     def allowed(self) -> tuple[str, ...]:
         return tuple(name for name in ACCEPTED_IN if self._objection(name) is None)
@@ -77,20 +73,18 @@ class Autopilot:
     def arm(self) -> None:
         self._require("arm")
         self._stage()
-        self.phase = Phase.ARMING
+        self.phase, self._task = Phase.ARMING, self._arm()
 
     def start(self) -> None:
         self._require("start")
-        transit = transit_to_start(self.vehicle.state, self._loaded.plan, self.airframe.envelope)
-        if transit is None:
-            self._begin(Phase.FLYING, self._loaded.plan)
-        else:
-            self._begin(Phase.TRANSIT, transit)
+        self._begin(transit_to_start(self.vehicle.state, self._loaded.plan, self.airframe.envelope))
 
-    def start_hovering(self, settle: Plan) -> None:
+    def start_hovering(self, settle: Plan, command: Record) -> None:
         """Start a vehicle that a simulation has put in the air, flying `settle` first."""
-        self._begin(Phase.TRANSIT, settle)
-        self._controller["support"] = 1
+        self._begin(settle)
+        as_floats(self._command)[:] = as_floats(command)
+        self._controller["support"], self._controller["spin"] = 1, command["thrust"]
+        self._controller["allocator"]["splay_angle"] = self._loaded.splay_angle
 
     def finish_hovering(self) -> None:
         """End a simulation whose vehicle is still in the air."""
@@ -98,51 +92,106 @@ class Autopilot:
 
     def hold(self) -> None:
         self._require("hold")
-        self._head["running"], self._way_down = False, None
-        self.phase = Phase.HOLDING
+        self.phase, self._task = Phase.HOLDING, self._guidance.brake()
 
     def land(self) -> None:
         self._require("land")
-        self._head["running"] = False
-        self._way_down = self._stop_and_search()
-        self.phase = Phase.LANDING
+        if not self.mission_complete:
+            self._warn("told to land before the mission's end")
+        self.phase, self._task = Phase.LANDING, self._land()
 
     def disarm(self) -> None:
         self._require("disarm")
-        self.phase = Phase.UNWINDING
+        self.phase, self._task = Phase.UNWINDING, self._unwind()
 
     def kill(self) -> None:
-        if self._in_flight:
-            aloft = self._reference["intent"]["mode"] != Mode.GROUND
-            self._warnings.append(f"The motors were killed at t = {self._time:.1f} s.")
-            self._finish("crashed" if aloft else self._outcome)
+        self._warn("the motors were killed")
+        self._finish(self._outcome if self._guidance.mode is Mode.GROUND else "crashed")
         self._stop()
 
     def tick(self) -> None:
-        vehicle = self.vehicle
+        vehicle, guidance, controller = self.vehicle, self._guidance, self._controller
+        reference, command = guidance.reference, self._command
         self.recording = self._in_flight
-        t = self._time if self._in_flight else math.nan
-        if self._plan is not None:
-            played = play(self._head, self._plan.segments, self._period, self._reference)
-            control(self._controller, vehicle.state, self._reference, self._command)
-        write_row(self.row, t, vehicle.state, self._reference, self._command, vehicle.truth)
-        vehicle.advance(self._command, t)
-        self._ticks += 1
+        t = self._ticks / vehicle.rate_hz if self._in_flight else math.nan
+        trouble = run_tick(
+            guidance.head.base,
+            guidance.segments,
+            controller.base,
+            vehicle.state.base,
+            reference.base,
+            command.base,
+            vehicle.truth.base,
+            t,
+            self.row,
+        )
+        vehicle.advance(command, reference, t)
 
         if vehicle.crash is not None and self.phase is not Phase.DISARMED:
-            self._warnings.append(f"Crashed at t = {t:.1f} s: {vehicle.crash}.")
+            self._warn(f"crashed: {vehicle.crash}")
             self._finish("crashed")
             self._stop()
-        elif self._plan is None:
-            self._wind_gimbals()
-        elif self._way_down is not None:
-            self._continue_search(self._way_down)
-        elif played >= self._plan_end and self.phase is not Phase.HOLDING:
-            self._leave_plan(self._plan)
+        elif self.phase is Phase.FLYING:
+            self._mission_time = guidance.head["played"]
+            if trouble:
+                self._warn(f"gave up: {describe_trouble(trouble, reference)}")
+                self.phase, self._task = Phase.LANDING, self._land()
+        next(self._task, None)
+        self._ticks += 1
 
-    @property
-    def _time(self) -> float:
-        return self._ticks / self.vehicle.rate_hz
+    def _arm(self) -> Task:
+        parked = new_record(COMMAND) if self.profile.published else self._loaded.parked
+        yield from self._wind_to(parked)
+        self.phase = Phase.ARMED
+
+    def _fly(self, opening: Task, plan: Plan) -> Task:
+        """`opening` plays the transit or, if there is none, the plan itself."""
+        yield from opening
+        if self.phase is Phase.TRANSIT:
+            self.phase = Phase.FLYING
+            yield from self._guidance.follow(plan)
+        self.mission_complete = True
+        if plan.ends_on_floor:
+            yield from self._shut_down()
+        else:
+            self.phase = Phase.HOLDING
+
+    def _land(self) -> Task:
+        guidance, envelope = self._guidance, self.airframe.envelope
+        if guidance.mode >= Mode.NEAR:
+            yield from guidance.follow(
+                retreat_from(self.vehicle.state, guidance.reference, envelope)
+            )
+        else:
+            yield from guidance.brake()
+        if guidance.mode is not Mode.GROUND:
+            surroundings = self._loaded.surroundings.at(self._mission_time)
+            pitch = unwinding_pitch(
+                self._command, guidance.pose[3:], math.radians(self.airframe.gimbal_range_deg)
+            )
+            way_down = yield from search_way_down(guidance.pose, surroundings, envelope, pitch)
+            if way_down is None:
+                self._warn("no clear way down was found")
+                self.phase = Phase.HOLDING
+                return
+            yield from guidance.follow(way_down)
+        yield from self._shut_down()
+
+    def _shut_down(self) -> Task:
+        while self._controller["support"] > 0:
+            yield
+        self._guidance.rest()
+        self.phase = Phase.UNWINDING
+        yield from self._unwind()
+
+    def _unwind(self) -> Task:
+        yield from self._wind_to(new_record(COMMAND))
+        self._finish(self._outcome)
+        self._stop()
+
+    def _wind_to(self, goal: Record) -> Task:
+        while not wind_toward(goal, self._command, self.vehicle.state, self._period):
+            yield
 
     @property
     def _loaded(self) -> Assignment:
@@ -164,74 +213,23 @@ class Autopilot:
         if objection := self._objection(command):
             raise Refused(objection)
 
+    def _warn(self, event: str) -> None:
+        self._warnings.append(f"At t = {self._ticks / self.vehicle.rate_hz:.1f} s, {event}.")
+
     def _stage(self) -> None:
         self.vehicle.stage(self._loaded.mission, self._loaded.plan)
         self.mission_complete = False
         self._stop()
 
-    def _begin(self, phase: Phase, plan: Plan) -> None:
-        self._controller = new_controller(self.airframe, self.profile, self.vehicle.rate_hz)
+    def _begin(self, transit: Plan | None) -> None:
+        plan, rate_hz = self._loaded.plan, self.vehicle.rate_hz
+        self._controller = new_controller(self.airframe, self.profile, rate_hz)
         self._in_flight, self.report, self._warnings = True, None, []
-        self._follow(phase, plan)
+        self.phase = Phase.TRANSIT if transit else Phase.FLYING
+        self._task = self._fly(self._guidance.follow(transit or plan), plan)
         # A transit ends with the first tick at or past its end; the next one is t = 0.
-        lead = math.ceil(self._plan_end * self.vehicle.rate_hz) + 1
-        self._ticks = -lead if phase is Phase.TRANSIT else 0
-
-    def _follow(self, phase: Phase, plan: Plan) -> None:
-        self.phase, self._plan = phase, plan
-        # The margin absorbs rounding in the sum of periods.
-        self._plan_end = plan.duration - self._period / 1000
-        self._head = new_record(PLAYHEAD, throttle=1, running=1)
-        self._way_down = None
-
-    def _stop_and_search(self) -> Search:
-        if not self.mission_complete:
-            self._warnings.append(f"Told to land at t = {self._time:.1f} s, before the end.")
-        yield
-        while self._head["throttle"] > 0:
-            yield
-        pose, envelope = as_floats(self._reference)[:7].copy(), self.airframe.envelope
-        if self._reference["intent"]["mode"] == Mode.GROUND:
-            route = Route(envelope, pose[:3], pose[3:])
-            route.stay(self._period, Mode.GROUND)
-            return Plan(route.segments(), starts_on_floor=True)
-        return (yield from search_way_down(pose, self._loaded.surroundings, envelope))
-
-    def _continue_search(self, search: Search) -> None:
-        try:
-            next(search)
-        except StopIteration as result:
-            if result.value is not None:
-                self._follow(Phase.LANDING, result.value)
-            else:
-                self._warnings.append(f"No clear way down was found at t = {self._time:.1f} s.")
-                self.hold()
-
-    def _leave_plan(self, plan: Plan) -> None:
-        if self.phase is Phase.TRANSIT:
-            self._follow(Phase.FLYING, self._loaded.plan)
-            return
-        self.mission_complete |= self.phase is Phase.FLYING
-        if not plan.ends_on_floor:
-            self._head["running"] = self._head["throttle"] = 0
-            self.phase = Phase.HOLDING
-        elif self._controller["support"] == 0:
-            self._plan, self.phase = None, Phase.UNWINDING
-            self._reference["intent"]["step"] = -1
-
-    def _wind_gimbals(self) -> None:
-        if self.phase not in (Phase.ARMING, Phase.UNWINDING):
-            return
-        angles, state = as_floats(self._command)[:8], self.vehicle.state
-        step = _UNWIND_RAD_S * self._period
-        angles -= np.clip(angles, -step, step)
-        if max(np.abs(state["alpha"]).max(), np.abs(state["beta"]).max()) > _WOUND_WITHIN_RAD:
-            return
-        if self.phase is Phase.ARMING:
-            self.phase = Phase.ARMED
-        else:
-            self._finish(self._outcome)
-            self._stop()
+        self._ticks = -math.ceil(transit.duration * rate_hz - 0.001) - 1 if transit else 0
+        self._mission_time = 0.0
 
     def _finish(self, outcome: Outcome) -> None:
         if self._in_flight:
@@ -241,23 +239,7 @@ class Autopilot:
 
     def _stop(self) -> None:
         state = self.vehicle.state
-        self.phase, self._plan = Phase.DISARMED, None
+        self.phase, self._task = Phase.DISARMED, _IDLE
         self._command["alpha"], self._command["beta"] = state["alpha"], state["beta"]
-        self._command["thrust"] = 0
-        as_floats(self._reference)[:] = np.nan
-        self._reference["intent"] = (-1, Mode.GROUND)
-
-
-def warm_up(airframe: Airframe) -> None:
-    """Compile the flight code, so that no tick waits for the compiler."""
-    mission = Mission.model_validate(
-        {"format": 1, "steps": [{"rotate": {"axis": [0, 0, 1], "angle": 1}}]}
-    )
-    plan = plan_mission(mission, airframe.envelope)
-    state = new_record(STATE, quaternion=(1, 0, 0, 0))
-    reference, command = new_record(REFERENCE), new_record(COMMAND)
-    pose = plan.sample_many([0.0])[0, :7].copy()
-    list(search_way_down(pose, Surroundings(airframe.solids(), ()), airframe.envelope))
-    play(new_record(PLAYHEAD), plan.segments, 0.01, reference)
-    control(new_controller(airframe, find_profile("default"), 400), state, reference, command)
-    write_row(np.zeros(len(COLUMNS)), 0.0, state, reference, command, new_record(TRUTH))
+        self._command["thrust"] = self._controller["support"] = 0
+        self._guidance.clear()

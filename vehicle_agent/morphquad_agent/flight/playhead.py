@@ -7,14 +7,15 @@ from morphquad_missions.vectors import add_scaled, clamp, scale, store, vec
 _STOP_S = 1.2
 
 # `throttle` moves between 0 and 1 at a constant rate, toward `running`.
-PLAYHEAD = record_type(time=1, throttle=1, running=1)
+# `played` is the plan's time at the last reference, and `time` that of the next.
+PLAYHEAD = record_type(played=1, time=1, throttle=1, running=1)
 
 
 @compiled
-def play(head: Record, segments: Record, period: float, reference: Record) -> float:
-    """Write the present reference, step on by one period, and return the plan time just played."""
-    t: float = head.time
-    sample(segments, t, reference)
+def play(head: Record, segments: Record, period: float, reference: Record) -> None:
+    """Write the present reference and step on by one period."""
+    head.played = head.time
+    sample(segments, head.time, reference)
     direction = 1.0 if head.running else -1.0
     u = head.throttle
     pace = u * u * (3 - 2 * u)
@@ -27,4 +28,3 @@ def play(head: Record, segments: Record, period: float, reference: Record) -> fl
         store(rate, scale(vec(rate), pace))
     head.time += pace * period
     head.throttle = clamp(u + direction * period / _STOP_S, 0.0, 1.0)
-    return t

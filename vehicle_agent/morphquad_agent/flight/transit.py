@@ -32,11 +32,11 @@ def transit_to_start(state: Record, plan: Plan, envelope: Envelope) -> Plan | No
         return None
     # High enough to turn to any attitude without touching the floor.
     height = max(position[2], route.position[2] + envelope.reach + _HOP_CLEARANCE_M)
-    Takeoff(height=height).extend(route, ())
+    Takeoff(height=height).extend(route)
     route.approach(np.array([*position[:2], height]), attitude)
     if plan.starts_on_floor:
-        Land().extend(route, ())
+        Land().extend(route)
     else:
         route.approach(position, attitude)
         route.hold(_SETTLE_S)
-    return Plan(route.segments(), starts_on_floor=True)
+    return route.plan()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from morphquad_agent.clearance.surroundings import Surroundings
 from morphquad_missions.compiled import Array
 from morphquad_missions.envelope import Envelope
 from morphquad_missions.plan import Plan
+from morphquad_missions.quaternions import exp_map, multiply, quat
 from morphquad_missions.rotations import levelled, unit
 from morphquad_missions.route import Route
 from morphquad_missions.steps.land import Land
@@ -29,17 +30,26 @@ _DIRECTIONS = sorted(
 Search = Generator[None, None, Plan | None]
 
 
-def search_way_down(pose: Array, surroundings: Surroundings, envelope: Envelope) -> Search:
-    """Yields after each sweep, so that the control loop can spread the search over its ticks."""
+def search_way_down(
+    pose: Array, surroundings: Surroundings, envelope: Envelope, pitch: float = 0.0
+) -> Search:
+    """Yields after each sweep, so that the control loop can spread the search over its ticks.
+
+    `pitch` is a turn about body y to make before levelling, to unwind the cables.
+    """
+    pitched = (multiply(quat(pose[3:]), exp_map((0.0, pitch * k / 3, 0.0))) for k in (1, 2, 3))
+    attitudes = [pose[3:], *map(np.array, pitched)] if pitch else [pose[3:]]
+    attitudes.append(levelled(attitudes[-1]))
     tight = surroundings.to_scene(pose) - _LEEWAY_M
     low = surroundings.to_floor(pose) - _LEEWAY_M
     for margin in _MARGINS_M:
         floor_margin = min(margin, low)
         for clear in _shifted(pose, _DIRECTIONS):
             yield
-            level = np.concatenate([clear[:3], levelled(pose[3:])])
+            turns = [np.concatenate([clear[:3], attitude]) for attitude in attitudes]
+            level = turns[-1]
             if not (
-                surroundings.can_move(clear, level, margin, floor_margin)
+                all(surroundings.can_move(*turn, margin, floor_margin) for turn in pairwise(turns))
                 and surroundings.can_move(pose, clear, min(margin, tight), floor_margin)
             ):
                 continue
@@ -49,7 +59,7 @@ def search_way_down(pose: Array, surroundings: Surroundings, envelope: Envelope)
                 if surroundings.can_move(aside, floor, margin, -math.inf) and (
                     surroundings.can_move(level, aside, margin, floor_margin)
                 ):
-                    return _plan_through([pose, clear, level, aside], envelope)
+                    return _plan_through([pose, *turns, aside], envelope)
     return None
 
 
@@ -64,5 +74,5 @@ def _plan_through(poses: list[Array], envelope: Envelope) -> Plan:
     route.on_floor = False
     for pose in poses[1:]:
         route.approach(pose[:3], pose[3:])
-    Land().extend(route, ())
-    return Plan(route.segments(), starts_on_floor=False)
+    Land().extend(route)
+    return route.plan()

@@ -22,4 +22,5 @@ def _per_rotor(name: str) -> tuple[str, ...]:
 
 
 POSE, REFERENCE_POSE = POSE_COLUMNS, tuple(f"ref_{name}" for name in POSE_COLUMNS)
+OUTSIDE_FORCE, OUTSIDE_TORQUE = ("ext_fx", "ext_fy", "ext_fz"), ("ext_mx", "ext_my", "ext_mz")
 ALPHA, BETA, THRUST = _per_rotor("alpha"), _per_rotor("beta"), _per_rotor("thrust")

@@ -63,5 +63,9 @@ class Telemetry(WireModel):
     alpha: PerRotor | None = Field(description="Gimbal angles in radians, unwrapped")
     beta: PerRotor | None
     thrust_n: PerRotor | None
+    outside_force_n: Vector | None = Field(description="Estimated, in the world frame")
+    outside_torque_nm: Vector | None = Field(description="Estimated, in the body frame")
+    vio_lost: bool | None = Field(description="No pose has been fused for 0.3 s")
+    battery: float | None = Field(description="The share of charge left")
     errors: dict[ErrorChannel, ErrorRange] = Field(description="Absent channels are left out")
     rmse: Rmse | None = Field(description="Of flight_id; final once recording is false")

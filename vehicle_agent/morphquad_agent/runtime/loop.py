@@ -7,7 +7,8 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from morphquad_agent.flight.autopilot import Assignment, Autopilot
+from morphquad_agent.flight.assignment import Assignment
+from morphquad_agent.flight.autopilot import Autopilot
 from morphquad_agent.flight.phases import Phase, Refused
 from morphquad_agent.link.protocol import Command
 from morphquad_agent.metrics import FlightReport

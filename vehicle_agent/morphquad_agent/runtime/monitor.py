@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from morphquad_agent.estimation.estimator import VIO_LOST_AFTER_S
 from morphquad_agent.flight.phases import Phase
 from morphquad_agent.link import channels
 from morphquad_agent.link.telemetry import ErrorChannel, ErrorRange, Pose, Rmse, Telemetry
@@ -69,6 +70,10 @@ class Monitor:
             alpha=_values(row, channels.ALPHA),
             beta=_values(row, channels.BETA),
             thrust_n=_values(row, channels.THRUST),
+            outside_force_n=_values(row, channels.OUTSIDE_FORCE),
+            outside_torque_nm=_values(row, channels.OUTSIDE_TORQUE),
+            vio_lost=row["vio_age"] > VIO_LOST_AFTER_S if math.isfinite(row["vio_age"]) else None,
+            battery=row["battery"] if math.isfinite(row["battery"]) else None,
             errors=self._take_errors(),
             rmse=self._rmse() if self._flight else None,
         )

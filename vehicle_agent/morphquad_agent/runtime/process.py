@@ -9,7 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.flight.autopilot import Autopilot, warm_up
+from morphquad_agent.flight.autopilot import Autopilot
+from morphquad_agent.flight.warm_up import warm_up
 from morphquad_agent.link.connection import Link
 from morphquad_agent.recorder import VehicleInfo
 from morphquad_agent.runtime.commander import Commander

@@ -20,7 +20,7 @@ class Vehicle(Protocol):
     def stage(self, mission: Mission, plan: Plan) -> None:
         """Get ready for this mission, while disarmed."""
 
-    def advance(self, command: Record, mission_time: float) -> None:
+    def advance(self, command: Record, reference: Record, mission_time: float) -> None:
         """Apply a COMMAND for one period and update `state`. The time is NaN between flights."""
 
     def task_results(self) -> dict[str, float]:

@@ -1,16 +1,41 @@
-"""What the air does to the rotors' thrust."""
+"""What the air does to the rotors' thrust: each other's wakes, and nearby surfaces."""
 
 import math
 
 from morphquad_agent.control.allocation.gimbal import thrust_direction
-from morphquad_agent.vehicles.sim.assumptions import DOWNWASH_LOSS, DOWNWASH_SCALE_M, ROTOR_GAINS
+from morphquad_agent.vehicles.sim.assumptions import (
+    DOWNWASH_LOSS,
+    DOWNWASH_SCALE_M,
+    ROTOR_GAINS,
+    SURFACE_CHANGE,
+    SURFACE_FLUCTUATION,
+    SURFACE_RANGE_DIAMETERS,
+)
+from morphquad_agent.vehicles.sim.turbulence import next_gust
 from morphquad_missions.compiled import Array, Record, compiled, record_type
-from morphquad_missions.vectors import ZERO, Vec, add, cross, dot, ramp, scale, store, sub, vec
+from morphquad_missions.quaternions import quat, rotate, unrotate
+from morphquad_missions.vectors import (
+    UP,
+    ZERO,
+    Vec,
+    add,
+    clamp,
+    cross,
+    dot,
+    norm,
+    ramp,
+    scale,
+    store,
+    sub,
+    vec,
+)
 
 # A rotor has its whole wake from this thrust on.
 _FULL_WAKE_N = 2.0
 
-AIR = record_type(rotors=(4, 3), directions=(4, 3))
+AIR = record_type(rotors=(4, 3), duct_radius=1, directions=(4, 3), gusts=4)
+# A box in the scene. One that rolls is moved along `slide` by the coordinate `joint`, else −1.
+SURFACE = record_type(position=3, quaternion=4, size=3, slide=3, joint=1)
 
 
 @compiled
@@ -28,14 +53,46 @@ def downwash_factor(air: Record, thrust: Array, rotor: int) -> float:
 
 
 @compiled
-def rotor_wrench(air: Record, actuators: Record) -> tuple[Vec, Vec]:
+def _nearest_surface(surfaces: Record, qpos: Array, point: Vec) -> tuple[float, Vec]:
+    """The distance to the nearest box or the floor, and the direction away from it."""
+    least, away = point[2], UP
+    for surface in surfaces:
+        travel = qpos[int(surface.joint)] if surface.joint >= 0 else 0.0
+        center = add(vec(surface.position), scale(vec(surface.slide), travel))
+        x, y, z = unrotate(quat(surface.quaternion), sub(point, center))
+        a, b, c = vec(surface.size)
+        gap = (x - clamp(x, -a, a), y - clamp(y, -b, b), z - clamp(z, -c, c))
+        if 0 < norm(gap) < least:
+            least = norm(gap)
+            away = rotate(quat(surface.quaternion), scale(gap, 1 / least))
+    return least, away
+
+
+@compiled
+def surface_factor(air: Record, surfaces: Record, qpos: Array, rotor: int) -> float:
+    """A rotor gains thrust when it faces a surface, and loses it when it blows along one."""
+    attitude = quat(qpos[3:])
+    point = add(vec(qpos), rotate(attitude, vec(air.rotors[rotor])))
+    distance, away = _nearest_surface(surfaces, qpos, point)
+    nearness = ramp(distance, 2 * SURFACE_RANGE_DIAMETERS * air.duct_radius, air.duct_radius)
+    facing = dot(away, rotate(attitude, vec(air.directions[rotor])))
+    change = SURFACE_CHANGE * (2 * facing**2 - 1) + SURFACE_FLUCTUATION * air.gusts[rotor]
+    return float(1 + nearness * change)
+
+
+@compiled
+def rotor_wrench(
+    air: Record, actuators: Record, surfaces: Record, qpos: Array, noise: Array, dt: float
+) -> tuple[Vec, Vec]:
     """The rotors' force, and their torque about the body's origin, in the body frame."""
     for rotor in range(4):
         direction = thrust_direction(actuators.angle[0, rotor], actuators.angle[1, rotor])
         store(air.directions[rotor], direction)
+        air.gusts[rotor] = next_gust(air.gusts[rotor], noise[rotor], dt)
     force, torque = ZERO, ZERO
     for rotor in range(4):
         factor = ROTOR_GAINS[rotor] * downwash_factor(air, actuators.thrust, rotor)
+        factor *= surface_factor(air, surfaces, qpos, rotor)
         thrust = scale(vec(air.directions[rotor]), factor * actuators.thrust[rotor])
         force = add(force, thrust)
         torque = add(torque, cross(vec(air.rotors[rotor]), thrust))

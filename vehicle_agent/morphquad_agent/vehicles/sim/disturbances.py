@@ -5,26 +5,72 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from morphquad_missions.compiled import Record, compiled, record_type
-from morphquad_missions.disturbances import Pull
-from morphquad_missions.vectors import ZERO, Vec, add_scaled, vec
+from morphquad_agent.vehicles.sim.assumptions import (
+    WIND_FORCE_N,
+    WIND_SPEED_M_S,
+    WIND_VARIATION,
+)
+from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_missions.disturbances import Disturbance, Impulse, Pull
+from morphquad_missions.quaternions import quat, rotate
+from morphquad_missions.rotations import unit
+from morphquad_missions.vectors import ZERO, Vec, add, add_scaled, cross, dot, scale, sub, vec
 
-DISTURBANCE = record_type(start=1, end=1, ramp=1, force=3)
+# `point` is in the body frame. A jet has a `radius`; its `point` is in the world, or NaN to follow
+# the vehicle.
+DISTURBANCE = record_type(
+    start=1, end=1, ramp=1, force=3, torque=3, point=3, radius=1, sweep=3, period=1
+)
 
 
-def disturbance_table(disturbances: Sequence[Pull]) -> Record:
+def disturbance_table(disturbances: Sequence[Disturbance]) -> Record:
     table = np.zeros(len(disturbances), DISTURBANCE)
-    for row, pull in zip(table, disturbances, strict=True):
-        row["start"], row["end"] = pull.start, pull.start + (pull.duration or math.inf)
-        row["ramp"], row["force"] = pull.ramp, pull.force
+    for row, item in zip(table, disturbances, strict=True):
+        row["start"], row["end"] = item.start, item.start + (item.duration or math.inf)
+        if isinstance(item, Impulse):
+            row["force"], row["point"] = np.divide(item.impulse, item.duration), item.at
+        elif isinstance(item, Pull):
+            row["ramp"], row["force"], row["torque"] = item.ramp, item.force, item.torque
+        else:
+            row["force"] = unit(item.direction) * WIND_FORCE_N * (item.speed / WIND_SPEED_M_S) ** 2
+            row["point"] = item.through or np.nan
+            row["ramp"], row["radius"] = item.ramp, item.radius
+            row["sweep"], row["period"] = item.sweep, item.period
     return table
 
 
 @compiled
-def disturbance_force(table: Record, t: float) -> Vec:
-    force = ZERO
+def _jet(row: Record, t: float, qpos: Array, rotors: Array) -> tuple[float, Vec]:
+    """The share of the jet that the body and the ducts catch, and where, from the body's origin."""
+    aim = ZERO if math.isnan(row.point[0]) else sub(vec(row.point), vec(qpos))
+    aim = add_scaled(aim, vec(row.sweep), math.sin(math.tau * (t - row.start) / row.period))
+    force = vec(row.force)
+    caught, moment = 1e-12, ZERO
+    for part in range(5):
+        arm = rotate(quat(qpos[3:]), vec(rotors[part])) if part < 4 else ZERO
+        offset = sub(arm, aim)
+        miss_squared = dot(offset, offset) - dot(offset, force) ** 2 / max(dot(force, force), 1e-12)
+        share = math.exp(-miss_squared / (2 * row.radius**2))
+        caught, moment = caught + share, add_scaled(moment, arm, share)
+    return min(caught, 1.0), scale(moment, 1 / caught)
+
+
+@compiled
+def disturbance_wrench(
+    table: Record, t: float, dt: float, qpos: Array, rotors: Array, gust: float
+) -> tuple[Vec, Vec]:
+    """The mean force and torque over the step from `t`, in the world frame."""
+    force, torque = ZERO, ZERO
     for row in table:
-        if row.start <= t < row.end:
-            share = min(1.0, (t - row.start) / row.ramp) if row.ramp > 0 else 1.0
+        if row.start < t + dt and t < row.end:
+            share = (min(t + dt, row.end) - max(t, row.start)) / dt
+            if row.ramp > 0:
+                share *= min(1.0, max(t - row.start, 0.0) / row.ramp)
+            if row.radius > 0:
+                caught, arm = _jet(row, t, qpos, rotors)
+                share *= caught * (1 + WIND_VARIATION * gust)
+            else:
+                arm = rotate(quat(qpos[3:]), vec(row.point))
             force = add_scaled(force, vec(row.force), share)
-    return force
+            torque = add_scaled(torque, add(vec(row.torque), cross(arm, vec(row.force))), share)
+    return force, torque

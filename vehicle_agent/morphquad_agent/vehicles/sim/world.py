@@ -1,6 +1,7 @@
 """The MuJoCo model of the vehicle and a mission's scene."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import mujoco
@@ -8,57 +9,141 @@ import numpy as np
 
 from morphquad_agent.airframe import GRAVITY, Airframe
 from morphquad_agent.vehicles.sim import assumptions
+from morphquad_agent.vehicles.sim.aerodynamics import SURFACE
+from morphquad_missions.rotations import unit
 from morphquad_missions.scene.base import SceneObject
+from morphquad_missions.scene.board import Board
+from morphquad_missions.scene.valve import Valve
+from morphquad_missions.scene.wall import Wall
 from morphquad_missions.solids import Solid
+from morphquad_missions.tools import Tool
 
-_VEHICLE, _SCENE = 1, 2
+# Collision groups. The nail passes into the foam, and meets its resistance there instead.
+_VEHICLE, _NAIL = 1, 2
+# MuJoCo's dry friction creeps unless it is this stiff.
+_STICKY = (0.9999, 0.9999, 0.001, 0.5, 2)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """What a geom is part of. The vehicle's geoms and the floor have no `owner`."""
+
+    part: str
+    owner: SceneObject | None = None
 
 
 class World:
     """The vehicle is one rigid body, the first: the rotors act on it as an applied wrench."""
 
-    def __init__(self, airframe: Airframe, scene: Sequence[SceneObject], timestep: float) -> None:
-        spec = mujoco.MjSpec()
+    def __init__(
+        self,
+        airframe: Airframe,
+        scene: Sequence[SceneObject],
+        timestep: float,
+        tools: Collection[Tool] = (),
+    ) -> None:
+        self._spec = spec = mujoco.MjSpec()
         spec.option.timestep = timestep
         spec.option.gravity = (0.0, 0.0, -GRAVITY)
         spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
         spec.default.geom.friction = (assumptions.FRICTION, 0.0, 0.0)
-        self._labels: dict[str, str] = {}
+        self._pieces: list[Piece] = []
+        self.joints: dict[str, int] = {}
+        """For each object that can move, the index of its coordinate in `qpos`."""
 
         floor = spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=(0, 0, 1))
-        self._label(floor, "the floor", _SCENE)
-        for item in scene:
-            for solid in item.solids():
-                self._label(_add_solid(spec.worldbody, solid), repr(item.id), _SCENE)
-
-        body = spec.worldbody.add_body(
-            mass=airframe.mass_kg * assumptions.MASS_FACTOR,
-            inertia=np.multiply(airframe.inertia_kg_m2, assumptions.INERTIA_FACTOR),
-            ipos=assumptions.CENTRE_OF_MASS_M,
-            explicitinertial=True,
+        self._register(floor, Piece("floor"), 0, _VEHICLE | _NAIL)
+        self._add_vehicle(airframe, tools)
+        self.surfaces = np.array(
+            [surface for item in scene for surface in self._add_object(item, "nail" in tools)],
+            SURFACE,
         )
-        body.add_freejoint()
-        for solid in airframe.solids():
-            self._label(_add_solid(body, solid), solid.part, _VEHICLE)
-
         self.model = spec.compile()
         self.data = mujoco.MjData(self.model)
-        self.labels = [self._labels[self.model.geom(i).name] for i in range(self.model.ngeom)]
-        self._on_vehicle = self.model.geom_bodyid == 1
+        self.pieces = [self._pieces[int(self.model.geom(i).name)] for i in range(self.model.ngeom)]
+        self._on_vehicle = (self.model.geom_contype != 0).tolist()
 
-    def _label(self, geom: Any, label: str, group: int) -> None:
-        geom.name = str(len(self._labels))
-        geom.contype, geom.conaffinity = group, _VEHICLE + _SCENE - group
-        self._labels[geom.name] = label
-
-    def touching(self) -> set[tuple[str, str]]:
+    def touching(self) -> list[tuple[Piece, Piece]]:
         """Each contact as (the vehicle's part, what it touches)."""
-        pairs = {
-            (a, b) if self._on_vehicle[a] else (b, a) for a, b in self.data.contact.geom.tolist()
-        }
-        return {(self.labels[part], self.labels[other]) for part, other in pairs}
+        return [
+            (self.pieces[a], self.pieces[b])
+            if self._on_vehicle[a]
+            else (self.pieces[b], self.pieces[a])
+            for a, b in self.data.contact.geom.tolist()
+        ]
+
+    def set_nail(self, mounted: bool) -> None:
+        self.model.geom_contype[self.pieces.index(Piece("nail"))] = _NAIL if mounted else 0
+
+    def _add_vehicle(self, airframe: Airframe, tools: Collection[Tool]) -> None:
+        inertia = np.multiply(airframe.inertia_kg_m2, assumptions.INERTIA_FACTOR)
+        mass = airframe.mass_kg * assumptions.MASS_FACTOR
+        body = _add_mass(self._spec.worldbody, mass, assumptions.CENTRE_OF_MASS_M, inertia)
+        body.add_freejoint()
+        for solid in airframe.solids(tools):
+            self._add_solid(
+                body, solid, Piece(solid.part), _NAIL if solid.part == "nail" else _VEHICLE, 0
+            )
+        for tool in sorted(tools):
+            center = np.mean([solid.position for solid in airframe.tool_solids(tool)], axis=0)
+            _add_mass(body, assumptions.TOOL_MASS_KG[tool], center, (1e-6,) * 3)
+
+    def _add_object(self, item: SceneObject, nailing: bool) -> list[tuple[Any, ...]]:
+        """Returns its SURFACE rows."""
+        fixed = moving = self._spec.worldbody
+        slide, joint = np.zeros(3), -1
+        if isinstance(item, Valve):
+            hinge = mujoco.mjtJoint.mjJNT_HINGE
+            moving = self._add_joint(
+                item, hinge, item.axis, assumptions.WHEEL_INERTIA_KG_M2, item.friction
+            )
+        elif isinstance(item, Board):
+            slide = -unit(item.normal)
+            moving = self._add_slide(item, item.mass, item.resistance)
+            joint = self.joints[item.id]
+        surfaces = []
+        for solid in item.solids():
+            body = moving if solid.part == "moving" else fixed
+            meets = _VEHICLE if solid.part == "foam" else _VEHICLE | _NAIL
+            self._add_solid(body, solid, Piece(solid.part, item), 0, meets)
+            if solid.part == "foam" and nailing and isinstance(item, Wall):
+                # A copy of the block that only the nail meets, and that yields as foam does.
+                core = self._add_slide(item, 1.0, assumptions.NAIL_RESISTANCE_N)
+                self._add_solid(core, solid, Piece("foam", item), 0, _NAIL)
+            elif solid.shape == "box" and solid.part != "foam":
+                surfaces.append((solid.position, solid.quaternion, solid.size, slide, joint))
+        return surfaces
+
+    def _add_slide(self, item: Board | Wall, mass: float, friction: float) -> Any:
+        return self._add_joint(
+            item, mujoco.mjtJoint.mjJNT_SLIDE, -unit(item.normal), mass, friction
+        )
+
+    def _add_joint(
+        self, item: Valve | Board | Wall, kind: Any, axis: Any, inertia: float, friction: float
+    ) -> Any:
+        """All its inertia is the joint's armature, so that gravity does not move it."""
+        body = _add_mass(self._spec.worldbody, 1e-6, item.center, (1e-9,) * 3)
+        body.add_joint(
+            type=kind,
+            pos=item.center,
+            axis=axis,
+            armature=inertia,
+            frictionloss=friction,
+            solimp_friction=_STICKY,
+        )
+        self.joints[item.id] = 7 + len(self.joints)
+        return body
+
+    def _add_solid(self, body: Any, solid: Solid, piece: Piece, group: int, meets: int) -> None:
+        shape = getattr(mujoco.mjtGeom, f"mjGEOM_{solid.shape.upper()}")
+        geom = body.add_geom(type=shape, pos=solid.position, quat=solid.quaternion, size=solid.size)
+        self._register(geom, piece, group, meets)
+
+    def _register(self, geom: Any, piece: Piece, group: int, meets: int) -> None:
+        geom.name, geom.contype, geom.conaffinity = str(len(self._pieces)), group, meets
+        self._pieces.append(piece)
 
 
-def _add_solid(body: Any, solid: Solid) -> Any:
-    shape = getattr(mujoco.mjtGeom, f"mjGEOM_{solid.shape.upper()}")
-    return body.add_geom(type=shape, pos=solid.position, quat=solid.quaternion, size=solid.size)
+def _add_mass(parent: Any, mass: float, center: Any, inertia: Any) -> Any:
+    return parent.add_body(mass=mass, ipos=center, inertia=inertia, explicitinertial=True)

@@ -1,0 +1,132 @@
+"""How the estimate of the outside wrench is used, in free flight and against a surface.
+
+In free flight it is cancelled. Against something solid, cancelling it would wind up without end, so
+the part that is cancelled stays near the value it had before the contact. What exceeds that
+baseline is the contact's own force, and is regulated.
+"""
+
+import math
+
+from morphquad_missions.compiled import Record, compiled, record_type
+from morphquad_missions.quaternions import quat, unrotate
+from morphquad_missions.reference import Mode
+from morphquad_missions.vectors import (
+    Vec,
+    add,
+    add_scaled,
+    clamp,
+    dot,
+    limit_norm,
+    sub,
+    vec,
+)
+
+_BASELINE_LAG_S = 0.4
+_USUAL_LAG_S = 20.0
+_STILL_M_S, _STILL_RAD_S = 0.04, 0.2
+# How far from the baseline the cancelled wrench may move while the feet may be touching.
+_FOOTED_FORCE_N, _FOOTED_TORQUE_NM = 2.0, 0.6
+# A valve holds the vehicle loosely, and model errors turn with the body.
+_VALVE_FORCE_N, _VALVE_TORQUE_NM = 4.0, 2.0
+_PRESS_GAIN_PER_S = 2.0
+_PRESS_TRIM_N = 6.0
+# A heavy load slows the position loop, so it gets a slow estimate and more damping.
+_PUSH_LAG_S = 0.8
+_PUSH_DAMPING_N_S_M = 40.0
+_OVER_LIMIT = 1.1
+_OVERSHOOT_M = 0.15
+
+# `load` is the force or torque on the target. `blocked` and `missed` count the seconds for which it
+# has been at its limit, and for which the vehicle has been past where the surface should be.
+CONTACT = record_type(
+    baseline=6, usual_error=1, free_time=1, thrust_gain=1, trim=1, load=1, blocked=1, missed=1
+)
+
+
+@compiled
+def _near(value: Vec, baseline: Vec, allowance: float) -> Vec:
+    return add(baseline, limit_norm(sub(value, baseline), allowance))
+
+
+@compiled
+def _with_component(value: Vec, axis: Vec, component: float) -> Vec:
+    return add_scaled(value, axis, component - dot(value, axis))
+
+
+@compiled
+def compensate(
+    controller: Record, state: Record, reference: Record, delivered: Vec, force: Vec, torque: Vec
+) -> tuple[Vec, Vec]:
+    """Add the adaptive and contact terms to a tracking force (world) and torque (body)."""
+    contact, gains, intent = controller.contact, controller.gains, reference.intent
+    period, mode, axis = controller.body.period, intent.mode, vec(intent.axis)
+    outside_force = limit_norm(vec(controller.l1.estimate), gains.force_limit)
+    outside_torque = limit_norm(vec(controller.l1.estimate[3:]), gains.moment_limit)
+    if mode == Mode.FREE.value and not controller.near_floor:
+        _learn_baseline(contact, outside_force + outside_torque, delivered, period)
+        return sub(add(force, vec(reference.push)), outside_force), sub(torque, outside_torque)
+
+    base_force, base_torque = vec(contact.baseline), vec(contact.baseline[3:])
+    at_limit = False
+    if mode == Mode.TWIST.value:
+        body_axis = unrotate(quat(state.quaternion), axis)
+        base = dot(base_torque, body_axis)
+        contact.load = base - dot(outside_torque, body_axis)
+        limit = _OVER_LIMIT * intent.limit
+        twist = clamp(dot(torque, body_axis) + contact.load, -limit, limit)
+        torque = sub(torque, _near(outside_torque, base_torque, _VALVE_TORQUE_NM))
+        torque = _with_component(torque, body_axis, twist - base)
+        force = sub(force, _near(outside_force, base_force, _VALVE_FORCE_N))
+        still = abs(dot(vec(state.angular_velocity), body_axis)) < _STILL_RAD_S
+        at_limit = still and abs(contact.load) >= intent.limit
+    elif mode == Mode.PRESS.value or mode == Mode.PUSH.value:
+        contact.load = contact.thrust_gain * dot(sub(base_force, outside_force), axis)
+        effort = _effort(contact, state, reference, dot(force, axis), controller.body)
+        # The contact's own force must not use up the allowance across it.
+        sideways = _with_component(outside_force, axis, dot(base_force, axis))
+        force = add_scaled(sub(force, _near(sideways, base_force, _FOOTED_FORCE_N)), axis, effort)
+        torque = sub(torque, _near(outside_torque, base_torque, _FOOTED_TORQUE_NM))
+        still = dot(vec(state.velocity), axis) < _STILL_M_S
+        at_limit = still and mode == Mode.PUSH.value and contact.load >= intent.limit
+    else:
+        contact.load = contact.trim = 0.0
+        force = sub(force, _near(outside_force, base_force, _FOOTED_FORCE_N))
+        torque = sub(torque, _near(outside_torque, base_torque, _FOOTED_TORQUE_NM))
+
+    past = dot(sub(vec(state.position), vec(reference.position)), axis) > _OVERSHOOT_M
+    contact.blocked = contact.blocked + period if at_limit else 0.0
+    contact.missed = contact.missed + period if past else 0.0
+    return force, torque
+
+
+@compiled
+def _learn_baseline(
+    contact: Record, outside: tuple[float, ...], delivered: Vec, period: float
+) -> None:
+    step = -math.expm1(-period / _BASELINE_LAG_S)
+    for k in range(6):
+        contact.baseline[k] += step * (outside[k] - contact.baseline[k])
+    # The usual error along the thrust is taken for one of mass. What a surface adds to it is an
+    # error of thrust, which will scale a press as well.
+    along = dot(vec(contact.baseline), delivered) / max(dot(delivered, delivered), 1.0)
+    contact.free_time = min(contact.free_time + period, _USUAL_LAG_S)
+    contact.usual_error += period / contact.free_time * (along - contact.usual_error)
+    contact.thrust_gain = clamp(1 + along - contact.usual_error, 0.85, 1.15)
+    contact.load = contact.trim = contact.blocked = contact.missed = 0.0
+
+
+@compiled
+def _effort(
+    contact: Record, state: Record, reference: Record, tracking: float, body: Record
+) -> float:
+    """The force to add along the contact's axis. `tracking` is the tracking force along it."""
+    intent, axis = reference.intent, vec(reference.intent.axis)
+    if intent.mode == Mode.PRESS.value:
+        wanted = dot(vec(reference.push), axis)
+        contact.trim += _PRESS_GAIN_PER_S * body.period * (wanted - contact.load)
+        contact.trim = clamp(contact.trim, -_PRESS_TRIM_N, _PRESS_TRIM_N)
+        return float(wanted + contact.trim)
+    contact.trim += body.period / _PUSH_LAG_S * (max(contact.load, 0.0) - contact.trim)
+    lag = dot(sub(vec(reference.velocity), vec(state.velocity)), axis)
+    room = _OVER_LIMIT * intent.limit / contact.thrust_gain - tracking
+    return float(min(contact.trim / contact.thrust_gain + _PUSH_DAMPING_N_S_M * lag, room))

@@ -1,0 +1,71 @@
+"""The compiled part of one control tick: reference, control, the trace's row and the checks."""
+
+import math
+
+from morphquad_agent.control.controller import control
+from morphquad_agent.flight.playhead import play
+from morphquad_agent.flight.trouble import find_trouble
+from morphquad_missions.compiled import Array, Cell, Record, compiled
+from morphquad_missions.vectors import store
+
+
+@compiled
+def run_tick(
+    head: Cell,
+    segments: Record,
+    controller: Cell,
+    state: Cell,
+    reference: Cell,
+    command: Cell,
+    truth: Cell,
+    t: float,
+    row: Array,
+) -> int:
+    """With no segments the rotors are stopped, and only the row is written. Returns a Trouble."""
+    trouble = 0
+    if len(segments):
+        play(head[0], segments, controller[0].body.period, reference[0])
+        control(controller[0], state[0], reference[0], command[0])
+        trouble = find_trouble(controller[0], reference[0], command[0])
+    _write_row(row, t, state[0], reference[0], command[0], truth[0], controller[0])
+    return trouble
+
+
+@compiled
+def _write_row(
+    row: Array,
+    t: float,
+    state: Record,
+    reference: Record,
+    command: Record,
+    truth: Record,
+    controller: Record,
+) -> None:
+    """In the order of `trace.COLUMNS`."""
+    row[0] = t
+    column = 1
+    for values in (
+        state.position[:],
+        state.quaternion[:],
+        reference.position[:],
+        reference.quaternion[:],
+        reference.velocity[:],
+        reference.angular_velocity[:],
+        truth.position[:],
+        truth.quaternion[:],
+        state.alpha[:],
+        state.beta[:],
+        command.alpha[:],
+        command.beta[:],
+        truth.thrust[:],
+        state.velocity[:],
+        state.angular_velocity[:],
+    ):
+        for value in values:
+            row[column] = value
+            column += 1
+    # The floor's reaction is no outside force worth showing.
+    for value in controller.l1.estimate:
+        row[column] = value if controller.support == 1 else math.nan
+        column += 1
+    store(row[column:], (reference.intent.step, state.vio_age, state.battery))
