@@ -10,8 +10,8 @@ from support.flying import AIRFRAME
 
 
 class Cockpit:
-    def __init__(self, mission=None, rate_hz=400):
-        self.autopilot = Autopilot(SimVehicle(AIRFRAME, rate_hz), AIRFRAME)
+    def __init__(self, mission=None, rate_hz=400, seed=0):
+        self.autopilot = Autopilot(SimVehicle(AIRFRAME, rate_hz, seed), AIRFRAME)
         self.rows = []
         if mission is not None:
             self.autopilot.load(self.autopilot.prepare(mission))
