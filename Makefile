@@ -9,7 +9,7 @@ WARM_UP := from morphquad_agent.airframe import load_airframe; \
 	warm_up(load_airframe()); SimVehicle(load_airframe())
 LINTS := lint-style lint-types lint-imports lint-page
 
-.PHONY: install run test lint $(LINTS) format schema wheel check-wheel pins
+.PHONY: install run test bench lint $(LINTS) format schema wheel check-wheel pins
 .NOTPARALLEL:
 
 install: .venv/.installed .venv/.kernels
@@ -24,6 +24,9 @@ test: install
 	chromium="$$($(BIN)/python scripts/chromium.py)" && \
 		MORPHQUAD_CHROMIUM="$$chromium" $(BIN)/pytest -n $(WORKERS) --dist worksteal $(ARGS)
 	$(BIN)/python scripts/page.py test
+
+bench: .venv/.installed .venv/.kernels .venv/bench/.installed
+	PYTHONPATH=.venv/bench $(BIN)/python benchmarks/flight.py
 
 lint: $(LINTS)
 $(LINTS): .venv/.installed
@@ -70,6 +73,11 @@ $(BIN)/uv:
 .venv/.installed: pyproject.toml requirements.txt | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --requirements requirements.txt
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --no-build-isolation --editable .
+	@touch $@
+
+# RotorPy stays in a folder of its own, where the product and its tests cannot import it.
+.venv/bench/.installed: benchmarks/requirements.txt | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --target $(@D) --requirements $<
 	@touch $@
 
 # Numba checks only the file that a cached function is in, not the files of those it calls.

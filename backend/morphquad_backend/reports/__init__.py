@@ -1,0 +1,1 @@
+"""Reports: single HTML files that open without a network. Private."""
