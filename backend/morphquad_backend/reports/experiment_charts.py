@@ -16,7 +16,7 @@ from morphquad_missions.rotations import tilt
 
 _COLOURS = {"default": "#0072b2", "paper": "#d55e00"}
 _GREY = "#39424e"
-_ROLL_S = (14.5, 23.5)
+_ROLL_S = (13.0, 25.0)
 _PLANES = ((0, 1), (0, 2), (1, 2))
 
 
@@ -36,6 +36,7 @@ def servo_chart(results: Results) -> go.Figure:
     )
     for row, profile in enumerate(profiles, 1):
         columns = results.traces["gimbal-lock", profile]
+        roll = slice(*np.searchsorted(columns["t"], _ROLL_S))
         for rotor, (name, column, line) in product(
             (1, 2, 3, 4),
             (
@@ -44,9 +45,9 @@ def servo_chart(results: Results) -> go.Figure:
             ),
         ):
             figure.add_scatter(
-                x0=columns["t"][0],
+                x0=_ROLL_S[0],
                 dx=columns["t"][1] - columns["t"][0],
-                y=columns[f"{column}{rotor}"].astype(np.float32),
+                y=columns[f"{column}{rotor}"][roll].astype(np.float32),
                 name=name,
                 line=line,
                 legendgroup=name,
@@ -56,7 +57,6 @@ def servo_chart(results: Results) -> go.Figure:
             )
         fate = ", lost" if flights[profile].lost else ""
         figure.update_yaxes(title_text=f"<b>{profile}{fate}</b><br>α (rad)", row=row, col=1)
-    figure.update_xaxes(range=_ROLL_S)
     figure.update_xaxes(title_text="Time (s)", row=3)
     return figure
 

@@ -73,7 +73,7 @@ def experiments_report(results: Results, seeds: int, quick: bool) -> str:
         section(
             "Servos through gimbal lock",
             paragraph(
-                "The full roll of the gimbal-lock example, on seed 0; zoom out for the pitch. It "
+                "The full roll of the gimbal-lock example, on seed 0. It "
                 "takes the thrust through the gimbals' poles, where the uncorrected min-norm "
                 "allocation asks for jumps in α that no servo can follow."
             ),
