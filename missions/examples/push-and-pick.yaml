@@ -10,5 +10,5 @@ steps:
   - hold: {duration: 14}
 
 disturbances:
-  - impulse: {impulse: [0, 12.6, 0], start: 2}
-  - impulse: {impulse: [0, 0, 2.85], at: [0.19, 0, 0], start: 9}
+  - impulse: {impulse: [0, 12.8, 0], start: 2}
+  - impulse: {impulse: [0, 0, 2.92], at: [0.19, 0, 0], start: 9}

@@ -51,10 +51,10 @@ pace:
 gains:
   position_n_m: 56
   velocity_n_s_m: 27
-  attitude_nm_rad: [2.6, 5.1, 7.0]
-  rate_nm_s_rad: [0.58, 1.15, 1.6]
+  attitude_nm_rad: [2.6, 5.1, 11.0]
+  rate_nm_s_rad: [0.58, 1.15, 1.9]
   force_filter_hz: 0.8
-  moment_filter_hz: 0.8
+  moment_filter_hz: 1.0
   predictor_pole_rad_s: 10               # firmware
   force_limit_n: 50                      # firmware
   moment_limit_nm: 10                    # firmware
