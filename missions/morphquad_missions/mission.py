@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from morphquad_missions.disturbances import AnyDisturbance
 from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import Model, Posed
+from morphquad_missions.geofence import Geofence
 from morphquad_missions.scene import AnyObject
 from morphquad_missions.steps import AnyStep
 from morphquad_missions.steps.perch import Perch
@@ -33,6 +34,8 @@ class Mission(Model):
     """Left out, on the floor at the origin, facing east."""
     scene: Annotated[list[AnyObject], Field(max_length=1000)] = []
     """The objects to work on and to avoid."""
+    geofence: Geofence | None = None
+    """Left out, there is none unless the vehicle has its own."""
     steps: Annotated[list[AnyStep], Field(min_length=1, max_length=10_000)]
     """Each begins where the last one ended."""
     disturbances: Annotated[list[AnyDisturbance], Field(max_length=1000)] = []

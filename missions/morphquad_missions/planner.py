@@ -16,6 +16,7 @@ from morphquad_missions.steps.setpoints import Setpoints
 from morphquad_missions.steps.takeoff import Takeoff
 
 _MAX_NOTES = 50
+_RELEASE_S = 1.0
 
 
 def plan_mission(mission: Mission, envelope: Envelope) -> Plan:
@@ -49,14 +50,20 @@ def _opening_route(mission: Mission, envelope: Envelope) -> Route:
 
 
 def _stop_unless_continued(route: Route, following: Sequence[object]) -> None:
-    """Only `setpoints` can begin in motion."""
-    if route.moving and not any(isinstance(step, Setpoints) for step in following):
+    """Only `setpoints` can begin in motion, pushing, or with adaptation off."""
+    if any(isinstance(step, Setpoints) for step in following):
+        return
+    if route.moving:
         duration = route.brake()
         route.note(
             (),
             f"the last setpoint is moving, so the vehicle brakes past it for {duration:.1f} s",
             "Leave out its velocity to stop there.",
         )
+    if route.end["push"].any():
+        route.press(np.zeros(3), _RELEASE_S)
+        route.note((), f"the last setpoint still pushes, so the force fades over {_RELEASE_S:g} s")
+    route.intend(adaptation_off=0)
 
 
 def _check_duration(route: Route) -> None:

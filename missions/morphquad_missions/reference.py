@@ -30,8 +30,11 @@ _MOTION = {
 }
 MOTION = record_type(**_MOTION)
 # `target` indexes the scene, and `axis` points into it. To leave it, the vehicle turns back by
-# `slack` radians about that axis and goes `retreat` metres against it.
-INTENT = record_type(step=1, mode=1, target=1, axis=3, limit=1, slack=1, retreat=1)
+# `slack` radians about that axis and goes `retreat` metres against it. `adaptation_off` stops
+# L1's force channel, and its torque channel.
+INTENT = record_type(
+    step=1, mode=1, target=1, axis=3, limit=1, slack=1, retreat=1, adaptation_off=2
+)
 # `push` is a force for the vehicle to exert, beyond what its motion needs.
 REFERENCE = record_type(**_MOTION, push=3, intent=INTENT)
 

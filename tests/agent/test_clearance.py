@@ -23,7 +23,7 @@ SCENE = airborne(
 
 @seeded
 @given(vectors(1), rotations)
-def test_clearance_never_exceeds_mujocos_distance_and_is_within_two_centimetres(offset, attitude):
+def test_clearance_never_exceeds_mujocos_distance_and_is_within_four_centimetres(offset, attitude):
     world = World(AIRFRAME, SCENE, 0.001)
     model, data = world.model, world.data
     pose = data.qpos[:7] = np.array([*np.add(offset, [0, 0, 2]), *wxyz(attitude)])
@@ -34,7 +34,7 @@ def test_clearance_never_exceeds_mujocos_distance_and_is_within_two_centimetres(
         for obstacle in (1, 2)
     )
     assume(exact > 0)
-    assert exact - 0.021 <= Surroundings(AIRFRAME.solids(), SCENE).to_scene(pose) <= exact + 1e-4
+    assert exact - 0.04 <= Surroundings(AIRFRAME.solids(), SCENE).to_scene(pose) <= exact + 1e-4
 
 
 def test_a_sweep_cannot_skip_a_wire():

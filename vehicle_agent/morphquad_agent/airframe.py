@@ -16,6 +16,7 @@ from morphquad_missions.documents.validation import refuse_newer_format, validat
 from morphquad_missions.envelope import Envelope
 from morphquad_missions.errors import FieldError, MissionError
 from morphquad_missions.fields import Model
+from morphquad_missions.geofence import Geofence
 from morphquad_missions.rotations import LEVEL
 from morphquad_missions.solids import Solid, box, rod, sphere
 from morphquad_missions.tools import Fork, Tool
@@ -92,6 +93,7 @@ class Airframe(Model):
     sensors: Sensors
     pace: Pace
     gains: Gains
+    geofence: Geofence | None = None
 
     @model_validator(mode="after")
     def _is_physical(self) -> Self:

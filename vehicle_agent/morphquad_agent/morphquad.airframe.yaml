@@ -59,3 +59,6 @@ gains:
   force_limit_n: 50                      # firmware
   moment_limit_nm: 10                    # firmware
   actuator_boost: 1.5                    # the default profile's inner loop; 0 turns it off
+
+# The room that this vehicle flies in, whatever a mission says.
+# geofence: {min: [-3, -3, 0], max: [3, 3, 4]}

@@ -1,3 +1,4 @@
+import math
 from typing import Annotated
 
 from pydantic import Field
@@ -6,7 +7,7 @@ from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import Duration, Identifier, Number
 from morphquad_missions.reference import Mode
 from morphquad_missions.route import Route
-from morphquad_missions.scene.wall import Wall
+from morphquad_missions.scene.wall import FOAM_SIDE_M, Wall
 from morphquad_missions.steps.base import Step
 from morphquad_missions.steps.contact import standing_on
 
@@ -35,6 +36,10 @@ class Perch(Step):
             raise FieldError(("nail",), message, "Give the wall `foam: true`.")
         if self.nail and any(self.offset):
             raise FieldError(("offset",), "the nail would miss the foam block", "Leave it out.")
+        beside_foam = FOAM_SIDE_M + route.envelope.reach
+        if wall.foam and 0 < math.hypot(*self.offset) < beside_foam:
+            fix = f"Leave it out, or go {beside_foam:.2f} m or more from the middle."
+            raise FieldError(("offset",), "the vehicle would stand on the foam block", fix)
         with standing_on(route, wall, self.offset) as inward:
             route.intend(mode=Mode.PRESS, limit=self.force)
             route.press(inward * self.force, _RAMP_S)

@@ -4,13 +4,21 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import ConfigDict, Field, RootModel, model_validator
 
-from morphquad_missions.compiled import Record
+from morphquad_missions.compiled import Array, Record
 from morphquad_missions.errors import FieldError
-from morphquad_missions.fields import MIN_DURATION_S, Instant, Posed, Vector
+from morphquad_missions.fields import MIN_DURATION_S, Instant, Model, Posed, Vector
 from morphquad_missions.rotations import angle_between, rotation_of
 from morphquad_missions.route import Route
 from morphquad_missions.steps.tangents import choose_rates
 from morphquad_missions.steps.typed_angles import note_shortcut
+
+
+class Adaptation(Model):
+    """Whether the controller cancels the outside force and torque."""
+
+    force: bool = True
+    """Turn it off while pressing on something, or the press is cancelled too."""
+    torque: bool = True
 
 
 class Setpoint(Posed):
@@ -26,6 +34,10 @@ class Setpoint(Posed):
     """About the body's axes, in degrees a second."""
     angular_acceleration: Vector | None = None
     """About the body's axes, in degrees a second squared."""
+    force: Vector | None = None
+    """An extra push that does not shape the path: east, north and up, in newtons."""
+    adapt: Adaptation | None = None
+    """Applies from this point on."""
 
 
 class Setpoints(RootModel[Annotated[list[Setpoint], Field(min_length=1)]]):
@@ -60,7 +72,9 @@ class Setpoints(RootModel[Annotated[list[Setpoint], Field(min_length=1)]]):
             given = [getattr(point, name) or (np.nan,) * 3 for point in points]
             knots[name][1:] = np.multiply(given, factor)
         times = np.array([0.0, *(point.t for point in points)])
+        pushes, switches = _efforts(route, points)
         if times[1] < MIN_DURATION_S:
+            pushes, switches = pushes[1:], switches[1:]
             _merge_opening_point(route, knots)
             times, knots = np.delete(times, 1), np.delete(knots, 1)
 
@@ -70,7 +84,21 @@ class Setpoints(RootModel[Annotated[list[Setpoint], Field(min_length=1)]]):
             times, np.diff(knots["position"], axis=0), knots["velocity"], knots["acceleration"]
         )
         choose_rates(times, turns, knots["angular_velocity"], knots["angular_acceleration"])
-        route.follow(times, knots)
+        segments = route.follow(times, knots)
+        segments["push"] = np.stack([pushes[:-1], pushes[1:]], axis=1)
+        segments["intent"]["adaptation_off"] = switches[:-1]
+        route.end["push"] = pushes[-1]
+        route.intend(adaptation_off=switches[-1])
+
+
+def _efforts(route: Route, points: list[Setpoint]) -> tuple[Array, Array]:
+    """The push and the switched-off channels, at the step's start and at each point."""
+    pushes, switches = [route.end["push"].tolist()], [route.intent["adaptation_off"].tolist()]
+    for point in points:
+        pushes.append(point.force or pushes[-1])
+        adapt = point.adapt
+        switches.append((not adapt.force, not adapt.torque) if adapt else switches[-1])
+    return np.array(pushes, float), np.array(switches, float)
 
 
 _RATE_UNITS = {

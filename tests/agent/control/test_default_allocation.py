@@ -72,4 +72,6 @@ def test_no_turn_brings_a_rotor_near_its_pole(axis, rpy):
 def test_a_pitch_winds_alpha_by_the_same_angle_and_a_roll_does_not():
     for axis, wound in ([0, 1, 0], -720), ([1, 0, 0], 0):
         plan = planned(airborne({"rotate": {"axis": axis, "angle": 720}}))
-        assert np.degrees(preview(plan, AIRFRAME).alpha[-1]) == pytest.approx([wound] * 4, abs=0.1)
+        assert np.degrees(preview(plan, AIRFRAME).angles[-1, :4]) == pytest.approx(
+            [wound] * 4, abs=0.1
+        )

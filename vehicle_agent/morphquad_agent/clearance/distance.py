@@ -21,7 +21,7 @@ from morphquad_missions.quaternions import (
     unrotate,
 )
 from morphquad_missions.scene.base import SceneObject
-from morphquad_missions.vectors import Vec, add, add_scaled, norm, scale, sub, vec
+from morphquad_missions.vectors import Vec, add, add_scaled, dot, norm, scale, sub, vec
 
 _BOX, _CYLINDER, _ROUND = 0, 1, 2
 _SHAPES = {"box": _BOX, "cylinder": _CYLINDER, "capsule": _ROUND, "sphere": _ROUND}
@@ -55,13 +55,6 @@ def _local_distance(obstacle: Record, point: Vec) -> float:
 
 
 @compiled
-def point_distance(obstacle: Record, point: Vec) -> float:
-    """Negative inside."""
-    local = unrotate(quat(obstacle.quaternion), sub(point, vec(obstacle.position)))
-    return _local_distance(obstacle, local)
-
-
-@compiled
 def hull_reach(hull: Array) -> float:
     reach = 0.0
     for sphere in hull:
@@ -70,20 +63,32 @@ def hull_reach(hull: Array) -> float:
 
 
 @compiled
-def floor_clearance(hull: Array, position: Vec, attitude: Quat) -> float:
-    up = unrotate(attitude, (0.0, 0.0, 1.0))
-    lowest = math.inf
+def extent(hull: Array, attitude: Quat, direction: Vec) -> float:
+    """How far the hull reaches from its centre along a direction in the world."""
+    local = unrotate(attitude, direction)
+    furthest = -math.inf
     for sphere in hull:
-        lowest = min(lowest, up[0] * sphere[0] + up[1] * sphere[1] + up[2] * sphere[2] - sphere[3])
-    return position[2] + lowest
+        furthest = max(furthest, dot(local, vec(sphere)) + sphere[3])
+    return furthest
+
+
+@compiled
+def floor_clearance(hull: Array, position: Vec, attitude: Quat) -> float:
+    return position[2] - extent(hull, attitude, (0.0, 0.0, -1.0))
+
+
+@compiled
+def travel_between(shift: Vec, turn: Vec, reach: float) -> float:
+    """The furthest that any point of the hull moves."""
+    return max(norm(shift) + reach * norm(turn), 1e-9)
 
 
 @compiled
 def scene_clearance(
-    hull: Array, reach: float, obstacles: Record, position: Vec, attitude: Quat
+    hull: Array, reach: float, obstacles: Record, position: Vec, attitude: Quat, far: float
 ) -> tuple[float, int]:
-    """The least distance to any obstacle, and its owner. With no obstacles, infinity and −1."""
-    least, owner = math.inf, -1
+    """The least distance to an obstacle and its owner, or `far` and −1 if none is nearer."""
+    least, owner = far, -1
     for obstacle in obstacles:
         frame = quat(obstacle.quaternion)
         center = unrotate(frame, sub(position, vec(obstacle.position)))
@@ -107,13 +112,13 @@ def sweep_is_clear(
     """
     reach = hull_reach(hull)
     shift, turn = sub(vec(end), vec(start)), turn_between(quat(start[3:]), quat(end[3:]))
-    travel = max(norm(shift) + reach * norm(turn), 1e-9)
+    travel = travel_between(shift, turn, reach)
     u = 0.0
     while True:
         position = add_scaled(vec(start), shift, u)
         attitude = multiply(quat(start[3:]), exp_map(scale(turn, u)))
         spare = min(
-            scene_clearance(hull, reach, obstacles, position, attitude)[0] - margin,
+            scene_clearance(hull, reach, obstacles, position, attitude, math.inf)[0] - margin,
             floor_clearance(hull, position, attitude) - floor_margin,
         )
         if spare < 0 or u == 1.0:

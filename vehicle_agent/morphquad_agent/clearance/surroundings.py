@@ -1,5 +1,6 @@
 """One vehicle shape in one scene."""
 
+import math
 from collections.abc import Sequence
 from copy import copy
 from typing import Self
@@ -30,6 +31,8 @@ class Surroundings:
         changes: Sequence[SceneChange] = (),
     ) -> None:
         self.hull = covering_spheres(vehicle)
+        self.fragile_hull = covering_spheres(s for s in vehicle if s.part in ("body", "duct"))
+        """Without the legs and the tools, which are made to touch things."""
         self.reach = hull_reach(self.hull)
         self.obstacles = obstacle_table(scene)
         self._changes = [(change, obstacle_table([change.item])) for change in changes]
@@ -45,7 +48,8 @@ class Surroundings:
         return later
 
     def to_scene(self, pose: Array) -> float:
-        return scene_clearance(self.hull, self.reach, self.obstacles, vec(pose), quat(pose[3:]))[0]
+        place = vec(pose), quat(pose[3:])
+        return scene_clearance(self.hull, self.reach, self.obstacles, *place, math.inf)[0]
 
     def to_floor(self, pose: Array) -> float:
         return floor_clearance(self.hull, vec(pose), quat(pose[3:]))

@@ -63,6 +63,11 @@ def compensate(
     outside_force = limit_norm(vec(controller.l1.estimate), gains.force_limit)
     outside_torque = limit_norm(vec(controller.l1.estimate[3:]), gains.moment_limit)
     if mode == Mode.FREE.value and not controller.near_floor:
+        # A channel that is switched off keeps cancelling what it had learnt.
+        if intent.adaptation_off[0]:
+            outside_force = vec(contact.baseline)
+        if intent.adaptation_off[1]:
+            outside_torque = vec(contact.baseline[3:])
         _learn_baseline(contact, outside_force + outside_torque, delivered, period)
         return sub(add(force, vec(reference.push)), outside_force), sub(torque, outside_torque)
 

@@ -10,9 +10,10 @@ from morphquad_agent.control.profiles import Profile
 from morphquad_agent.control.published_law import published_law
 from morphquad_missions.compiled import Record, compiled, new_record, record_type
 from morphquad_missions.reference import Mode
-from morphquad_missions.vectors import clamp
+from morphquad_missions.vectors import clamp, norm, vec
 
 _SPOOL_S = 0.6
+_LEAVING_M_S2, _HURRY = 0.01, 10.0
 _NEAR_FLOOR_M = 0.03
 
 # `support` is the share of the wanted thrust that the rotors give: 0 on the floor, 1 in the air.
@@ -52,6 +53,9 @@ def control(controller: Record, state: Record, reference: Record, command: Recor
     """Replace `command`, which must hold the previous tick's."""
     body = controller.body
     spool = -1.0 if reference.intent.mode == Mode.GROUND.value else 1.0
+    # A mission may leave the floor without a `takeoff`, and then cannot wait for a gentle start.
+    if norm(vec(reference.acceleration)) > _LEAVING_M_S2:
+        spool *= _HURRY
     controller.support = clamp(controller.support + spool * body.period / _SPOOL_S, 0.0, 1.0)
     controller.near_floor = state.position[2] < body.rest_height + _NEAR_FLOOR_M
     if controller.support < 1:

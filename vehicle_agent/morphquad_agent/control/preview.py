@@ -29,8 +29,9 @@ class Preview:
     """Records of a COMMAND and its `demand`. The gimbals start unwound and have no stops."""
 
     @property
-    def alpha(self) -> Array:
-        return np.asarray(self.samples["command"]["alpha"])
+    def angles(self) -> Array:
+        """α1…α4 and β1…β4."""
+        return np.hstack([self.samples["command"]["alpha"], self.samples["command"]["beta"]])
 
 
 def preview(

@@ -17,8 +17,11 @@ def published_law(controller: Record, state: Record, reference: Record, command:
     if controller.support == 1:
         observe(l1, body, gains, state, False)
     # As its authors fly it: the force channel is off on the floor and in contact.
-    if controller.near_floor or reference.intent.mode > Mode.NEAR.value:
+    intent = reference.intent
+    if controller.near_floor or intent.mode > Mode.NEAR.value or intent.adaptation_off[0]:
         store(l1.estimate, ZERO)
+    if intent.adaptation_off[1]:
+        store(l1.estimate[3:], ZERO)
 
     world_force = sub(
         add(tracking_force(body, gains, state, reference), vec(reference.push)),

@@ -1,6 +1,7 @@
 """Everything that is worked out about a mission before the vehicle is armed."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +10,12 @@ from morphquad_agent.airframe import Airframe
 from morphquad_agent.clearance.surroundings import Surroundings
 from morphquad_agent.control.allocation.allocator import ALLOCATOR
 from morphquad_agent.control.preview import Preview, preview
+from morphquad_agent.flight.phases import Refused
 from morphquad_agent.flight.transit import transit_to_start
+from morphquad_agent.flight.way_down import find_way_down
 from morphquad_agent.flight.winding import choose_winding, wound
-from morphquad_agent.signals import COMMAND, STATE
-from morphquad_missions.compiled import Array, Record, as_floats, new_record
+from morphquad_agent.signals import COMMAND
+from morphquad_missions.compiled import Array, Record, new_record
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
 from morphquad_missions.planner import plan_mission
@@ -21,11 +24,21 @@ from morphquad_missions.rotations import levelled
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
+    """A pose is an array of x, y, z, qw, qx, qy, qz."""
+
     mission: Mission
     plan: Plan
     surroundings: Surroundings
+    fence: Array | None
+    """The low and the high corner of the space that the mission and the vehicle both allow."""
+    standing: Array
+    """The pose on the floor from which the start is reached."""
+    approach: list[Array] | None
+    """The poses from there to the start, if a clear way exists."""
     preview: Preview
-    """The mission through the default allocation, after the flight to its start."""
+    """The mission through the default allocation, after that approach."""
+    transit_span: tuple[Array, Array]
+    """The least and the greatest unwound angle of each servo during the approach."""
     winding: Array
     """What is added to α1…α4 and β1…β4 on the floor."""
     parked: Record
@@ -37,27 +50,50 @@ class Assignment:
 
 def prepare_assignment(mission: Mission, airframe: Airframe) -> Assignment:
     """Raises MissionError if the mission cannot be planned."""
-    plan = plan_mission(mission, airframe.envelope)
-    start = plan.references([0.0])[0]
-    floor = (*start["position"][:2], airframe.leg_length_m)
-    standing = new_record(STATE, position=floor, quaternion=levelled(start["quaternion"]))
-    transit = transit_to_start(standing, plan, airframe.envelope)
+    envelope = airframe.envelope
+    plan = plan_mission(mission, envelope)
+    surroundings = Surroundings(airframe.solids(mission.tools), mission.scene, plan.changes)
+    start = plan.sample_many([0.0])[0, :7].copy()
+    way = [start] if plan.starts_on_floor else find_way_down(start, surroundings)
+    lowest = way[-1] if way else start
+    standing = np.array([*lowest[:2], envelope.rest_height, *levelled(lowest[3:])])
+    approach = [standing] if plan.starts_on_floor else way and [standing, *reversed(way)]
 
     allocator, command = new_record(ALLOCATOR), new_record(COMMAND)
-    angles = [preview(transit, airframe, allocator, command).alpha] if transit else []
-    hovering, parked, splay_angle = (
-        new_record(COMMAND),
-        new_record(COMMAND),
-        allocator["splay_angle"],
-    )
-    as_floats(hovering)[:] = as_floats(command)
+    angles = np.zeros((1, 8))
+    with suppress(Refused):
+        if transit := transit_to_start(standing, approach, surroundings, envelope):
+            angles = preview(transit, airframe, allocator, command).angles
+    hovering, parked = new_record(COMMAND), new_record(COMMAND)
+    splay_angle = float(allocator["splay_angle"])
     previewed = preview(plan, airframe, allocator, command)
+    hovering.base[0] = previewed.samples["command"][0]
 
     gimbal_range = math.radians(airframe.gimbal_range_deg)
-    winding = choose_winding(np.concatenate([*angles, previewed.alpha]), gimbal_range)
+    winding = choose_winding(np.concatenate([angles, previewed.angles])[:, :4], gimbal_range)
     wound(parked, winding, gimbal_range)
     wound(hovering, winding, gimbal_range)
-    surroundings = Surroundings(airframe.solids(mission.tools), mission.scene, plan.changes)
     return Assignment(
-        mission, plan, surroundings, previewed, winding, parked, hovering, splay_angle
+        mission=mission,
+        plan=plan,
+        surroundings=surroundings,
+        fence=_common_fence(mission, airframe),
+        standing=standing,
+        approach=approach,
+        preview=previewed,
+        transit_span=(angles.min(axis=0), angles.max(axis=0)),
+        winding=winding,
+        parked=parked,
+        hovering=hovering,
+        splay_angle=splay_angle,
     )
+
+
+def _common_fence(mission: Mission, airframe: Airframe) -> Array | None:
+    fences = [fence for fence in (mission.geofence, airframe.geofence) if fence]
+    if not fences:
+        return None
+    low = np.max([fence.min for fence in fences], axis=0)
+    # A fence that reaches the floor must not forbid standing on it.
+    low[2] = low[2] if low[2] > 0 else -np.inf
+    return np.array([low, np.min([fence.max for fence in fences], axis=0)])

@@ -19,7 +19,7 @@ from morphquad_agent.flight.retreat import retreat_from
 from morphquad_agent.flight.tick import run_tick
 from morphquad_agent.flight.transit import transit_to_start
 from morphquad_agent.flight.trouble import describe_trouble
-from morphquad_agent.flight.way_down import search_way_down
+from morphquad_agent.flight.way_down import landing_through, search_way_down
 from morphquad_agent.flight.winding import unwinding_pitch, wind_toward
 from morphquad_agent.metrics import FlightReport, Outcome
 from morphquad_agent.signals import COMMAND
@@ -77,7 +77,9 @@ class Autopilot:
 
     def start(self) -> None:
         self._require("start")
-        self._begin(transit_to_start(self.vehicle.state, self._loaded.plan, self.airframe.envelope))
+        pose, loaded = as_floats(self.vehicle.state)[:7].copy(), self._loaded
+        envelope = self.airframe.envelope
+        self._begin(transit_to_start(pose, loaded.approach, loaded.surroundings, envelope))
 
     def start_hovering(self, settle: Plan, command: Record) -> None:
         """Start a vehicle that a simulation has put in the air, flying `settle` first."""
@@ -169,12 +171,12 @@ class Autopilot:
             pitch = unwinding_pitch(
                 self._command, guidance.pose[3:], math.radians(self.airframe.gimbal_range_deg)
             )
-            way_down = yield from search_way_down(guidance.pose, surroundings, envelope, pitch)
+            way_down = yield from search_way_down(guidance.pose, surroundings, pitch)
             if way_down is None:
                 self._warn("no clear way down was found")
                 self.phase = Phase.HOLDING
                 return
-            yield from guidance.follow(way_down)
+            yield from guidance.follow(landing_through(way_down, envelope))
         yield from self._shut_down()
 
     def _shut_down(self) -> Task:
@@ -217,7 +219,7 @@ class Autopilot:
         self._warnings.append(f"At t = {self._ticks / self.vehicle.rate_hz:.1f} s, {event}.")
 
     def _stage(self) -> None:
-        self.vehicle.stage(self._loaded.mission, self._loaded.plan)
+        self.vehicle.stage(self._loaded.mission, self._loaded.standing)
         self.mission_complete = False
         self._stop()
 

@@ -3,6 +3,8 @@
 import numpy as np
 
 from morphquad_agent.airframe import Airframe
+from morphquad_agent.checks.check import judge
+from morphquad_agent.checks.survey import Survey
 from morphquad_agent.control.controller import new_controller
 from morphquad_agent.control.profiles import find_profile
 from morphquad_agent.flight.assignment import prepare_assignment
@@ -17,8 +19,11 @@ from morphquad_missions.mission import Mission
 
 def warm_up(airframe: Airframe) -> None:
     turn = {"rotate": {"axis": [0, 0, 1], "angle": 1}}
-    mission = Mission.model_validate({"format": 1, "steps": [turn]})
+    mission = Mission.model_validate(
+        {"format": 1, "steps": [turn], "geofence": {"min": [-1, -1, 0], "max": [1, 1, 1]}}
+    )
     assignment = prepare_assignment(mission, airframe)
+    judge(Survey(assignment, airframe))
     guidance = Guidance(0.01)
     guidance.follow(assignment.plan)
     run_tick(
@@ -32,4 +37,4 @@ def warm_up(airframe: Airframe) -> None:
         0.0,
         np.zeros(len(COLUMNS)),
     )
-    list(search_way_down(guidance.pose, assignment.surroundings, airframe.envelope, pitch=1.0))
+    list(search_way_down(guidance.pose, assignment.surroundings, pitch=1.0))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Iterator
 from itertools import pairwise, product
+from typing import cast
 
 import numpy as np
 
@@ -27,15 +28,14 @@ _DIRECTIONS = sorted(
     key=lambda direction: (direction[2] < 0, abs(direction[2])),
 )
 
-Search = Generator[None, None, Plan | None]
+Search = Generator[None, None, list[Array] | None]
 
 
-def search_way_down(
-    pose: Array, surroundings: Surroundings, envelope: Envelope, pitch: float = 0.0
-) -> Search:
+def search_way_down(pose: Array, surroundings: Surroundings, pitch: float = 0.0) -> Search:
     """Yields after each sweep, so that the control loop can spread the search over its ticks.
 
-    `pitch` is a turn about body y to make before levelling, to unwind the cables.
+    Returns the poses to move through, ending level above a clear spot. `pitch` is a turn about
+    body y to make before levelling, to unwind the cables.
     """
     pitched = (multiply(quat(pose[3:]), exp_map((0.0, pitch * k / 3, 0.0))) for k in (1, 2, 3))
     attitudes = [pose[3:], *map(np.array, pitched)] if pitch else [pose[3:]]
@@ -55,12 +55,22 @@ def search_way_down(
                 continue
             for aside in _shifted(level, _DIRECTIONS[:8]):
                 yield
-                floor = np.array([*aside[:2], envelope.rest_height, *aside[3:]])
+                floor = np.array([*aside[:2], aside[2] - surroundings.to_floor(aside), *aside[3:]])
                 if surroundings.can_move(aside, floor, margin, -math.inf) and (
                     surroundings.can_move(level, aside, margin, floor_margin)
                 ):
-                    return _plan_through([pose, *turns, aside], envelope)
+                    return [pose, *turns, aside]
     return None
+
+
+def find_way_down(pose: Array, surroundings: Surroundings) -> list[Array] | None:
+    """The whole search at once."""
+    search = search_way_down(pose, surroundings)
+    while True:
+        try:
+            next(search)
+        except StopIteration as result:
+            return cast(list[Array] | None, result.value)
 
 
 def _shifted(pose: Array, directions: list[Array]) -> Iterator[Array]:
@@ -69,7 +79,7 @@ def _shifted(pose: Array, directions: list[Array]) -> Iterator[Array]:
         yield np.concatenate([pose[:3] + distance * direction, pose[3:]])
 
 
-def _plan_through(poses: list[Array], envelope: Envelope) -> Plan:
+def landing_through(poses: list[Array], envelope: Envelope) -> Plan:
     route = Route(envelope, poses[0][:3], poses[0][3:])
     route.on_floor = False
     for pose in poses[1:]:

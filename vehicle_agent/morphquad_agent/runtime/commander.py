@@ -5,6 +5,8 @@ import logging
 from datetime import UTC, datetime
 from uuid import uuid4
 
+from morphquad_agent.checks.check import judge
+from morphquad_agent.checks.survey import Survey
 from morphquad_agent.flight.autopilot import Autopilot
 from morphquad_agent.flight.phases import Refused
 from morphquad_agent.link.protocol import Ack, Command, Load, mission_hash
@@ -65,6 +67,9 @@ class Commander:
         try:
             mission = await asyncio.to_thread(parse_mission, request.text)
             assignment = await asyncio.to_thread(self._autopilot.prepare, mission)
+            report = await asyncio.to_thread(judge, Survey(assignment, self._autopilot.airframe))
+            if not report.ok:
+                raise Refused(f"The mission failed its check:\n{report}")
             loaded = LoadedMission(mission.name, request.text, mission_hash(request.text))
             await asyncio.wrap_future(self._loop.load(assignment, loaded, request.expires_at))
         finally:

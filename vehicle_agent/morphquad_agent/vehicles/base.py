@@ -2,9 +2,8 @@
 
 from typing import Protocol
 
-from morphquad_missions.compiled import Record
+from morphquad_missions.compiled import Array, Record
 from morphquad_missions.mission import Mission
-from morphquad_missions.plan import Plan
 
 
 class Vehicle(Protocol):
@@ -17,8 +16,8 @@ class Vehicle(Protocol):
     crash: str | None
     """Why the vehicle can fly no further, once that is known."""
 
-    def stage(self, mission: Mission, plan: Plan) -> None:
-        """Get ready for this mission, while disarmed."""
+    def stage(self, mission: Mission, standing: Array) -> None:
+        """Get ready for a mission, while disarmed. A simulated vehicle moves to `standing`."""
 
     def advance(self, command: Record, reference: Record, mission_time: float) -> None:
         """Apply a COMMAND for one period and update `state`. The time is NaN between flights."""

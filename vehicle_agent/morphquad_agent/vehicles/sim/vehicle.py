@@ -21,9 +21,8 @@ from morphquad_agent.vehicles.sim.referee import Referee
 from morphquad_agent.vehicles.sim.world import World
 from morphquad_missions.compiled import Array, Record, new_record
 from morphquad_missions.mission import Mission
-from morphquad_missions.plan import Plan
 from morphquad_missions.reference import REFERENCE
-from morphquad_missions.rotations import LEVEL, levelled
+from morphquad_missions.rotations import LEVEL
 from morphquad_missions.scene.layout import Layout
 from morphquad_missions.scene.wall import Wall
 from morphquad_missions.steps.perch import Perch
@@ -50,13 +49,10 @@ class SimVehicle:
         # Compiles the physics now rather than in the first tick.
         self.advance(new_record(COMMAND), new_record(REFERENCE), math.nan)
 
-    def stage(self, mission: Mission, plan: Plan) -> None:
-        """Stand on the floor at, or under, the mission's start, with the scene as new."""
+    def stage(self, mission: Mission, standing: Array) -> None:
         if mission is not self._mission:
             self._build(mission)
-        start = plan.references([0.0])[0]
-        floor = np.array([*start["position"][:2], self._airframe.leg_length_m])
-        self.place(floor, levelled(start["quaternion"]))
+        self.place(standing[:3], standing[3:])
 
     def place(self, position: Array, attitude: Array, command: Record = None) -> None:
         """Begin afresh at rest in this pose, with the actuators already at `command`."""

@@ -1,0 +1,1 @@
+"""The pre-flight check, one limit a file. Private."""

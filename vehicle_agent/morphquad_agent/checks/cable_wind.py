@@ -1,0 +1,31 @@
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from morphquad_agent.checks.findings import Finding
+from morphquad_agent.checks.survey import Survey
+from morphquad_agent.flight.winding import RESERVE_RAD
+
+# Accelerations lean the thrust by a few degrees without using up any cable to speak of.
+_SLACK_TURNS = 0.01
+_WARN_TURNS_SHORT = 0.4
+
+
+def check_cable_wind(survey: Survey) -> Iterator[Finding]:
+    """Judges each gimbal's whole span, since it can be wound backward before the flight."""
+    limit = (2 * math.radians(survey.airframe.gimbal_range_deg) - RESERVE_RAD) / math.tau
+    low, high = survey.assignment.transit_span
+    angles = survey.assignment.preview.angles
+    highest = np.maximum(np.maximum.accumulate(angles), high)
+    turns = (highest - np.minimum(np.minimum.accumulate(angles), low)).max(axis=1) / math.tau
+
+    def words(_: int, __: bool) -> tuple[str, str]:
+        return (
+            f"A gimbal winds through {turns[-1]:.2f} turns, and its cable allows {limit:g}.",
+            "Pitch through fewer turns, or make some of them the other way.",
+        )
+
+    return survey.first_past(
+        "cable_wind", turns, limit - _WARN_TURNS_SHORT, limit + _SLACK_TURNS, words
+    )

@@ -1,0 +1,46 @@
+from collections.abc import Iterator
+
+import numpy as np
+
+from morphquad_agent.checks.findings import Finding
+from morphquad_agent.checks.survey import Survey
+from morphquad_missions.compiled import Array
+
+# Tracking error and VIO drift together reach about this much.
+REQUIRED_M = 0.03
+NEAR_MISS_M = 0.08
+# A task brings the vehicle close to its own target on purpose, and slowly.
+_REQUIRED_TO_TARGET_M = 0.01
+# The hull stands a little proud of the legs.
+_STANDING_M = -0.01
+
+
+def check_collision(survey: Survey) -> Iterator[Finding]:
+    clearances, scene = survey.clearances, survey.assignment.mission.scene
+
+    def too_close(
+        gaps: Array, required: Array | float, near: float, owners: Array | None
+    ) -> Iterator[Finding]:
+        def words(sample: int, is_error: bool) -> tuple[str, str]:
+            name = "the floor" if owners is None else repr(scene[int(owners[sample])].id)
+            fix = "Fly higher here." if owners is None else "Move the path, or add a step round it."
+            if gaps[sample] <= 0:
+                return f"The vehicle hits {name}.", fix
+            needs = f", and needs {100 * REQUIRED_M:g} cm" if is_error else ""
+            return f"The vehicle passes {100 * gaps[sample]:.1f} cm from {name}{needs}.", fix
+
+        return survey.worst_in_each_step("collision", -gaps, -near, -required, words)
+
+    yield from too_close(clearances.scene, REQUIRED_M, NEAR_MISS_M, clearances.owner)
+    yield from too_close(
+        clearances.target, _REQUIRED_TO_TARGET_M, _REQUIRED_TO_TARGET_M, clearances.target_owner
+    )
+    standing = clearances.may_stand & (clearances.floor > _STANDING_M)
+    yield from too_close(
+        np.where(standing, np.inf, clearances.floor), REQUIRED_M, NEAR_MISS_M, None
+    )
+    if survey.assignment.approach is None:
+        message = (
+            "No clear way leads from the floor to the start, so a live vehicle cannot reach it."
+        )
+        yield survey.finding("collision", 0, False, lambda *_: (message, "Start in open space."))

@@ -1,0 +1,98 @@
+"""What a mission asks of the vehicle, every 10 ms. The limits judge it, and the editor plots it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from morphquad_agent.airframe import GRAVITY, Airframe
+from morphquad_agent.checks.findings import Code, Finding
+from morphquad_agent.clearance.along_plan import Clearances, clearances_along
+from morphquad_agent.control.preview import RATE_HZ
+from morphquad_agent.flight.assignment import Assignment
+from morphquad_missions.compiled import Array, Record
+
+Words = Callable[[int, bool], tuple[str, str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    assignment: Assignment
+    airframe: Airframe
+
+    @property
+    def times(self) -> Array:
+        return self.assignment.preview.times
+
+    @cached_property
+    def references(self) -> Record:
+        return self.assignment.plan.references(self.times)
+
+    @cached_property
+    def steps(self) -> np.typing.NDArray[np.int_]:
+        return np.asarray(self.references["intent"]["step"], int)
+
+    @property
+    def thrust_n(self) -> Array:
+        """The most that any rotor is asked for."""
+        return np.asarray(self.assignment.preview.samples["demand"])
+
+    @cached_property
+    def gimbals_rad(self) -> Array:
+        """α1…α4 and β1…β4, as wound on the floor."""
+        command, winding = self.assignment.preview.samples["command"], self.assignment.winding
+        beta = np.where(winding[4:] != 0, np.pi - command["beta"], command["beta"])
+        return np.hstack([command["alpha"] + winding[:4], beta])
+
+    @cached_property
+    def servo_rate_rad_s(self) -> Array:
+        """Of the fastest servo."""
+        moves = np.diff(self.gimbals_rad, axis=0, prepend=self.gimbals_rad[:1])
+        return np.asarray(np.abs(moves).max(axis=1) * RATE_HZ)
+
+    @cached_property
+    def battery_used(self) -> Array:
+        """The share of a full charge. Power grows as thrust^1.5."""
+        hover = self.airframe.mass_kg * GRAVITY / 4
+        power = ((self.assignment.preview.samples["command"]["thrust"] / hover) ** 1.5).mean(axis=1)
+        return np.asarray(np.cumsum(power) / RATE_HZ / self.airframe.battery_hover_s)
+
+    @cached_property
+    def clearances(self) -> Clearances:
+        assignment = self.assignment
+        return clearances_along(
+            assignment.plan, self.times, self.references, assignment.surroundings
+        )
+
+    def worst_in_each_step(
+        self, code: Code, values: Array, warn_above: float, fail_above: Array | float, words: Words
+    ) -> Iterator[Finding]:
+        """`words(sample, is_error)` gives the message and the fix."""
+        failing = values > fail_above
+        flagged = np.flatnonzero(failing | (values > warn_above))
+        for group in np.split(flagged, np.flatnonzero(np.diff(self.steps[flagged])) + 1):
+            if len(group):
+                candidates = group[failing[group]] if failing[group].any() else group
+                worst = int(candidates[values[candidates].argmax()])
+                yield self.finding(code, worst, bool(failing[worst]), words)
+
+    def first_past(
+        self, code: Code, values: Array, warn_above: float, fail_above: float, words: Words
+    ) -> Iterator[Finding]:
+        """One finding for a quantity that builds up, where it first passes its limit."""
+        for is_error, limit in ((True, fail_above), (False, warn_above)):
+            if values.max() > limit:
+                yield self.finding(code, int(np.argmax(values > limit)), is_error, words)
+                return
+
+    def finding(self, code: Code, sample: int, is_error: bool, words: Words) -> Finding:
+        message, fix = words(sample, is_error)
+        return Finding(
+            code=code,
+            severity="error" if is_error else "warning",
+            t=round(min(float(self.times[sample]), self.assignment.plan.duration), 3),
+            step=int(self.steps[sample]),
+            message=message,
+            fix=fix,
+        )
