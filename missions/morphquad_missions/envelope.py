@@ -25,6 +25,8 @@ class Envelope:
     foot_reach: float
     """How far the feet stand from the vehicle's axis, along body x or y."""
     fork: Fork
+    mass: float
+    """In kilograms."""
 
     def duration_for(self, distance: float, angle: float) -> float:
         """The shortest rest-to-rest quintic within the limits, rounded up to 0.1 s."""

@@ -124,6 +124,7 @@ class Airframe(Model):
             reach=math.hypot(self.half_length_m, self.half_width_m) + self.duct_radius_m,
             foot_reach=max(self.foot_spread_m) / 2 + _LEG_RADIUS_M,
             fork=Fork(fork.reach_m, fork.prong_length_m, fork.prong_spread_m / 2, fork.radius_m),
+            mass=self.mass_kg,
         )
 
     def tool_solids(self, tool: Tool) -> list[Solid]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from morphquad_backend.cli import experiments, offline, remote, station
+from morphquad_backend.cli import convert, experiments, offline, remote, station
 from morphquad_backend.cli.output import UNUSABLE_INPUT, complain
 from morphquad_backend.errors import StationError
 
@@ -20,6 +20,7 @@ for command in (station.up, station.serve, station.agent, remote.fly):
     app.command()(command)
 app.command()(offline.plan)
 app.command()(offline.simulate)
+app.command()(convert.convert)
 app.command()(experiments.experiments)
 
 
