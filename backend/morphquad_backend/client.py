@@ -8,12 +8,12 @@ from typing import Any
 import httpx
 
 from morphquad_agent.link.telemetry import CommandName, Telemetry
-from morphquad_backend.api import models
-from morphquad_backend.api.models import (
+from morphquad_backend.api.models import base
+from morphquad_backend.api.models.flights import Flight
+from morphquad_backend.api.models.refusal import Refusal
+from morphquad_backend.api.models.vehicles import (
     CommandRequest,
     CommandResult,
-    Flight,
-    Refusal,
     Vehicle,
     VehicleMission,
 )
@@ -84,7 +84,7 @@ class Client:
         raise kinds.get(status, StationError)(refusal.detail)
 
 
-def as_problem(view: models.Problem) -> Problem:
+def as_problem(view: base.Problem) -> Problem:
     return Problem(view.message, tuple(view.path), view.line, view.column, view.suggestion)
 
 

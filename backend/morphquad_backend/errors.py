@@ -1,5 +1,11 @@
 """Failures that are reported to the user in a sentence."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from morphquad_agent.checks.findings import CheckReport
+    from morphquad_backend.api.models.library import MissionDocument
+
 
 class StationError(Exception):
     """Its message says what is wrong and, where possible, what to do."""
@@ -10,7 +16,25 @@ class NotFound(StationError):
 
 
 class Conflict(StationError):
-    """The request is sound, but the vehicle cannot take it now."""
+    """The request is sound, but cannot be carried out as things stand."""
+
+
+class FailedCheck(Conflict):
+    """A vehicle refused a mission that has errors."""
+
+    def __init__(self, message: str, report: "CheckReport") -> None:
+        super().__init__(message)
+        self.report = report
+
+
+class SavedMeanwhile(Conflict):
+    def __init__(self, message: str, newer: "MissionDocument") -> None:
+        super().__init__(message)
+        self.newer = newer
+
+
+class Busy(StationError):
+    """A queue is full."""
 
 
 class NoAnswer(StationError):

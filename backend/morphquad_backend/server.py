@@ -6,6 +6,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from contextlib import closing
 from ipaddress import ip_address
 from typing import TYPE_CHECKING
 from urllib.parse import quote
@@ -40,9 +41,11 @@ class Server:
 
         from morphquad_agent.link import protocol
         from morphquad_backend.api.app import create_app
+        from morphquad_backend.api.station import Station
 
+        station = Station.open(self.settings.data, self.token, airframe)
         config = uvicorn.Config(
-            create_app(self.settings.data, self.token, airframe),
+            create_app(station),
             log_level="warning",
             ws_max_size=protocol.MAX_MESSAGE_BYTES,
             ws_ping_interval=protocol.PING_INTERVAL_S,
@@ -54,7 +57,8 @@ class Server:
         print(f"Flights are kept in {self.settings.data}\nSign in at {link}", flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
-        uvicorn.Server(config).run([self._socket])
+        with closing(station):
+            uvicorn.Server(config).run([self._socket])
 
 
 def _listen(host: str, port: int) -> socket.socket:

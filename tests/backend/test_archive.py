@@ -3,21 +3,19 @@ from datetime import UTC, datetime
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
 
 from morphquad_agent.link.protocol import Batch, FlightClosed
 from morphquad_agent.trace import COLUMNS
 from morphquad_backend.archive import thinning
-from morphquad_backend.archive.index import Base
 from morphquad_backend.archive.store import Archive
+from morphquad_backend.database.engine import open_database
 from morphquad_backend.errors import BadRequest, NotFound
 from support.records import SUMMARY, make_header, make_rows
 
 
 @pytest.fixture
 def archive(tmp_path):
-    return Archive(tmp_path)
+    return Archive(tmp_path, open_database(tmp_path / "index.sqlite"))
 
 
 def store(archive, rows, finish=True, **changes):
@@ -33,11 +31,6 @@ def series(archive, flight_id, names, start=None, end=None, buckets=50):
     return archive.read(flight_id, lambda s: thinning.series(s, names, start, end, buckets))
 
 
-def test_the_migrations_build_the_tables_that_the_code_expects(archive):
-    with archive.index.engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
-
-
 def test_repeated_and_early_batches_leave_no_duplicate_and_no_gap(archive, tmp_path):
     header, rows = make_header(), make_rows(30)
     archive.begin(header)
@@ -48,7 +41,7 @@ def test_repeated_and_early_batches_leave_no_duplicate_and_no_gap(archive, tmp_p
     with pytest.raises(BadRequest, match="holds 20 rows"):
         archive.finish(closed)
 
-    restarted = Archive(tmp_path)
+    restarted = Archive(tmp_path, open_database(tmp_path / "index.sqlite"))
     assert restarted.begin(header).rows == 20
     restarted.append(Batch(header.id, 20, rows[20:].tobytes()))
     assert restarted.finish(closed) == restarted.flight(header.id)

@@ -2,7 +2,8 @@ import asyncio
 import json
 
 from morphquad_agent.link.telemetry import ErrorRange, Telemetry
-from morphquad_backend.api.models import Vehicle, VehicleFrame
+from morphquad_backend.api.models.live import VehicleFrame
+from morphquad_backend.api.models.vehicles import Vehicle
 from morphquad_backend.fleet.viewers import Viewers
 
 

@@ -1,5 +1,6 @@
 """A whole flight in the simulator, as fast as it will run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,7 @@ from morphquad_missions.mission import Mission
 from morphquad_missions.route import Route
 
 _SETTLE_S = 2.0
-_BLOCK_ROWS = 4096
+_BLOCK_ROWS = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,9 @@ def simulate(
     profile: str = "default",
     seed: int = 0,
     rate_hz: float = 400,
+    on_progress: Callable[[float], None] = lambda _: None,
 ) -> SimulatedFlight:
+    """`on_progress` hears the share flown every few simulated seconds. Raising in it cancels."""
     airframe = airframe or load_airframe()
     vehicle = SimVehicle(airframe, rate_hz, seed)
     autopilot = Autopilot(vehicle, airframe, profile)
@@ -52,7 +55,7 @@ def simulate(
     else:
         _start_in_the_air(autopilot, vehicle, assignment)
 
-    trace = _record(autopilot)
+    trace = _record(autopilot, assignment.plan.duration, on_progress)
     # The settling before t = 0 is kept only when the flight got no further.
     if trace[-1, 0] >= 0:
         trace = trace[np.searchsorted(trace[:, 0], 0.0) :]
@@ -80,7 +83,7 @@ def _start_in_the_air(autopilot: Autopilot, vehicle: SimVehicle, assignment: Ass
     autopilot.start_hovering(route.plan(), trim)
 
 
-def _record(autopilot: Autopilot) -> Array:
+def _record(autopilot: Autopilot, duration: float, on_progress: Callable[[float], None]) -> Array:
     blocks: list[Array] = []
     while True:
         block = np.empty((_BLOCK_ROWS, len(COLUMNS)))
@@ -92,3 +95,4 @@ def _record(autopilot: Autopilot) -> Array:
             if autopilot.report is not None:
                 return np.concatenate([*blocks, block[: index + 1]])
         blocks.append(block)
+        on_progress(min(1.0, max(0.0, float(block[-1, 0]) / duration)))

@@ -5,16 +5,20 @@ from pathlib import Path
 from fastapi import FastAPI
 from fastapi.responses import PlainTextResponse
 
-from morphquad_agent.airframe import Airframe
 from morphquad_agent.version import software_version
-from morphquad_backend.accounts.gate import Gate
-from morphquad_backend.api import flights, missions, session, sockets, vehicles
+from morphquad_backend.api import (
+    authoring,
+    flights,
+    missions,
+    rehearsals,
+    session,
+    sockets,
+    vehicles,
+)
 from morphquad_backend.api.guard import Guard
-from morphquad_backend.api.models import Refusal
+from morphquad_backend.api.models.refusal import Refusal
 from morphquad_backend.api.refusals import add_refusals
 from morphquad_backend.api.station import Station
-from morphquad_backend.archive.store import Archive
-from morphquad_backend.fleet.fleet import Fleet
 
 PAGE = Path(__file__).parent.parent / "static"
 
@@ -31,18 +35,17 @@ def create_api() -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         responses={"4XX": {"model": Refusal}, "504": {"model": Refusal}},
     )
-    for module in (session, missions, vehicles, flights):
+    for module in (session, missions, authoring, rehearsals, vehicles, flights):
         app.include_router(module.router, prefix="/api")
     app.include_router(sockets.router)
     add_refusals(app)
     return app
 
 
-def create_app(data: Path, token: str, airframe: Airframe) -> FastAPI:
+def create_app(station: Station) -> FastAPI:
     app = create_api()
-    gate = Gate(token)
-    app.state.station = Station(gate, Fleet(), Archive(data / "archive"), airframe)
-    app.add_middleware(Guard, gate=gate)
+    app.state.station = station
+    app.add_middleware(Guard, gate=station.gate)
     if (PAGE / "index.html").exists():
         app.frontend("/", directory=PAGE)
     else:

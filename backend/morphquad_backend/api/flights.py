@@ -1,16 +1,13 @@
 """The archive. These routes are synchronous, so they run off the event loop."""
 
-from typing import Annotated
+from fastapi import APIRouter
+from fastapi.responses import FileResponse
 
-from fastapi import APIRouter, Query
-
-from morphquad_agent.link.channels import ERROR_CHANNELS
-from morphquad_backend.api.models import Flight, FlightListing, Series, Track
+from morphquad_backend.api.models.flights import Flight, FlightListing, Series, Track
+from morphquad_backend.api.sampling import SeriesQuery, TrackQuery
 from morphquad_backend.api.station import INTERNAL, TheStation
-from morphquad_backend.archive import thinning
 
 router = APIRouter()
-Seconds = Annotated[float | None, Query(allow_inf_nan=False)]
 
 
 @router.get("/flights")
@@ -24,23 +21,20 @@ def get_flight(id: str, station: TheStation) -> Flight:
     return station.archive.flight(id)
 
 
+@router.get("/flights/{id}/samples.parquet", response_class=FileResponse)
+def get_samples(id: str, station: TheStation) -> FileResponse:
+    """Every control tick of an archived flight."""
+    path = station.archive.file(id)
+    return FileResponse(path, media_type="application/vnd.apache.parquet", filename=path.name)
+
+
 @router.get("/flights/{id}/series", tags=[INTERNAL])
-def get_series(
-    id: str,
-    station: TheStation,
-    channels: Annotated[str, Query(description="Comma-separated; the errors by default")] = "",
-    start: Seconds = None,
-    end: Seconds = None,
-    buckets: Annotated[int, Query(ge=1, le=5000)] = 500,
-) -> Series:
+def get_series(id: str, station: TheStation, query: SeriesQuery) -> Series:
     """Works during the flight too."""
-    names = list(dict.fromkeys(filter(None, channels.split(",")))) or list(ERROR_CHANNELS)
-    return station.archive.read(id, lambda each: thinning.series(each, names, start, end, buckets))
+    return station.archive.read(id, query)
 
 
 @router.get("/flights/{id}/track", tags=[INTERNAL])
-def get_track(
-    id: str, station: TheStation, points: Annotated[int, Query(ge=2, le=20_000)] = 2000
-) -> Track:
+def get_track(id: str, station: TheStation, query: TrackQuery) -> Track:
     """Works during the flight too."""
-    return station.archive.read(id, lambda samples: thinning.track(samples, points))
+    return station.archive.read(id, query)

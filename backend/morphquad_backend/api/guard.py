@@ -1,5 +1,6 @@
 """Checks credentials, origin and size before any route sees a request."""
 
+import re
 from urllib.parse import urlsplit
 
 from starlette.datastructures import MutableHeaders
@@ -12,7 +13,9 @@ from morphquad_backend.accounts.gate import Gate
 from morphquad_backend.api.refusals import refuse
 
 MAX_BODY_BYTES = 64_000
-_MISSION_ROUTES = ("/api/plan", "/mission")
+_MISSION_ROUTES = re.compile(
+    r"/api/(plan|stretch|convert|rehearsals|missions(/[^/]+)?|vehicles/[^/]+/mission)"
+)
 _HEADERS = {
     # No other site may frame the flight controls.
     "Content-Security-Policy": "frame-ancestors 'none'",
@@ -71,7 +74,7 @@ def _authority(origin: str | None) -> str | None:
 
 
 def _limited(scope: Scope, receive: Receive) -> Receive:
-    carries_mission = scope["path"].startswith("/api/") and scope["path"].endswith(_MISSION_ROUTES)
+    carries_mission = _MISSION_ROUTES.fullmatch(scope["path"])
     # A little under the link's limit, so that an accepted mission always fits through it.
     limit = MAX_MESSAGE_BYTES - 1_000_000 if carries_mission else MAX_BODY_BYTES
     too_large = HTTPException(413, f"the request's body is over the limit of {limit:,} bytes")

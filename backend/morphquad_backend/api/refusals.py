@@ -1,22 +1,32 @@
 """Gives every error the same body."""
 
 import json
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from pydantic_core import to_jsonable_python
 from starlette.exceptions import HTTPException
 
 from morphquad_backend import errors
-from morphquad_backend.api.models import Problem, Refusal
+from morphquad_backend.api.models.refusal import Refusal
 from morphquad_backend.library.plan_view import problem_views
 from morphquad_missions.errors import MissionError
 
-_STATUS = {errors.NotFound: 404, errors.Conflict: 409, errors.BadRequest: 422, errors.NoAnswer: 504}
+_STATUS = {
+    errors.NotFound: 404,
+    errors.Conflict: 409,
+    errors.BadRequest: 422,
+    errors.Busy: 429,
+    errors.NoAnswer: 504,
+}
 
 
-def refuse(status: int, detail: str, problems: list[Problem] | None = None) -> Response:
+def refuse(status: int, detail: str, **particulars: Any) -> Response:
     # json.dumps escapes whatever the request held, even text that UTF-8 cannot carry.
-    body = json.dumps(Refusal(detail=detail, problems=problems or []).model_dump())
+    body = json.dumps(
+        Refusal(detail=detail, **particulars).model_dump(), default=to_jsonable_python
+    )
     headers = {"WWW-Authenticate": "Bearer"} if status == 401 else None
     return Response(body, status, headers, media_type="application/json")
 
@@ -24,11 +34,16 @@ def refuse(status: int, detail: str, problems: list[Problem] | None = None) -> R
 def add_refusals(app: FastAPI) -> None:
     @app.exception_handler(errors.StationError)
     async def station(_: Request, error: errors.StationError) -> Response:
-        return refuse(_STATUS.get(type(error), 500), str(error))
+        return refuse(
+            next((status for kind, status in _STATUS.items() if isinstance(error, kind)), 500),
+            str(error),
+            check=error.report if isinstance(error, errors.FailedCheck) else None,
+            newer=error.newer if isinstance(error, errors.SavedMeanwhile) else None,
+        )
 
     @app.exception_handler(MissionError)
     async def mission(_: Request, error: MissionError) -> Response:
-        return refuse(422, "the mission cannot be used", problem_views(error.problems))
+        return refuse(422, "the mission cannot be used", problems=problem_views(error.problems))
 
     @app.exception_handler(HTTPException)
     async def http(_: Request, error: HTTPException) -> Response:

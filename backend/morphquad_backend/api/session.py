@@ -3,7 +3,7 @@
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from morphquad_agent.version import software_version
-from morphquad_backend.api.models import Session, SignIn
+from morphquad_backend.api.models.session import Session, SignIn
 from morphquad_backend.api.station import INTERNAL, TheStation
 
 COOKIE_LIFETIME_S = 30 * 24 * 3600

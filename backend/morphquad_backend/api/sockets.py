@@ -9,7 +9,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, WebSocket, WebSocketDisconnect
 
 from morphquad_agent.link.protocol import LINK_PATH, TURNED_AWAY
-from morphquad_backend.api.models import VehicleFrame
+from morphquad_backend.api.models.live import VehicleFrame
 from morphquad_backend.api.station import TheStation
 from morphquad_backend.errors import StationError
 from morphquad_backend.fleet.link import AgentLink
@@ -46,7 +46,7 @@ async def agent(socket: WebSocket, station: TheStation) -> None:
     await socket.accept()
     receive, send = partial(_receive, socket), partial(_send, socket)
     try:
-        await AgentLink(station.fleet, station.archive, receive, send).serve()
+        await AgentLink(station.fleet, station.archive, station.planner, receive, send).serve()
     except ConnectionError:
         pass
     except StationError as error:

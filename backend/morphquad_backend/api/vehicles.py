@@ -2,10 +2,10 @@
 
 from fastapi import APIRouter
 
-from morphquad_backend.api.models import (
+from morphquad_backend.api.models.base import MissionText
+from morphquad_backend.api.models.vehicles import (
     CommandRequest,
     CommandResult,
-    MissionText,
     Vehicle,
     VehicleMission,
 )

@@ -1,32 +1,23 @@
 """The SQL index: one row for each archived flight."""
 
-from datetime import UTC, datetime
-from pathlib import Path
+from datetime import datetime
 from typing import Any
 
-from alembic import command
-from alembic.config import Config
-from alembic.util import CommandError
-from sqlalchemy import JSON, URL, DateTime, String, Text, create_engine, event, select
-from sqlalchemy.exc import DBAPIError
-from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column
+from sqlalchemy import JSON, Engine, String, Text, select
+from sqlalchemy.orm import Mapped, Session, mapped_column
 
-from morphquad_backend.api.models import Flight, FlightListing
-from morphquad_backend.errors import StationError
-
-
-class Base(DeclarativeBase):
-    pass
+from morphquad_backend.api.models.flights import Flight, FlightListing
+from morphquad_backend.database.engine import Base, UtcTime
 
 
 class FlightRow(Base):
     __tablename__ = "flights"
 
     id: Mapped[str] = mapped_column(String(32), primary_key=True)
-    started_at: Mapped[datetime] = mapped_column(DateTime, index=True)  # UTC
+    started_at: Mapped[datetime] = mapped_column(UtcTime, index=True)
     vehicle_id: Mapped[str] = mapped_column(Text)
     mission_name: Mapped[str] = mapped_column(Text)
-    mission_hash: Mapped[str] = mapped_column(String(64))
+    mission_hash: Mapped[str] = mapped_column(String(64), index=True)
     simulated: Mapped[bool]
     profile: Mapped[str] = mapped_column(Text)
     samples: Mapped[int]
@@ -39,26 +30,13 @@ _LISTED = tuple(FlightListing.model_fields)
 
 
 class Index:
-    def __init__(self, path: Path) -> None:
-        self.engine = create_engine(URL.create("sqlite", database=str(path)))
-        event.listen(self.engine, "connect", _configure_sqlite)
-        config = Config()
-        config.set_main_option("script_location", "morphquad_backend.archive:migrations")
-        try:
-            with self.engine.begin() as connection:
-                # SQLite's driver opens no transaction for DDL, which could leave half a migration.
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-                config.attributes["connection"] = connection
-                command.upgrade(config, "head")
-        except CommandError as error:
-            raise StationError(f"{path} was written by a newer version: {error}") from None
-        except DBAPIError as error:
-            raise StationError(f"cannot open {path}: {error.orig}") from None
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
 
     def add(self, flight: Flight) -> None:
         details = flight.model_dump(mode="json")
         listed = {name: details.pop(name) for name in _LISTED}
-        listed["started_at"] = flight.started_at.astimezone(UTC).replace(tzinfo=None)
+        listed["started_at"] = flight.started_at
         with Session(self.engine) as session, session.begin():
             session.add(FlightRow(**listed, details=details))
 
@@ -79,10 +57,4 @@ class Index:
 
 
 def _listed(row: Any) -> dict[str, Any]:
-    fields = {name: getattr(row, name) for name in _LISTED}
-    return fields | {"started_at": row.started_at.replace(tzinfo=UTC)}
-
-
-def _configure_sqlite(connection: Any, _: object) -> None:
-    connection.execute("PRAGMA journal_mode=WAL")
-    connection.execute("PRAGMA synchronous=FULL")
+    return {name: getattr(row, name) for name in _LISTED}

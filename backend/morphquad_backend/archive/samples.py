@@ -1,6 +1,6 @@
 """A flight's samples, read a chunk at a time so that memory does not grow with its length."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Protocol
 
@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from morphquad_agent.durable import replacing
 from morphquad_agent.metrics import Summary
-from morphquad_agent.recorder import Record, Rows, by_name
+from morphquad_agent.recorder import FlightHeader, Record, Rows, by_name
 
 FORMAT_VERSION = 1
 ROW_GROUP = 8192
@@ -26,12 +26,14 @@ class Samples(Protocol):
         """At least the named columns, for at least the rows in the span."""
 
 
-def write_parquet(path: Path, record: Record, summary: Summary) -> None:
+def write_parquet(
+    path: Path, header: FlightHeader, chunks: Iterable[Rows], summary: Summary
+) -> None:
     """The file describes itself, so it is of use without the index."""
-    columns = record.header.columns
+    columns = header.columns
     metadata = {
         "morphquad.format": str(FORMAT_VERSION),
-        "morphquad.header": record.header.model_dump_json(),
+        "morphquad.header": header.model_dump_json(),
         "morphquad.summary": summary.model_dump_json(),
     }
     schema = pa.schema([(name, pa.float64()) for name in columns], metadata=metadata)
@@ -39,7 +41,7 @@ def write_parquet(path: Path, record: Record, summary: Summary) -> None:
         replacing(path) as scratch,
         pq.ParquetWriter(scratch, schema, compression="zstd", use_dictionary=False) as writer,
     ):
-        for rows in record.chunks(ROW_GROUP):
+        for rows in chunks:
             writer.write_table(pa.table(by_name(rows, columns), schema=schema))
 
 

@@ -14,21 +14,24 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+from sqlalchemy import Engine
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.link.protocol import Batch, FlightClosed, Held, mission_hash
 from morphquad_agent.recorder import FLIGHT_ID_PATTERN, SAMPLE, SUFFIX, FlightHeader, Record
-from morphquad_backend.api.models import Flight, PlanView
+from morphquad_backend.api.models.flights import Flight
+from morphquad_backend.api.models.plans import PlanView
 from morphquad_backend.archive.index import Index
 from morphquad_backend.archive.samples import (
+    ROW_GROUP,
     ArchivedSamples,
     ArrivingSamples,
     Samples,
     write_parquet,
 )
 from morphquad_backend.archive.thinning import TRACK_COLUMNS, channel_names
-from morphquad_backend.errors import BadRequest, NotFound
-from morphquad_backend.library.plan_view import plan_view
+from morphquad_backend.errors import BadRequest, NotFound, StationError
+from morphquad_backend.library.plan_view import PlanViewer, plan_view
 from morphquad_missions.errors import MissionError
 
 logger = logging.getLogger(__name__)
@@ -36,11 +39,12 @@ T = TypeVar("T")
 
 
 class Archive:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, engine: Engine, view: PlanViewer = plan_view) -> None:
+        self._view = view
         self._incoming, self._flights = folder / "incoming", folder / "flights"
         for path in (self._incoming, self._flights):
             path.mkdir(parents=True, exist_ok=True)
-        self.index = Index(folder / "index.sqlite")
+        self.index = Index(engine)
         # A vehicle's old connection may still be writing when its new one begins.
         self._locks = [threading.Lock() for _ in range(64)]
         self._open_record = lru_cache(maxsize=64)(Record)
@@ -71,8 +75,9 @@ class Archive:
             record = self._arriving(closed.flight_id)
             if record.count() != closed.rows:
                 raise BadRequest(f"the server holds {record.count()} rows, not {closed.rows}")
-            flight = _describe(record.header, closed)
-            write_parquet(self._parquet_path(flight.id), record, closed.summary)
+            flight = _describe(record.header, closed, _plan(record.header, self._view))
+            chunks = record.chunks(ROW_GROUP)
+            write_parquet(self._parquet_path(flight.id), record.header, chunks, closed.summary)
             self.index.add(flight)
             record.path.unlink()
             return flight
@@ -80,6 +85,11 @@ class Archive:
     def flight(self, flight_id: str) -> Flight:
         if flight := self.index.get(flight_id):
             return flight
+        raise NotFound(f"no archived flight {flight_id!r}")
+
+    def file(self, flight_id: str) -> Path:
+        if self.index.has(flight_id) and (path := self._parquet_path(flight_id)).exists():
+            return path
         raise NotFound(f"no archived flight {flight_id!r}")
 
     def read(self, flight_id: str, query: Callable[[Samples], T]) -> T:
@@ -107,7 +117,7 @@ class Archive:
         return self._flights / f"{flight_id}.parquet"
 
 
-def _describe(header: FlightHeader, closed: FlightClosed) -> Flight:
+def _describe(header: FlightHeader, closed: FlightClosed, plan: PlanView | None) -> Flight:
     return Flight(
         id=header.id,
         vehicle_id=header.vehicle.name,
@@ -118,15 +128,15 @@ def _describe(header: FlightHeader, closed: FlightClosed) -> Flight:
         samples=closed.rows,
         summary=closed.summary,
         channels=channel_names(header.columns),
-        plan=_plan(header),
+        plan=plan,
         **header.vehicle.model_dump(exclude={"name"}),
     )
 
 
-def _plan(header: FlightHeader) -> PlanView | None:
+def _plan(header: FlightHeader, view: PlanViewer) -> PlanView | None:
     try:
-        return plan_view(header.mission_text, Airframe.model_validate(header.vehicle.airframe))
-    except (MissionError, ValueError) as error:
+        return view(header.mission_text, Airframe.model_validate(header.vehicle.airframe))
+    except (MissionError, ValueError, StationError) as error:
         # An agent of another version may fly what this server cannot plan. Keep its flight.
         logger.warning("Archiving flight %s without its plan: %s", header.id, error)
         return None

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from tsdownsample import MinMaxDownsampler
 
 from morphquad_agent.link import channels
 from morphquad_agent.link.channels import ERROR_CHANNELS, POSE, REFERENCE_POSE
 from morphquad_agent.metrics import tracking_errors
-from morphquad_agent.recorder import Rows, by_name
-from morphquad_backend.api.models import Series, Track
+from morphquad_agent.recorder import by_name
+from morphquad_backend.api.models.flights import Series, Track
+from morphquad_backend.archive.extremes import extreme_rows
 from morphquad_backend.archive.samples import Samples
 from morphquad_backend.errors import BadRequest
 
@@ -47,7 +47,7 @@ def series(
         if with_errors:
             chunk |= by_name(channels.error_channels(tracking_errors(chunk)), ERROR_CHANNELS)
         share = float(np.ptp(chunk["t"])) / (last - first) if last > first else 1.0
-        rows = _extreme_rows([chunk[name] for name in names], math.ceil(buckets * share))
+        rows = extreme_rows([chunk[name] for name in names], math.ceil(buckets * share))
         kept.append(np.column_stack([chunk[name][rows] for name in ("t", *names)]))
     times, *values = np.concatenate(kept).T.tolist()
     return Series(
@@ -57,18 +57,6 @@ def series(
             for name, column in zip(names, values, strict=True)
         },
     )
-
-
-def _extreme_rows(columns: list[Rows], buckets: int) -> Any:
-    count, points = len(columns[0]), 2 * max(buckets, 2)
-    if count <= points:
-        return np.arange(count)
-    downsampler = MinMaxDownsampler()  # type: ignore[no-untyped-call]
-    picks = [
-        downsampler.downsample(np.ascontiguousarray(column), n_out=points).astype(np.int64)
-        for column in columns
-    ]
-    return np.unique(np.concatenate([[0, count - 1], *picks]))
 
 
 def track(samples: Samples, points: int) -> Track:

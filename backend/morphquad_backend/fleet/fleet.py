@@ -2,7 +2,8 @@
 
 import time
 
-from morphquad_backend.api.models import Vehicle, VehicleFrame
+from morphquad_backend.api.models.live import VehicleFrame
+from morphquad_backend.api.models.vehicles import Vehicle
 from morphquad_backend.errors import Conflict, NotFound
 from morphquad_backend.fleet.vehicle import RemoteVehicle
 from morphquad_backend.fleet.viewers import Viewers

@@ -6,11 +6,13 @@ from collections.abc import Awaitable, Callable
 
 from morphquad_agent.link import protocol
 from morphquad_agent.link.protocol import Batch, FlightClosed, FlightOpened, Held, Upload
-from morphquad_backend.api.models import FlightArchived, FlightListing
+from morphquad_backend.api.models.flights import FlightListing
+from morphquad_backend.api.models.live import FlightArchived
 from morphquad_backend.archive.store import Archive
 from morphquad_backend.errors import BadRequest, Conflict, StationError
 from morphquad_backend.fleet.fleet import Fleet
 from morphquad_backend.fleet.vehicle import RemoteVehicle
+from morphquad_backend.workers.worker import Worker
 
 logger = logging.getLogger(__name__)
 
@@ -24,11 +26,13 @@ class AgentLink:
         self,
         fleet: Fleet,
         archive: Archive,
+        planner: Worker,
         receive: Callable[[], Awaitable[str | bytes]],
         send: Callable[[str], Awaitable[None]],
     ) -> None:
         self._fleet = fleet
         self._archive = archive
+        self._planner = planner
         self._receive = receive
         self._send = send
         self._uploads: asyncio.Queue[Upload] = asyncio.Queue(maxsize=1)
@@ -61,7 +65,7 @@ class AgentLink:
         if hello.version != protocol.LINK_VERSION:
             raise BadRequest(f"this server speaks link version {protocol.LINK_VERSION}")
         try:
-            return RemoteVehicle(hello, self._send)
+            return RemoteVehicle(hello, self._send, self._planner)
         except ValueError:
             raise BadRequest("this server cannot read the airframe; match the versions") from None
 

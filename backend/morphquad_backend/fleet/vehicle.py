@@ -4,14 +4,24 @@ import asyncio
 import math
 import time
 from collections.abc import Awaitable, Callable
+from typing import TypeVar
 from uuid import uuid4
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.link.protocol import Ack, Command, Hello, Load, State, mission_hash
 from morphquad_agent.link.telemetry import Telemetry
-from morphquad_backend.api.models import CommandRequest, CommandResult, Vehicle, VehicleMission
-from morphquad_backend.errors import Conflict, NoAnswer, NotFound
+from morphquad_backend.api.models.vehicles import (
+    CommandRequest,
+    CommandResult,
+    Vehicle,
+    VehicleMission,
+)
+from morphquad_backend.errors import Conflict, FailedCheck, NoAnswer, NotFound
+from morphquad_backend.library.authoring import check_text
 from morphquad_backend.library.plan_view import plan_view
+from morphquad_backend.workers.worker import Worker
+
+T = TypeVar("T")
 
 COMMAND_LIFETIME_S = 1.0
 LOAD_LIFETIME_S = 60.0
@@ -21,7 +31,9 @@ DRIFT_PER_FRAME_S = 1e-4
 
 
 class RemoteVehicle:
-    def __init__(self, hello: Hello, send: Callable[[str], Awaitable[None]]) -> None:
+    def __init__(
+        self, hello: Hello, send: Callable[[str], Awaitable[None]], planner: Worker
+    ) -> None:
         self.info = hello.vehicle
         self.instance = hello.instance
         self.connected = True
@@ -29,6 +41,7 @@ class RemoteVehicle:
         self.mission_text: str | None = None
         self._airframe = Airframe.model_validate(hello.vehicle.airframe)
         self._send = send
+        self._planner = planner
         self._telemetry: Telemetry | None = None
         self._planned: VehicleMission | None = None
         self._clock_offset = -math.inf
@@ -72,9 +85,12 @@ class RemoteVehicle:
         mission = await self._plan(text)
         request = Load(id=uuid4().hex, expires_at=self._expiry(LOAD_LIFETIME_S), text=text)
         ack = await self._ask(request, LOAD_LIFETIME_S)
-        if ack.reason is not None:
-            raise Conflict(f"{self.info.name} refused the mission: {ack.reason}")
-        return mission
+        if ack.reason is None:
+            return mission
+        refusal = f"{self.info.name} refused the mission: {ack.reason}"
+        # The agent answers in words. The same check on its airframe gives the findings as data.
+        report = await self._work_out(check_text, text)
+        raise Conflict(refusal) if report.ok else FailedCheck(refusal, report)
 
     async def command(self, request: CommandRequest) -> CommandResult:
         command = Command(**request.model_dump(), expires_at=self._expiry(COMMAND_LIFETIME_S))
@@ -85,9 +101,12 @@ class RemoteVehicle:
 
     async def _plan(self, text: str) -> VehicleMission:
         if self._planned is None or self._planned.text != text:
-            plan = await asyncio.to_thread(plan_view, text, self._airframe)
+            plan = await self._work_out(plan_view, text)
             self._planned = VehicleMission(hash=mission_hash(text), text=text, plan=plan)
         return self._planned
+
+    async def _work_out(self, job: Callable[[str, Airframe], T], text: str) -> T:
+        return await asyncio.to_thread(lambda: self._planner.run(job, text, self._airframe))
 
     def _expiry(self, lifetime_s: float) -> float:
         if not self.connected or self._telemetry is None:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from morphquad_backend.api.models import FlightArchived, VehicleFrame
+from morphquad_backend.api.models.live import FlightArchived, VehicleFrame
 
 MAX_WAITING_EVENTS = 256
 

@@ -1,23 +1,25 @@
 """A plan as the page draws it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 
 import numpy as np
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.link.channels import REFERENCE_POSE
-from morphquad_backend.api.models import (
+from morphquad_backend.api.models.base import Problem
+from morphquad_backend.api.models.plans import (
+    FenceView,
     PlanStep,
     PlanView,
     PosePath,
-    Problem,
     SceneSolid,
     SolidView,
     VehicleShape,
 )
 from morphquad_backend.library.planning import plan_text
 from morphquad_missions import errors
+from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
 from morphquad_missions.reader import locate
 from morphquad_missions.reference import REFERENCE_COLUMNS
@@ -25,17 +27,25 @@ from morphquad_missions.reference import REFERENCE_COLUMNS
 PATH_RATE_HZ = 20
 MAX_PATH_POINTS = 10_000
 
+PlanViewer = Callable[[str, Airframe], PlanView]
+
 
 def plan_view(text: str, airframe: Airframe) -> PlanView:
-    """Slow for a long mission, so call it off the event loop. Raises MissionError."""
+    """Slow for a long mission, so the server calls it in a worker. Raises MissionError."""
     mission, plan = plan_text(text, airframe)
+    return view_of(mission, plan, locate(plan.notes, text), airframe)
+
+
+def view_of(
+    mission: Mission, plan: Plan, notes: Iterable[errors.Problem], airframe: Airframe
+) -> PlanView:
     return PlanView(
         name=mission.name,
         duration_s=plan.duration,
         starts_on_floor=plan.starts_on_floor,
         ends_on_floor=plan.ends_on_floor,
         steps=[PlanStep.model_validate(step, from_attributes=True) for step in plan.steps],
-        notes=problem_views(locate(plan.notes, text)),
+        notes=problem_views(notes),
         path=_path(plan),
         scene=[
             SceneSolid(object_id=item.id, object_type=item.type, **asdict(solid))
@@ -48,11 +58,21 @@ def plan_view(text: str, airframe: Airframe) -> PlanView:
             duct_radius_m=airframe.duct_radius_m,
             max_thrust_n=airframe.max_thrust_n,
         ),
+        geofence=_fence(mission, airframe),
     )
 
 
 def problem_views(problems: Iterable[errors.Problem]) -> list[Problem]:
     return [Problem.model_validate(problem, from_attributes=True) for problem in problems]
+
+
+def _fence(mission: Mission, airframe: Airframe) -> FenceView | None:
+    if not (fences := [fence for fence in (mission.geofence, airframe.geofence) if fence]):
+        return None
+    return FenceView(
+        min=np.max([fence.min for fence in fences], axis=0).tolist(),
+        max=np.min([fence.max for fence in fences], axis=0).tolist(),
+    )
 
 
 def _path(plan: Plan) -> PosePath:

@@ -21,40 +21,6 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
-    "/api/missions": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** List Missions */
-        get: operations["list_missions"];
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/missions/{id}": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** Get Mission */
-        get: operations["get_mission"];
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
     "/api/mission-schema": {
         parameters: {
             query?: never;
@@ -75,6 +41,159 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/templates": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List Templates */
+        get: operations["list_templates"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/missions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Missions
+         * @description The last saved first, then the examples.
+         */
+        get: operations["list_missions"];
+        put?: never;
+        /**
+         * Create Mission
+         * @description Unfinished work can be saved: the text need not be a valid mission.
+         */
+        post: operations["create_mission"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/missions/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Mission */
+        get: operations["get_mission"];
+        /**
+         * Save Mission
+         * @description Adds a version. 409 with `newer` if `base_version` is no longer the newest.
+         */
+        put: operations["save_mission"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/missions/{id}/versions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Versions
+         * @description Newest first.
+         */
+        get: operations["list_versions"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/missions/{id}/versions/{version}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Version */
+        get: operations["get_version"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/missions/{id}/duplicate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Duplicate Mission */
+        post: operations["duplicate_mission"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/missions/{id}/archived": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /**
+         * Archive Mission
+         * @description Hides a mission from the list, or restores it. Nothing is deleted.
+         */
+        put: operations["archive_mission"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/missions/{id}/download": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download Mission */
+        get: operations["download_mission"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/plan": {
         parameters: {
             query?: never;
@@ -84,8 +203,127 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** Plan */
+        /**
+         * Plan
+         * @description 200 even if the check fails; 422 if the text cannot be planned.
+         */
         post: operations["plan"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/stretch": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Stretch */
+        post: operations["stretch"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/convert": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Convert
+         * @description The body is the file itself: another tool's mission, or one of ours in any encoding.
+         */
+        post: operations["convert"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/rehearsals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Rehearsals
+         * @description The finished rehearsals of one text, newest first.
+         */
+        get: operations["list_rehearsals"];
+        put?: never;
+        /**
+         * Start Rehearsal
+         * @description Flies whatever the check says. 429 when too many are waiting.
+         */
+        post: operations["start_rehearsal"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/rehearsals/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Rehearsal */
+        get: operations["get_rehearsal"];
+        put?: never;
+        post?: never;
+        /**
+         * Cancel Rehearsal
+         * @description One that has already ended is left as it is.
+         */
+        delete: operations["cancel_rehearsal"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/rehearsals/{id}/series": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Rehearsal Series */
+        get: operations["get_rehearsal_series"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/rehearsals/{id}/track": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Rehearsal Track */
+        get: operations["get_rehearsal_track"];
+        put?: never;
+        post?: never;
         delete?: never;
         options?: never;
         head?: never;
@@ -179,6 +417,26 @@ export interface paths {
         };
         /** Get Flight */
         get: operations["get_flight"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/flights/{id}/samples.parquet": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Samples
+         * @description Every control tick of an archived flight.
+         */
+        get: operations["get_samples"];
         put?: never;
         post?: never;
         delete?: never;
@@ -478,6 +736,58 @@ export interface components {
             type: "vehicle";
             vehicle: components["schemas"]["Vehicle"];
         };
+        /** Archiving */
+        Archiving: {
+            /** Archived */
+            archived: boolean;
+        };
+        /** CheckReport */
+        CheckReport: {
+            /**
+             * Ok
+             * @description No finding is an error
+             */
+            ok: boolean;
+            /** Findings */
+            findings: components["schemas"]["Finding"][];
+        };
+        /** CheckView */
+        CheckView: {
+            /**
+             * Ok
+             * @description No finding is an error
+             */
+            ok: boolean;
+            /** Findings */
+            findings: components["schemas"]["FindingView"][];
+        };
+        /** CheckedPlan */
+        CheckedPlan: {
+            /** Name */
+            name: string;
+            /** Duration S */
+            duration_s: number;
+            /** Starts On Floor */
+            starts_on_floor: boolean;
+            /** Ends On Floor */
+            ends_on_floor: boolean;
+            /** Steps */
+            steps: components["schemas"]["PlanStep"][];
+            /** Notes */
+            notes: components["schemas"]["Problem"][];
+            path: components["schemas"]["PosePath"];
+            /** Scene */
+            scene: components["schemas"]["SceneSolid"][];
+            vehicle: components["schemas"]["VehicleShape"];
+            geofence: components["schemas"]["FenceView"] | null;
+            /**
+             * Hash
+             * @description SHA-256 of the text
+             */
+            hash: string;
+            check: components["schemas"]["CheckView"];
+            timeline: components["schemas"]["Timeline"];
+        };
         /** CommandRequest */
         CommandRequest: {
             /**
@@ -512,6 +822,118 @@ export interface components {
              * @description The flight that an accepted start belongs to
              */
             flight_id: string | null;
+        };
+        /** Converted */
+        Converted: {
+            /**
+             * Text
+             * @description Null when one of `names` must be chosen first
+             */
+            text: string | null;
+            /** Source Format */
+            source_format: string | null;
+            /**
+             * Notes
+             * @description What was not carried over
+             * @default []
+             */
+            notes: string[];
+            /**
+             * Names
+             * @description The file's trajectories
+             * @default []
+             */
+            names: string[];
+        };
+        /** Edit */
+        Edit: {
+            /** Path */
+            path: (string | number)[];
+            /** Value */
+            value: number | number[];
+        };
+        /**
+         * FenceView
+         * @description The space that both the mission and the vehicle allow.
+         */
+        FenceView: {
+            /** Min */
+            min: [
+                number,
+                number,
+                number
+            ];
+            /** Max */
+            max: [
+                number,
+                number,
+                number
+            ];
+        };
+        /** Finding */
+        Finding: {
+            /**
+             * Code
+             * @enum {string}
+             */
+            code: "thrust" | "servo_rate" | "cable_wind" | "collision" | "geofence" | "battery";
+            /**
+             * Severity
+             * @enum {string}
+             */
+            severity: "error" | "warning";
+            /**
+             * T
+             * @description Seconds since the mission's start
+             */
+            t: number;
+            /**
+             * Step
+             * @description Index of the step, from 0
+             */
+            step: number;
+            /** Message */
+            message: string;
+            /**
+             * Fix
+             * @description What would mend it
+             */
+            fix: string;
+        };
+        /** FindingView */
+        FindingView: {
+            /**
+             * Code
+             * @enum {string}
+             */
+            code: "thrust" | "servo_rate" | "cable_wind" | "collision" | "geofence" | "battery";
+            /**
+             * Severity
+             * @enum {string}
+             */
+            severity: "error" | "warning";
+            /**
+             * T
+             * @description Seconds since the mission's start
+             */
+            t: number;
+            /**
+             * Step
+             * @description Index of the step, from 0
+             */
+            step: number;
+            /** Message */
+            message: string;
+            /**
+             * Fix
+             * @description What would mend it
+             */
+            fix: string;
+            /**
+             * Line
+             * @description Of its step in the text, from 1
+             */
+            line: number | null;
         };
         /** Flight */
         Flight: {
@@ -555,12 +977,50 @@ export interface components {
             /** @description As planned then; null if the server could not */
             plan: components["schemas"]["PlanView"] | null;
         };
+        /**
+         * Gauge
+         * @description Real samples: the lowest and the highest in every bucket, so no spike is lost.
+         */
+        Gauge: {
+            /** T */
+            t: number[];
+            /** Values */
+            values: number[];
+            /**
+             * Limit
+             * @description Passing it is an error
+             */
+            limit: number;
+        };
         /** MissionDocument */
         MissionDocument: {
             /** Id */
             id: string;
             /** Name */
             name: string;
+            /** Description */
+            description: string;
+            /**
+             * Version
+             * @description From 1
+             */
+            version: number;
+            /**
+             * Saved At
+             * @description Null for an example
+             */
+            saved_at: string | null;
+            /**
+             * Read Only
+             * @description A shipped example; duplicate it to edit
+             * @default false
+             */
+            read_only: boolean;
+            /**
+             * Archived
+             * @default false
+             */
+            archived: boolean;
             /** Text */
             text: string;
         };
@@ -570,9 +1030,58 @@ export interface components {
             id: string;
             /** Name */
             name: string;
+            /** Description */
+            description: string;
+            /**
+             * Version
+             * @description From 1
+             */
+            version: number;
+            /**
+             * Saved At
+             * @description Null for an example
+             */
+            saved_at: string | null;
+            /**
+             * Read Only
+             * @description A shipped example; duplicate it to edit
+             * @default false
+             */
+            read_only: boolean;
+            /**
+             * Archived
+             * @default false
+             */
+            archived: boolean;
+        };
+        /** MissionSave */
+        MissionSave: {
+            /** Text */
+            text: string;
+            /**
+             * Base Version
+             * @description The version that was edited
+             */
+            base_version: number;
         };
         /** MissionText */
         MissionText: {
+            /** Text */
+            text: string;
+        };
+        /** MissionVersion */
+        MissionVersion: {
+            /** Version */
+            version: number;
+            /** Name */
+            name: string;
+            /** Saved At */
+            saved_at: string | null;
+            /**
+             * Hash
+             * @description SHA-256 of the text, as in a flight's mission_hash
+             */
+            hash: string;
             /** Text */
             text: string;
         };
@@ -605,6 +1114,7 @@ export interface components {
             /** Scene */
             scene: components["schemas"]["SceneSolid"][];
             vehicle: components["schemas"]["VehicleShape"];
+            geofence: components["schemas"]["FenceView"] | null;
         };
         /**
          * PosePath
@@ -658,6 +1168,77 @@ export interface components {
              * @default []
              */
             problems: components["schemas"]["Problem"][];
+            /** @description When a vehicle refused a mission that fails its check */
+            check: components["schemas"]["CheckReport"] | null;
+            /** @description When a save was refused because someone else saved first */
+            newer: components["schemas"]["MissionDocument"] | null;
+        };
+        /** Rehearsal */
+        Rehearsal: {
+            /** Id */
+            id: string;
+            /** Mission Name */
+            mission_name: string;
+            /** Mission Hash */
+            mission_hash: string;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            wind: components["schemas"]["RehearsalWind-Output"] | null;
+            /**
+             * State
+             * @enum {string}
+             */
+            state: "queued" | "running" | "done" | "cancelled" | "failed";
+            /**
+             * Progress
+             * @description From 0 to 1
+             * @default 0
+             */
+            progress: number;
+            /** @description Once done, whatever the outcome */
+            summary: components["schemas"]["Summary"] | null;
+            /**
+             * Error
+             * @description Why the simulation itself failed
+             */
+            error: string | null;
+        };
+        /** RehearsalRequest */
+        RehearsalRequest: {
+            /** Text */
+            text: string;
+            wind?: components["schemas"]["RehearsalWind-Input"] | null;
+        };
+        /**
+         * RehearsalWind
+         * @description A gusty, level wind on the whole vehicle, besides the mission's own disturbances.
+         */
+        "RehearsalWind-Input": {
+            /** Speed M S */
+            speed_m_s: number;
+            /**
+             * Toward Deg
+             * @description Where it blows to, as yaw: 0 east, 90 north
+             * @default 0
+             */
+            toward_deg: number;
+        };
+        /**
+         * RehearsalWind
+         * @description A gusty, level wind on the whole vehicle, besides the mission's own disturbances.
+         */
+        "RehearsalWind-Output": {
+            /** Speed M S */
+            speed_m_s: number;
+            /**
+             * Toward Deg
+             * @description Where it blows to, as yaw: 0 east, 90 north
+             * @default 0
+             */
+            toward_deg: number;
         };
         /** SceneSolid */
         SceneSolid: {
@@ -757,6 +1338,53 @@ export interface components {
              */
             part: string;
         };
+        /** Stretch */
+        Stretch: {
+            /**
+             * Edits
+             * @description Empty when more time helps no step
+             */
+            edits: components["schemas"]["Edit"][];
+        };
+        /** Template */
+        Template: {
+            /** Id */
+            id: string;
+            /** Name */
+            name: string;
+            /** Description */
+            description: string;
+            /** Text */
+            text: string;
+        };
+        /** Timeline */
+        Timeline: {
+            /** @description Of the hardest-working rotor */
+            thrust_n: components["schemas"]["Gauge"];
+            /** @description Of the fastest servo */
+            servo_rate_deg_s: components["schemas"]["Gauge"];
+            /** @description The widest span that a gimbal has swept so far */
+            cable_turns: components["schemas"]["Gauge"];
+            /** @description Up to 1 m, without the step's target; a lower limit */
+            clearance_m: components["schemas"]["Gauge"];
+            /**
+             * Alpha
+             * @description Radians, at the times of the path
+             */
+            alpha: [
+                number,
+                number,
+                number,
+                number
+            ][];
+            /** Beta */
+            beta: [
+                number,
+                number,
+                number,
+                number
+            ][];
+        };
         /**
          * Track
          * @description The flown poses with the reference and the gimbal angles (radians) at the same times.
@@ -833,6 +1461,20 @@ export interface components {
             duct_radius_m: number;
             /** Max Thrust N */
             max_thrust_n: number;
+        };
+        /** VersionListing */
+        VersionListing: {
+            /** Version */
+            version: number;
+            /** Name */
+            name: string;
+            /** Saved At */
+            saved_at: string | null;
+            /**
+             * Hash
+             * @description SHA-256 of the text, as in a flight's mission_hash
+             */
+            hash: string;
         };
         /**
          * LiveMessage
@@ -928,7 +1570,7 @@ export interface operations {
             };
         };
     };
-    list_missions: {
+    get_mission_schema: {
         parameters: {
             query?: never;
             header?: never;
@@ -943,7 +1585,131 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
+                    "application/json": {
+                        [key: string]: unknown;
+                    };
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    list_templates: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Template"][];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    list_missions: {
+        parameters: {
+            query?: {
+                /** @description Words in the name or description */
+                q?: string;
+                archived?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
                     "application/json": components["schemas"]["MissionListing"][];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    create_mission: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["MissionText"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MissionDocument"];
                 };
             };
             /** @description Gateway Timeout */
@@ -1006,11 +1772,57 @@ export interface operations {
             };
         };
     };
-    get_mission_schema: {
+    save_mission: {
         parameters: {
             query?: never;
             header?: never;
-            path?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["MissionSave"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MissionDocument"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    list_versions: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
             cookie?: never;
         };
         requestBody?: never;
@@ -1021,10 +1833,171 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": {
-                        [key: string]: unknown;
-                    };
+                    "application/json": components["schemas"]["VersionListing"][];
                 };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_version: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                version: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MissionVersion"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    duplicate_mission: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MissionDocument"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    archive_mission: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Archiving"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MissionDocument"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    download_mission: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description Gateway Timeout */
             504: {
@@ -1065,7 +2038,345 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["PlanView"];
+                    "application/json": components["schemas"]["CheckedPlan"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    stretch: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["MissionText"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Stretch"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    convert: {
+        parameters: {
+            query: {
+                filename: string;
+                /** @description One of `names` */
+                name?: string | null;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/octet-stream": string;
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Converted"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    list_rehearsals: {
+        parameters: {
+            query: {
+                mission_hash: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Rehearsal"][];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    start_rehearsal: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RehearsalRequest"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Rehearsal"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_rehearsal: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Rehearsal"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    cancel_rehearsal: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Rehearsal"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_rehearsal_series: {
+        parameters: {
+            query?: {
+                /** @description Comma-separated; the errors by default */
+                channels?: string;
+                start?: number | null;
+                end?: number | null;
+                buckets?: number;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Series"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_rehearsal_track: {
+        parameters: {
+            query?: {
+                points?: number;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Track"];
                 };
             };
             /** @description Gateway Timeout */
@@ -1311,6 +2622,44 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["Flight"];
                 };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_samples: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description Gateway Timeout */
             504: {

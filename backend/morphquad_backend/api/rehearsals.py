@@ -1,0 +1,47 @@
+"""Rehearsals. These routes are synchronous, so they run off the event loop."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from morphquad_backend.api.models.flights import Series, Track
+from morphquad_backend.api.models.rehearsals import Rehearsal, RehearsalRequest
+from morphquad_backend.api.sampling import SeriesQuery, TrackQuery
+from morphquad_backend.api.station import INTERNAL, TheStation
+
+router = APIRouter(tags=[INTERNAL])
+
+
+@router.post("/rehearsals", status_code=202)
+def start_rehearsal(body: RehearsalRequest, station: TheStation) -> Rehearsal:
+    """Flies whatever the check says. 429 when too many are waiting."""
+    return station.rehearsals.start(body.text, body.wind)
+
+
+@router.get("/rehearsals")
+def list_rehearsals(
+    station: TheStation, mission_hash: Annotated[str, Query(pattern="^[0-9a-f]{64}$")]
+) -> list[Rehearsal]:
+    """The finished rehearsals of one text, newest first."""
+    return station.rehearsals.store.of_mission(mission_hash)
+
+
+@router.get("/rehearsals/{id}")
+def get_rehearsal(id: str, station: TheStation) -> Rehearsal:
+    return station.rehearsals.get(id)
+
+
+@router.delete("/rehearsals/{id}")
+def cancel_rehearsal(id: str, station: TheStation) -> Rehearsal:
+    """One that has already ended is left as it is."""
+    return station.rehearsals.cancel(id)
+
+
+@router.get("/rehearsals/{id}/series")
+def get_rehearsal_series(id: str, station: TheStation, query: SeriesQuery) -> Series:
+    return query(station.rehearsals.samples(id))
+
+
+@router.get("/rehearsals/{id}/track")
+def get_rehearsal_track(id: str, station: TheStation, query: TrackQuery) -> Track:
+    return query(station.rehearsals.samples(id))

@@ -1,0 +1,1 @@
+"""The one SQL database, which the archive, the library and the rehearsals share."""

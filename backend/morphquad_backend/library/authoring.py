@@ -1,0 +1,74 @@
+"""The editor's jobs, which run in the planning worker. Each raises MissionError."""
+
+from pathlib import Path
+
+from morphquad_agent.airframe import Airframe
+from morphquad_agent.checks.check import check_mission, judge, survey_mission
+from morphquad_agent.checks.findings import CheckReport
+from morphquad_agent.checks.stretch import stretch_durations
+from morphquad_agent.link.protocol import mission_hash
+from morphquad_backend.api.models.authoring import (
+    CheckedPlan,
+    CheckView,
+    Converted,
+    Edit,
+    FindingView,
+    Stretch,
+)
+from morphquad_backend.library.plan_view import view_of
+from morphquad_backend.library.planning import parsed
+from morphquad_backend.library.timeline import timeline
+from morphquad_backend.workers.warming import warm_check
+from morphquad_missions.errors import Problem
+from morphquad_missions.reader import locate
+
+
+def warm_up(data: Path, airframe: Airframe) -> None:
+    """Unpickling this function imports the jobs too."""
+    warm_check(data, airframe)
+
+
+def check_text(text: str, airframe: Airframe) -> CheckReport:
+    with parsed(text) as mission:
+        return check_mission(mission, airframe)
+
+
+def checked_plan(text: str, airframe: Airframe) -> CheckedPlan:
+    with parsed(text) as mission:
+        survey = survey_mission(mission, airframe)
+    plan, report = survey.assignment.plan, judge(survey)
+    # Together, because locating reads the text again.
+    steps = [Problem("", ("steps", finding.step)) for finding in report.findings]
+    located = locate([*steps, *plan.notes], text)
+    view = view_of(mission, plan, located[len(steps) :], airframe)
+    findings = [
+        FindingView(**dict(finding), line=step.line)
+        for finding, step in zip(report.findings, located, strict=False)
+    ]
+    return CheckedPlan(
+        **dict(view),
+        hash=mission_hash(text),
+        check=CheckView(ok=report.ok, findings=findings),
+        timeline=timeline(survey, view.path.t),
+    )
+
+
+def checked_plan_json(text: str, airframe: Airframe) -> bytes:
+    """Ready to send, so that the server handles one object instead of thousands."""
+    return checked_plan(text, airframe).model_dump_json().encode()
+
+
+def stretch(text: str, airframe: Airframe) -> Stretch:
+    with parsed(text) as mission:
+        edits = stretch_durations(mission, airframe)
+    return Stretch(edits=[Edit(path=list(path), value=value) for path, value in edits])
+
+
+def converted(content: bytes, filename: str, name: str | None, airframe: Airframe) -> Converted:
+    from morphquad_missions.importers import AmbiguousSource, convert
+
+    try:
+        result = convert(content, filename, airframe.envelope, name)
+    except AmbiguousSource as error:
+        return Converted(text=None, names=list(error.names))
+    return Converted(text=result.text, source_format=result.source_format, notes=result.notes)

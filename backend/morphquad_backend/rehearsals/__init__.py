@@ -1,0 +1,1 @@
+"""Simulates missions for the editor, and keeps the predicted flights."""

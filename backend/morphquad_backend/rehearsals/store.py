@@ -1,0 +1,67 @@
+"""Finished rehearsals: samples in Parquet, and a row by which a flight can find its own."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import JSON, Engine, String, Text, delete, exists, insert, select
+from sqlalchemy.orm import Mapped, mapped_column
+
+from morphquad_backend.api.models.rehearsals import Rehearsal
+from morphquad_backend.archive.index import FlightRow
+from morphquad_backend.database.engine import Base, UtcTime
+
+KEPT = 50
+
+
+class RehearsalRow(Base):
+    __tablename__ = "rehearsals"
+
+    id: Mapped[str] = mapped_column(String(32), primary_key=True)
+    created_at: Mapped[datetime] = mapped_column(UtcTime)
+    mission_hash: Mapped[str] = mapped_column(String(64), index=True)
+    mission_name: Mapped[str] = mapped_column(Text)
+    wind: Mapped[Any] = mapped_column(JSON)
+    summary: Mapped[dict[str, Any]] = mapped_column(JSON)
+
+
+class RehearsalStore:
+    def __init__(self, folder: Path, engine: Engine, kept: int = KEPT) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self._folder = folder
+        self._engine = engine
+        self._kept = kept
+
+    def path(self, rehearsal_id: str) -> Path:
+        return self._folder / f"{rehearsal_id}.parquet"
+
+    def add(self, rehearsal: Rehearsal) -> None:
+        """Its file must be in place."""
+        row = rehearsal.model_dump(include=set(RehearsalRow.__table__.columns.keys()))
+        with self._engine.begin() as connection:
+            connection.execute(insert(RehearsalRow), row)
+        self._prune()
+
+    def get(self, rehearsal_id: str) -> Rehearsal | None:
+        return next(iter(self._find(id=rehearsal_id)), None)
+
+    def of_mission(self, mission_hash: str) -> list[Rehearsal]:
+        return self._find(mission_hash=mission_hash)
+
+    def _find(self, **columns: str) -> list[Rehearsal]:
+        query = select(RehearsalRow).filter_by(**columns).order_by(RehearsalRow.created_at.desc())
+        with self._engine.connect() as connection:
+            rows = connection.execute(query).mappings()
+            return [Rehearsal(**row, state="done", progress=1) for row in rows]
+
+    def _prune(self) -> None:
+        """Keeps the newest, and beyond those the last rehearsal of each mission that has flown."""
+        flown = exists().where(FlightRow.mission_hash == RehearsalRow.mission_hash)
+        query = select(RehearsalRow.id, RehearsalRow.mission_hash, flown)
+        with self._engine.begin() as connection:
+            rows = connection.execute(query.order_by(RehearsalRow.created_at.desc())).all()
+            last_flown = {text_hash: id for id, text_hash, flew in reversed(rows) if flew}
+            stale = {row.id for row in rows[self._kept :]}.difference(last_flown.values())
+            connection.execute(delete(RehearsalRow).where(RehearsalRow.id.in_(stale)))
+        for rehearsal_id in stale:
+            self.path(rehearsal_id).unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Processes for long computations, which in the server would hold the GIL and stall telemetry."""

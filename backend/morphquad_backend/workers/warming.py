@@ -1,0 +1,43 @@
+"""Compiles the kernels in one process at a time. The others wait, and then read Numba's cache."""
+
+import fcntl
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from morphquad_agent.airframe import Airframe
+from morphquad_agent.checks.check import check_mission
+from morphquad_missions.reader import parse_mission
+
+_MISSION = """
+format: 1
+start: {position: [0, 0, 1]}
+geofence: {min: [-2, -2, 0], max: [2, 2, 2]}
+scene: [{id: box, type: box, center: [1, 0, 1], size: [0.1, 0.1, 0.1]}]
+steps:
+  - setpoints: [{t: 0.1, rpy: [0, 0, 0.1]}, {t: 0.2, rpy: [0, 0, 0]}]
+"""
+
+
+def warm_check(data: Path, airframe: Airframe) -> None:
+    with _alone(data / "locks" / "check"):
+        check_mission(parse_mission(_MISSION), airframe)
+
+
+def warm_simulator(data: Path, airframe: Airframe) -> None:
+    """In two stages, so that the editor need not wait for the flight code."""
+    from morphquad_agent.flight.warm_up import warm_up
+    from morphquad_agent.vehicles.sim.vehicle import SimVehicle
+
+    warm_check(data, airframe)
+    with _alone(data / "locks" / "flight"):
+        warm_up(airframe)
+        SimVehicle(airframe)
+
+
+@contextmanager
+def _alone(path: Path) -> Iterator[None]:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield
