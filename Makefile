@@ -27,6 +27,7 @@ test: install
 
 bench: .venv/.installed .venv/.kernels .venv/bench/.installed
 	PYTHONPATH=.venv/bench $(BIN)/python benchmarks/flight.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/authoring.py
 
 lint: $(LINTS)
 $(LINTS): .venv/.installed

@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
+from urllib.parse import quote
 
 import httpx
 
 from morphquad_agent.link.telemetry import CommandName, Telemetry
 from morphquad_backend.api.models import base
-from morphquad_backend.api.models.flights import Flight
+from morphquad_backend.api.models.flights import Flight, FlightListing
 from morphquad_backend.api.models.refusal import Refusal
 from morphquad_backend.api.models.vehicles import (
     CommandRequest,
@@ -17,7 +18,7 @@ from morphquad_backend.api.models.vehicles import (
     Vehicle,
     VehicleMission,
 )
-from morphquad_backend.errors import Conflict, NoAnswer, NotFound, StationError
+from morphquad_backend.errors import Conflict, FailedCheck, NoAnswer, NotFound, StationError
 from morphquad_missions.errors import MissionError, Problem
 
 POLL_S = 0.1
@@ -64,7 +65,15 @@ class Client:
     def flight(self, flight_id: str) -> Flight:
         return Flight(**self._call("GET", f"/flights/{flight_id}"))
 
-    def _call(self, method: str, path: str, **options: Any) -> Any:
+    def flights(self) -> list[FlightListing]:
+        return [FlightListing(**each) for each in self._call("GET", "/flights")]
+
+    def samples(self, flight_id: str) -> bytes:
+        """The flight's Parquet file."""
+        path = f"/flights/{quote(flight_id, safe='')}/samples.parquet"
+        return bytes(self._call("GET", path, raw=True))
+
+    def _call(self, method: str, path: str, raw: bool = False, **options: Any) -> Any:
         try:
             response = self._http.request(method, path, **options)
         except httpx.HTTPError as error:
@@ -74,10 +83,12 @@ class Client:
             raise StationError(f"{self._url} refused the token; set MORPHQUAD_TOKEN to its own")
         try:
             if response.is_success:
-                return response.json()
+                return response.content if raw else response.json()
             refusal = Refusal.model_validate_json(response.content)
         except ValueError:
             raise Unreachable(f"{self._url} is not answering as a station ({status})") from None
+        if refusal.check:
+            raise FailedCheck(refusal.detail, refusal.check)
         if refusal.problems:
             raise MissionError(map(as_problem, refusal.problems))
         kinds = {404: NotFound, 409: Conflict, 504: NoAnswer}

@@ -11,7 +11,7 @@ from morphquad_backend.errors import StationError
 
 app = typer.Typer(
     help="Ground control for MorphQuad, a quadrotor with gimballed rotors.",
-    epilog="Exit status: 0 fine, 1 the flight failed, 2 unusable input.",
+    epilog="Exit status: 0 fine, 1 the check or the flight failed, 2 unusable input.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -19,6 +19,7 @@ app = typer.Typer(
 for command in (station.up, station.serve, station.agent, remote.fly):
     app.command()(command)
 app.command()(offline.plan)
+app.command()(offline.check)
 app.command()(offline.simulate)
 app.command()(convert.convert)
 app.command()(experiments.experiments)

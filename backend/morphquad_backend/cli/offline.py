@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from morphquad_backend.cli import options
-from morphquad_backend.cli.output import conclude, remark
+from morphquad_backend.cli.output import conclude, conclude_check, remark
 
 PLAN_RATE_HZ = 100
 CHUNK_ROWS = 20_000
@@ -38,6 +38,23 @@ def plan(
             times = np.arange(first, min(first + CHUNK_ROWS, count)) / PLAN_RATE_HZ
             reference = planned.sample_many(times)[:, : len(REFERENCE_COLUMNS)]
             write(np.column_stack([times, reference]))
+
+
+def check(
+    mission: options.MissionArgument,
+    as_json: options.JsonOption = False,
+    airframe: options.AirframeOption = None,
+) -> None:
+    """Check that the vehicle can fly a mission."""
+    from morphquad_missions.reader import parse_mission
+
+    with options.mission_text(mission) as text:
+        parsed = parse_mission(text)
+
+        from morphquad_agent.checks.check import check_mission
+
+        report = check_mission(parsed, options.read_airframe(airframe))
+    conclude_check(report, as_json)
 
 
 def simulate(

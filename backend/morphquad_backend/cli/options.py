@@ -21,7 +21,7 @@ AirframeOption = Annotated[
 ]
 ProfileOption = Annotated[str, typer.Option(help="Controller: default, paper or min-norm.")]
 SeedOption = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="Seeds the simulator.")]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print only the summary, as JSON.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print only the result, as JSON.")]
 DataOption = Annotated[
     Path | None, typer.Option(help="Folder for flights and the token; the user's by default.")
 ]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NoReturn
 import typer
 
 if TYPE_CHECKING:
+    from morphquad_agent.checks.findings import CheckReport
     from morphquad_agent.metrics import Summary
 
 FLIGHT_FAILED = 1
@@ -13,9 +14,12 @@ UNUSABLE_INPUT = 2
 
 
 def remark(text: str) -> None:
+    print(_printable(text), file=sys.stderr, flush=True)
+
+
+def _printable(text: str) -> str:
     # Mission files supply some of this text, and must not steer the terminal.
-    shown = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
-    print(shown, file=sys.stderr, flush=True)
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
 def complain(text: str) -> None:
@@ -26,6 +30,11 @@ def conclude(summary: "Summary", as_json: bool) -> NoReturn:
     """Prints a flight's summary and exits with its status."""
     print(summary.model_dump_json() if as_json else _describe(summary))
     raise typer.Exit(0 if summary.outcome == "completed" else FLIGHT_FAILED)
+
+
+def conclude_check(report: "CheckReport", as_json: bool) -> NoReturn:
+    print(report.model_dump_json() if as_json else _printable(str(report)))
+    raise typer.Exit(0 if report.ok else FLIGHT_FAILED)
 
 
 def _describe(summary: "Summary") -> str:

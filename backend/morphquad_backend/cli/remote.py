@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from morphquad_backend.cli import options
-from morphquad_backend.cli.output import FLIGHT_FAILED, complain, conclude, remark
-from morphquad_backend.errors import StationError
+from morphquad_backend.cli.output import FLIGHT_FAILED, complain, conclude, conclude_check, remark
+from morphquad_backend.errors import Conflict, FailedCheck, StationError
 
 
 def fly(
@@ -30,7 +30,14 @@ def fly(
         parse_mission(text)  # A typo is reported at once, not after the wait.
         with closing(client.Client(url, client_token(settings, url))) as station:
             chosen = client.wait_for_vehicle(station, vehicle, wait)
-            loaded = station.load(chosen.id, text)
+            try:
+                loaded = station.load(chosen.id, text)
+            except FailedCheck as error:
+                complain(str(error) if as_json else f"{chosen.id} refused the mission")
+                conclude_check(error.report, as_json)
+            except Conflict as error:
+                complain(str(error))
+                raise typer.Exit(FLIGHT_FAILED) from None
             for note in loaded.plan.notes:
                 remark(f"note: {client.as_problem(note)}")
             kind = "simulated" if chosen.simulated else "REAL"

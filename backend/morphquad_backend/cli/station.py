@@ -14,7 +14,7 @@ from typing import Annotated
 import typer
 
 from morphquad_backend.cli import options
-from morphquad_backend.cli.output import complain
+from morphquad_backend.cli.output import complain, remark
 from morphquad_backend.errors import StationError
 
 DEFAULT_NAME = "sim-1"
@@ -111,13 +111,17 @@ def agent(
     from morphquad_agent.link.connection import TurnedAway
     from morphquad_agent.runtime.logbook import LogbookInUse
     from morphquad_agent.runtime.process import run_agent
+    from morphquad_backend.workers.warming import warm_simulator
 
+    frame = options.read_airframe(airframe)
+    remark("Loading the flight code; the first start compiles it")
+    warm_simulator(settings.data, frame)
     try:
         run_agent(
             server_url=url,
             token=token,
             name=name,
-            airframe=options.read_airframe(airframe),
+            airframe=frame,
             profile=profile,
             seed=seed,
             records=settings.data / "vehicles" / name,

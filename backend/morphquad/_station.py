@@ -1,0 +1,54 @@
+"""A running server and its vehicles."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from morphquad._errors import public_errors
+from morphquad._mission import Mission
+from morphquad._results import Flight, flight_of
+from morphquad_backend import client
+from morphquad_backend.accounts.token import client_token
+from morphquad_backend.cli.options import server_url
+from morphquad_backend.settings import load_settings
+
+
+class Station:
+    """Left out, the address and the token are found as `morphquad fly` finds them."""
+
+    def __init__(self, url: str | None = None, token: str | None = None) -> None:
+        with public_errors():
+            settings = load_settings(token=token)
+            self._url = server_url(url or settings.local_url)
+            self._token = client_token(settings, self._url)
+
+    def upload(self, mission: Mission, *, vehicle: str | None = None, wait: float = 60) -> None:
+        """Loads the mission without arming. Waits up to `wait` seconds for a ready vehicle."""
+        text = mission.to_yaml()
+        with self._connected() as server:
+            server.load(client.wait_for_vehicle(server, vehicle, wait).id, text)
+
+    def fly(self, mission: Mission, *, vehicle: str | None = None, wait: float = 60) -> Flight:
+        """Uploads, arms, flies and lands. Interrupting it does not stop a vehicle in the air."""
+        text = mission.to_yaml()
+        with self._connected() as server:
+            chosen = client.wait_for_vehicle(server, vehicle, wait).id
+            loaded = server.load(chosen, text)
+            return flight_of(client.fly(server, chosen, loaded.hash, lambda _: None))
+
+    def flights(self) -> list[Flight]:
+        """The archive, newest first."""
+        with self._connected() as server:
+            return [flight_of(flight) for flight in server.flights()]
+
+    def table(self, flight_id: str) -> pa.Table:
+        """One row for each control tick, in the trace's columns."""
+        with self._connected() as server:
+            return pq.read_table(pa.BufferReader(server.samples(flight_id)))
+
+    @contextmanager
+    def _connected(self) -> Iterator[client.Client]:
+        with public_errors(), closing(client.Client(self._url, self._token)) as server:
+            yield server
