@@ -14,6 +14,8 @@ from morphquad_missions.importers.mavlink_items import Command, Item
 
 _LEAST_SPEED_M_S = 1e-3
 _DEFAULT_TAKEOFF_M = 1.0
+# The usual legal ceiling. A greater altitude is unlikely to be meant as a height above home.
+_HIGHEST_GUESS_M = 120.0
 
 
 def route_steps(
@@ -195,10 +197,12 @@ class _Route:
         if math.isnan(height) or (height == 0 and self._ardupilot):
             self._remark(item, "No altitude is set, so the height is kept, or 1 m after take-off")
             return None
-        if absolute:
-            if self._home is None or self._home.altitude is None:
-                raise item.error("this altitude is above sea level, but home's altitude is unknown")
+        if absolute and self._home and self._home.altitude is not None:
             height -= self._home.altitude
+        elif absolute:
+            if height > _HIGHEST_GUESS_M:
+                raise item.error("this altitude is above sea level, but home's altitude is unknown")
+            self._remark(item, "Home's altitude is unknown, so absolute altitudes count from home")
         elif item.frame == mavlink.LOCAL_NED:
             height = -height
         elif item.frame in mavlink.TERRAIN_FRAMES:
