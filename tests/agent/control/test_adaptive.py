@@ -17,13 +17,14 @@ def test_the_estimate_of_a_step_follows_the_filters_closed_form(rate_hz, unbiase
     l1, state = new_record(ADAPTATION), new_record(STATE)
     push = np.array([3.0, -2, 1, 0.2, 0, 0])
     share = 1 if unbiased else np.exp(-10 / rate_hz)
+    cut_offs = np.repeat([AIRFRAME.gains.force_filter_hz, AIRFRAME.gains.moment_filter_hz], 3)
     for tick in range(rate_hz):
         t = tick / rate_hz
         state["velocity"] = push[:3] * t / AIRFRAME.mass_kg
         state["angular_velocity"] = push[3:] * t / AIRFRAME.inertia_kg_m2
         observe(l1, body, gains, state, unbiased)
         predict(l1, body, state, (0.0, 0.0, AIRFRAME.mass_kg * 9.81), (0.0, 0.0, 0.0))
-        expected = share * push * -np.expm1(-2 * np.pi * AIRFRAME.gains.force_filter_hz * t)
+        expected = share * push * -np.expm1(-2 * np.pi * cut_offs * t)
         assert_allclose(l1["estimate"], expected, atol=0.01)
 
 
