@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 NUMBER = r"[-+−–]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?"
 COMMENT_MARKS = ("#", "%", "//", '"#')
+# A spreadsheet's error starts like a comment, but its row is data.
+CELL_ERROR = r'^\s*"?#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)'
 SPACES = " "
 HEAD_LINES = 300
 
@@ -75,7 +77,7 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
 
 
 def _numeric_share(line: str, delimiter: str) -> float:
-    if line.lstrip().startswith(COMMENT_MARKS):
+    if line.lstrip().startswith(COMMENT_MARKS) and not re.match(CELL_ERROR, line):
         return 0.0
     cells = [cell for cell in split(line, delimiter) if cell]
     count = sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells)

@@ -15,6 +15,7 @@ from morphquad_missions.documents.decoding import MAX_BYTES, _decode, decode_tex
 from morphquad_missions.documents.wording import quoted
 from morphquad_missions.errors import MissionError, Problem
 from morphquad_missions.tables.layout import (
+    CELL_ERROR,
     COMMENT_MARKS,
     NUMBER,
     SPACES,
@@ -137,6 +138,7 @@ def read_table(text: str) -> Table:
     body = pa.array(lines[layout.first_row :], pa.large_string())
     # Joined files repeat their header.
     skipped = pc.or_(pc.match_substring_regex(body, _NOT_A_ROW), pc.equal(body, layout.header))
+    skipped = pc.and_not(skipped, pc.match_substring_regex(body, CELL_ERROR))
     numbers = np.flatnonzero(~skipped.to_numpy(zero_copy_only=False)) + layout.first_row + 1
     rows = _split_rows(body.filter(pc.invert(skipped)), layout.delimiter)
     cells = pc.utf8_trim_whitespace(rows.flatten())

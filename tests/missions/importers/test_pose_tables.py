@@ -50,6 +50,7 @@ def test_dense_tables_are_thinned_within_tolerance(kind):
         (CLEAN.replace("2.5", "7"), "line 4.*backward"),
         ("t,x,y,z,yaw\n0,0,0,1,0\n1,0,0,1,1.57", "degrees or radians"),
         ("t\tx\ty\tz\n0\t0\t0\t1\n1\t1,250\t0\t1", "decimals or thousands"),
+        (CLEAN.replace("2.5", "#DIV/0!"), "line 3.*not a number"),
         ("Dear diary", "no mission"),
     ],
 )
