@@ -11,10 +11,8 @@ from ruamel.yaml import YAML
 
 from morphquad._errors import public_errors
 from morphquad_agent.durable import replacing
-from morphquad_missions.documents.loading import load_document
-from morphquad_missions.documents.validation import validate_document
+from morphquad_backend.library.planning import read
 from morphquad_missions.mission import FORMAT
-from morphquad_missions.mission import Mission as Model
 from morphquad_missions.reader import parse_mission, read_mission_text
 
 Vector = Iterable[float]
@@ -33,9 +31,7 @@ class Mission:
         mission = cls("")
         with public_errors():
             mission._original = read_mission_text(path)
-            parse_mission(mission._original, str(path))
-            document = load_document(mission._original)
-            validate_document(document, Model)
+            document, _ = read(mission._original, str(path))
         mission._data = document.data
         return mission
 

@@ -39,7 +39,7 @@ def test_a_refusal_carries_its_findings(running, tmp_path):
 def test_a_mission_is_saved_loaded_and_extended(tmp_path):
     path = tmp_path / "m.yaml"
     morphquad.Mission("no: 1").move(np.array([0, 0, 1.5])).save(path)
-    built = morphquad.Mission("no: 1").move([0, 0, 1.5]).land()
+    built = morphquad.Mission("no: 1").move([0.0, 0.0, 1.5]).land()
     assert morphquad.Mission.load(path).land().to_yaml() == built.to_yaml()
     with pytest.raises(morphquad.MissionError, match="duration"):
         built.hold(-1).save(path)

@@ -47,7 +47,7 @@ class Station:
         return cls(
             gate=Gate(token),
             fleet=Fleet(),
-            archive=Archive(data / "archive", engine, partial(planner.run, plan_view)),
+            archive=Archive(data / "archive", engine, lambda *job: planner.run(plan_view, *job)),
             library=Library(engine, planner),
             rehearsals=Rehearsals(store, planner, simulator, airframe),
             planner=planner,

@@ -16,11 +16,10 @@ from morphquad_backend.api.models.authoring import (
     Stretch,
 )
 from morphquad_backend.library.plan_view import view_of
-from morphquad_backend.library.planning import parsed
+from morphquad_backend.library.planning import located_in, parsed, read
 from morphquad_backend.library.timeline import timeline
 from morphquad_backend.workers.warming import warm_check
 from morphquad_missions.errors import Problem
-from morphquad_missions.reader import locate
 
 
 def warm_up(data: Path, airframe: Airframe) -> None:
@@ -34,16 +33,14 @@ def check_text(text: str, airframe: Airframe) -> CheckReport:
 
 
 def checked_plan(text: str, airframe: Airframe) -> CheckedPlan:
-    with parsed(text) as mission:
+    document, mission = read(text)
+    with located_in(document):
         survey = survey_mission(mission, airframe)
     plan, report = survey.assignment.plan, judge(survey)
-    # Together, because locating reads the text again.
-    steps = [Problem("", ("steps", finding.step)) for finding in report.findings]
-    located = locate([*steps, *plan.notes], text)
-    view = view_of(mission, plan, located[len(steps) :], airframe)
+    view = view_of(mission, plan, map(document.locate, plan.notes), airframe)
     findings = [
-        FindingView(**dict(finding), line=step.line)
-        for finding, step in zip(report.findings, located, strict=False)
+        FindingView(**dict(each), line=document.locate(Problem("", ("steps", each.step))).line)
+        for each in report.findings
     ]
     return CheckedPlan(
         **dict(view),

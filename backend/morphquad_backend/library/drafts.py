@@ -4,7 +4,8 @@ import json
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml import YAML
+from ruamel.yaml.error import YAMLError
 
 from morphquad_missions.documents.decoding import CONTROL_CHARACTER, decode_text
 from morphquad_missions.documents.loading import load_document
