@@ -42,7 +42,7 @@ def decode_text(content: str | bytes) -> str:
         isinstance(content, str) and len(content.encode(errors="replace")) > MAX_BYTES
     ):
         raise MissionError([Problem(f"the file is larger than the limit of {MAX_BYTES >> 20} MB")])
-    text = content if isinstance(content, str) else _decode(content)
+    text = content if isinstance(content, str) else decode_bytes(content)
     # Ctrl-Z is the end-of-file mark that DOS tools append.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if control := CONTROL_CHARACTER.search(text):
@@ -57,7 +57,7 @@ def decode_text(content: str | bytes) -> str:
     return text
 
 
-def _decode(content: bytes) -> str:
+def decode_bytes(content: bytes) -> str:
     encoding = _unicode_encoding(content)
     try:
         return content.decode(encoding)

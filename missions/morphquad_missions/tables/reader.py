@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from morphquad_missions.compiled import Array
-from morphquad_missions.documents.decoding import MAX_BYTES, _decode, decode_text
+from morphquad_missions.documents.decoding import MAX_BYTES, decode_bytes, decode_text
 from morphquad_missions.documents.wording import quoted
 from morphquad_missions.errors import MissionError, Problem
 from morphquad_missions.tables.layout import (
@@ -125,7 +125,7 @@ def decode_table(content: bytes, limit: int = MAX_TABLE_BYTES) -> str:
         raise refusal(f"the file is larger than the limit of {limit >> 20} MB")
     if len(content) <= MAX_BYTES:
         return decode_text(content)
-    text = _decode(content).lstrip("\ufeff").rstrip("\x1a")
+    text = decode_bytes(content).lstrip("\ufeff").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
