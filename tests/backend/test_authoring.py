@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from ruamel.yaml import YAML
 
 from morphquad_agent.simulation import simulate
 from morphquad_backend.database.engine import Base, open_database
@@ -52,9 +53,11 @@ def test_a_finding_has_its_line_shows_on_the_timeline_and_is_stretched_away(serv
     result = morphquad("check", tmp_path / "m.yaml", "--json")
     assert result.returncode == 1
     assert thrust in [f | {"line": 4} for f in json.loads(result.stdout)["findings"]]
-    [edit] = call(server, "POST", "/stretch", text=HASTY)["edits"]
-    mended = HASTY.replace("duration: 0.3", f"duration: {edit['value']}")
-    assert call(server, "POST", "/plan", text=mended)["check"]["ok"]
+    mended = YAML(typ="safe").load(HASTY)
+    for edit in call(server, "POST", "/stretch", text=HASTY)["edits"]:
+        _, index, kind, field = edit["path"]
+        mended["steps"][index][kind][field] = edit["value"]
+    assert call(server, "POST", "/plan", text=json.dumps(mended))["check"]["ok"]
 
 
 def test_only_one_of_several_simultaneous_saves_wins(server):
