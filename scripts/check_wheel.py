@@ -21,7 +21,7 @@ START_TIMEOUT_S = 120
 # Finds a dependency that only the development environment has.
 IMPORT_EVERYTHING = """
 import importlib, pkgutil
-for name in ("morphquad_missions", "morphquad_agent", "morphquad_backend"):
+for name in ("morphquad", "morphquad_missions", "morphquad_agent", "morphquad_backend"):
     for module in pkgutil.walk_packages(importlib.import_module(name).__path__, name + "."):
         if not module.name.endswith(("__main__", "migrations.env")):
             importlib.import_module(module.name)

@@ -1,7 +1,9 @@
 from typing import Self
 
+import numpy as np
 from pydantic import model_validator
 
+from morphquad_missions.compiled import Array
 from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import Model, Vector
 
@@ -21,3 +23,12 @@ class Geofence(Model):
                 message = f"max {high:g} is not greater than min {low:g}"
                 raise FieldError(("max", axis), message, "Swap them, or widen the geofence.")
         return self
+
+
+def common_corners(*fences: Geofence | None) -> Array | None:
+    """The low and the high corner of the space inside all the fences that are set."""
+    if not (given := [fence for fence in fences if fence]):
+        return None
+    return np.array(
+        [np.max([f.min for f in given], axis=0), np.min([f.max for f in given], axis=0)]
+    )

@@ -1,5 +1,6 @@
 """Primitive shapes. The simulator, the clearance check and the page all use the same ones."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, cast
 
@@ -7,12 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morphquad_missions.quaternions import Quat
-from morphquad_missions.rotations import facing, quaternion_of, rotation_of
+from morphquad_missions.rotations import unit
 from morphquad_missions.vectors import Vec
 
 Shape = Literal["box", "cylinder", "capsule", "sphere"]
-
-_Z_ONTO_X = rotation_of([0.5, 0.5, 0.5, 0.5])
 
 
 @dataclass(frozen=True)
@@ -51,6 +50,8 @@ def rod(
 ) -> Solid:
     """A cylinder or a capsule whose axis runs from `start` to `end`."""
     span = np.subtract(end, start, dtype=float)
-    attitude = quaternion_of(rotation_of(facing(span)) * _Z_ONTO_X)
-    size = (radius, float(np.linalg.norm(span)) / 2, 0.0)
+    # A rod is the same either way up, so turn z onto the end that is nearer to it.
+    x, y, z = span if span[2] >= 0 else -span
+    length = math.hypot(x, y, z)
+    attitude, size = unit([length + z, -y, x, 0.0]), (radius, length / 2, 0.0)
     return _solid(shape, np.add(start, span / 2), attitude, size, part)

@@ -19,6 +19,7 @@ from morphquad_backend.api.models.plans import (
 )
 from morphquad_backend.library.planning import plan_text
 from morphquad_missions import errors
+from morphquad_missions.geofence import common_corners
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
 from morphquad_missions.reader import locate
@@ -67,12 +68,8 @@ def problem_views(problems: Iterable[errors.Problem]) -> list[Problem]:
 
 
 def _fence(mission: Mission, airframe: Airframe) -> FenceView | None:
-    if not (fences := [fence for fence in (mission.geofence, airframe.geofence) if fence]):
-        return None
-    return FenceView(
-        min=np.max([fence.min for fence in fences], axis=0).tolist(),
-        max=np.min([fence.max for fence in fences], axis=0).tolist(),
-    )
+    corners = common_corners(mission.geofence, airframe.geofence)
+    return None if corners is None else FenceView(min=corners[0].tolist(), max=corners[1].tolist())
 
 
 def _path(plan: Plan) -> PosePath:

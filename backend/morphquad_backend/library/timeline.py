@@ -7,7 +7,6 @@ import numpy as np
 
 from morphquad_agent.checks.collision import REQUIRED_M
 from morphquad_agent.checks.survey import Survey
-from morphquad_agent.flight.winding import RESERVE_RAD
 from morphquad_backend.api.models.authoring import Gauge, Timeline
 from morphquad_backend.archive.extremes import extreme_rows
 from morphquad_missions.compiled import Array
@@ -25,21 +24,13 @@ def timeline(survey: Survey, path_times: Sequence[float]) -> Timeline:
 
     nearest = np.minimum(np.searchsorted(times, np.subtract(path_times, 0.005)), len(times) - 1)
     gimbals = survey.gimbals_rad[nearest].round(4)
-    cable_rad = 2 * math.radians(airframe.gimbal_range_deg) - RESERVE_RAD
     return Timeline(
         thrust_n=gauge(survey.thrust_n, airframe.max_thrust_n),
         servo_rate_deg_s=gauge(
             np.degrees(survey.servo_rate_rad_s), math.degrees(airframe.servo_rate_rad_s)
         ),
-        cable_turns=gauge(_swept_rad(survey) / math.tau, cable_rad / math.tau),
+        cable_turns=gauge(survey.cable_turns, survey.cable_limit_turns),
         clearance_m=gauge(survey.clearances.least, REQUIRED_M),
         alpha=gimbals[:, :4].tolist(),
         beta=gimbals[:, 4:].tolist(),
     )
-
-
-def _swept_rad(survey: Survey) -> Array:
-    low, high = survey.assignment.transit_span
-    angles = survey.assignment.preview.angles
-    highest = np.maximum(np.maximum.accumulate(angles), high)
-    return np.asarray((highest - np.minimum(np.minimum.accumulate(angles), low)).max(axis=1))

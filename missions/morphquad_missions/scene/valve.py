@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 from typing import Annotated, Literal
 
 import numpy as np
@@ -35,31 +36,21 @@ class Valve(SceneObject):
     friction: Annotated[float, Field(ge=0, le=1000)] = 1.5
     """The torque that turns it, in newton metres. Used by the simulator."""
 
-    def radial(self, angle: float) -> Array:
+    def radial(self, angle: float | Array) -> Array:
         """The direction in the wheel's plane at `angle` radians past the first spoke."""
-        angle += math.radians(self.spoke_angle)
-        frame = rotation_of(facing(self.axis))
-        return np.asarray(frame.apply([0.0, math.cos(angle), math.sin(angle)]))
+        turned = np.add(angle, math.radians(self.spoke_angle))
+        in_plane = np.stack([0 * turned, np.cos(turned), np.sin(turned)], axis=-1)
+        return np.asarray(rotation_of(facing(self.axis)).apply(in_plane))
 
     def solids(self) -> list[Solid]:
         center = np.array(self.center)
 
-        def edge(share: float) -> Array:
-            return center + self.radial(math.tau * share) * self.diameter / 2
+        def edge(count: int) -> Array:
+            return center + self.radial(np.linspace(0, math.tau, count + 1)) * self.diameter / 2
 
         stem = rod("cylinder", center - unit(self.axis) * self.stem, center, _STEM_RADIUS_M)
         spokes = [
-            rod("capsule", center, edge(k / self.spokes), SPOKE_RADIUS_M, "moving")
-            for k in range(self.spokes)
+            rod("capsule", center, tip, SPOKE_RADIUS_M, "moving") for tip in edge(self.spokes)[1:]
         ]
-        rim = [
-            rod(
-                "capsule",
-                edge(k / _RIM_PIECES),
-                edge((k + 1) / _RIM_PIECES),
-                RIM_RADIUS_M,
-                "moving",
-            )
-            for k in range(_RIM_PIECES)
-        ]
+        rim = [rod("capsule", a, b, RIM_RADIUS_M, "moving") for a, b in pairwise(edge(_RIM_PIECES))]
         return [stem, *spokes, *rim]

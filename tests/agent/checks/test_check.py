@@ -156,3 +156,9 @@ def test_start_is_refused_when_the_way_from_where_the_vehicle_stands_is_blocked(
     cockpit.autopilot.vehicle.place(np.array([2.0, 0, 0.15]), np.array([1.0, 0, 0, 0]))
     with pytest.raises(Refused, match="Stand the vehicle at x = 0"):
         cockpit.until_phase(Phase.ARMED).autopilot.start()
+
+
+def test_stretching_spares_a_step_that_only_follows_a_hasty_one():
+    moves = [{"move": {"position": [x, 0, 2], "duration": t}} for x, t in ((1, 0.3), (0, 2))]
+    edits = stretch_durations(airborne(*moves), AIRFRAME)
+    assert [path for path, _ in edits] == [("steps", 0, "move", "duration")]

@@ -1,11 +1,7 @@
-import math
 from collections.abc import Iterator
-
-import numpy as np
 
 from morphquad_agent.checks.findings import Finding
 from morphquad_agent.checks.survey import Survey
-from morphquad_agent.flight.winding import RESERVE_RAD
 
 # Accelerations lean the thrust by a few degrees without using up any cable to speak of.
 _SLACK_TURNS = 0.01
@@ -14,11 +10,7 @@ _WARN_TURNS_SHORT = 0.4
 
 def check_cable_wind(survey: Survey) -> Iterator[Finding]:
     """Judges each gimbal's whole span, since it can be wound backward before the flight."""
-    limit = (2 * math.radians(survey.airframe.gimbal_range_deg) - RESERVE_RAD) / math.tau
-    low, high = survey.assignment.transit_span
-    angles = survey.assignment.preview.angles
-    highest = np.maximum(np.maximum.accumulate(angles), high)
-    turns = (highest - np.minimum(np.minimum.accumulate(angles), low)).max(axis=1) / math.tau
+    turns, limit = survey.cable_turns, survey.cable_limit_turns
 
     def words(_: int, __: bool) -> tuple[str, str]:
         return (

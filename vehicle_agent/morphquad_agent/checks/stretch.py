@@ -31,8 +31,17 @@ _POWERS = {
 
 def stretch_durations(mission: Mission, airframe: Airframe) -> list[Edit]:
     """The fields to change, and their new values. A step that time cannot help is left alone."""
-    factors: dict[int, float] = {}
-    survey = survey_mission(mission, airframe)
+    factors = _grow(mission, airframe, {})
+    # A hasty step's servos are still catching up in the next, which may need no more time itself.
+    for parity in (0, 1):
+        suspects = {index for index in factors if index % 2 == parity and index - 1 in factors}
+        if suspects:
+            factors = _grow(mission, airframe, {k: factors[k] for k in factors.keys() - suspects})
+    return list(_edits(mission, dict(sorted(factors.items()))))
+
+
+def _grow(mission: Mission, airframe: Airframe, factors: dict[int, float]) -> dict[int, float]:
+    survey = survey_mission(_edited(mission, _edits(mission, factors)), airframe)
     for _ in range(_MAX_ROUNDS):
         hasty = {index for index in _too_fast(survey) if any(_edits(mission, {index: 2.0}))}
         if not hasty:
@@ -43,8 +52,7 @@ def stretch_durations(mission: Mission, airframe: Airframe) -> list[Edit]:
         except (MissionError, ValidationError):  # It would last too long.
             break
         factors = trial
-    helped = factors.keys() - _too_fast(survey)
-    return list(_edits(mission, {index: factors[index] for index in sorted(helped)}))
+    return {index: factors[index] for index in factors.keys() - _too_fast(survey)}
 
 
 def _too_fast(survey: Survey) -> set[int]:

@@ -1,5 +1,6 @@
 """What a mission asks of the vehicle, every 10 ms. The limits judge it, and the editor plots it."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ from morphquad_agent.checks.findings import Code, Finding
 from morphquad_agent.clearance.along_plan import Clearances, clearances_along
 from morphquad_agent.control.preview import RATE_HZ
 from morphquad_agent.flight.assignment import Assignment
+from morphquad_agent.flight.winding import RESERVE_RAD
 from morphquad_missions.compiled import Array, Record
 
 Words = Callable[[int, bool], tuple[str, str]]
@@ -44,6 +46,19 @@ class Survey:
         command, winding = self.assignment.preview.samples["command"], self.assignment.winding
         beta = np.where(winding[4:] != 0, np.pi - command["beta"], command["beta"])
         return np.hstack([command["alpha"] + winding[:4], beta])
+
+    @cached_property
+    def cable_turns(self) -> Array:
+        """The widest span that any gimbal has swept so far, the flight to the start included."""
+        low, high = self.assignment.transit_span
+        angles = self.assignment.preview.angles
+        highest = np.maximum(np.maximum.accumulate(angles), high)
+        lowest = np.minimum(np.minimum.accumulate(angles), low)
+        return np.asarray((highest - lowest).max(axis=1) / math.tau)
+
+    @property
+    def cable_limit_turns(self) -> float:
+        return (2 * math.radians(self.airframe.gimbal_range_deg) - RESERVE_RAD) / math.tau
 
     @cached_property
     def servo_rate_rad_s(self) -> Array:

@@ -16,6 +16,7 @@ from morphquad_agent.flight.way_down import find_way_down
 from morphquad_agent.flight.winding import choose_winding, wound
 from morphquad_agent.signals import COMMAND
 from morphquad_missions.compiled import Array, Record, new_record
+from morphquad_missions.geofence import common_corners
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
 from morphquad_missions.planner import plan_mission
@@ -90,10 +91,8 @@ def prepare_assignment(mission: Mission, airframe: Airframe) -> Assignment:
 
 
 def _common_fence(mission: Mission, airframe: Airframe) -> Array | None:
-    fences = [fence for fence in (mission.geofence, airframe.geofence) if fence]
-    if not fences:
-        return None
-    low = np.max([fence.min for fence in fences], axis=0)
+    corners = common_corners(mission.geofence, airframe.geofence)
     # A fence that reaches the floor must not forbid standing on it.
-    low[2] = low[2] if low[2] > 0 else -np.inf
-    return np.array([low, np.min([fence.max for fence in fences], axis=0)])
+    if corners is not None and corners[0, 2] <= 0:
+        corners[0, 2] = -np.inf
+    return corners
