@@ -10,24 +10,27 @@ export class ApiError extends Error {
     /** 0 when the server gave no answer. */
     readonly status: number,
     readonly problems: Problem[] = [],
+    readonly refusal: Partial<Refusal> = {},
   ) {
     super(message);
   }
 }
 
 export async function request<T>(method: string, path: string, body?: unknown): Promise<T> {
+  const raw = body === undefined || body instanceof Blob;
   const response = await fetch(`/api${path}`, {
     method,
-    headers: body === undefined ? {} : { "Content-Type": "application/json" },
-    body: JSON.stringify(body),
+    headers: raw ? {} : { "Content-Type": "application/json" },
+    body: raw ? body : JSON.stringify(body),
   }).catch(() => {
     throw new ApiError("The server does not answer.", 0);
   });
+  if (response.status === 204) return undefined as T;
   if (response.ok) return response.json();
   if (response.status === 401) signedOut.set(true);
   const refusal: Partial<Refusal> = await response.json().catch(() => ({}));
   const detail = refusal.detail ?? `The server answered with status ${response.status}.`;
-  throw new ApiError(detail, response.status, refusal.problems);
+  throw new ApiError(detail, response.status, refusal.problems, refusal);
 }
 
 export function get<T>(path: string): Promise<T> {

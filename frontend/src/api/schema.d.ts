@@ -1214,7 +1214,7 @@ export interface components {
         };
         /**
          * RehearsalWind
-         * @description A gusty, level wind on the whole vehicle, besides the mission's own disturbances.
+         * @description The simulator's gusty jet, level and following the vehicle, added to the disturbances.
          */
         "RehearsalWind-Input": {
             /** Speed M S */
@@ -1228,7 +1228,7 @@ export interface components {
         };
         /**
          * RehearsalWind
-         * @description A gusty, level wind on the whole vehicle, besides the mission's own disturbances.
+         * @description The simulator's gusty jet, level and following the vehicle, added to the disturbances.
          */
         "RehearsalWind-Output": {
             /** Speed M S */

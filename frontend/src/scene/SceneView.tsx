@@ -2,22 +2,34 @@ import { EnterFullScreenIcon } from "@radix-ui/react-icons";
 import { IconButton, SegmentedControl } from "@radix-ui/themes";
 import { type ReactNode, useEffect, useMemo, useRef, useState } from "react";
 import { Vector3 } from "three";
+import type { FenceView } from "../api/types";
 import { useAppearance } from "../features/settings/appearance";
 import { Empty } from "../ui/Empty";
 import { sceneBounds } from "./bounds";
 import { gridCellM } from "./floor";
-import { FloorLayer, SolidsLayer, StageContext, TrackLayer } from "./layers";
+import { FenceLayer, FloorLayer, SolidsLayer, StageContext, TrackLayer } from "./layers";
 import { PALETTES } from "./palette";
 import { type CameraMode, Stage } from "./stage";
 import type { Solid, Track } from "./types";
 import "./scene.css";
 
 const NO_SOLIDS: Solid[] = [];
-const LEGEND = { path: "Planned", trail: "Flown", ghost: "Reference", nose: "Nose" };
+const LEGEND = {
+  path: "Planned",
+  trail: "Flown",
+  ghost: "Reference",
+  nose: "Nose",
+  fence: "Geofence",
+};
 
 interface Props {
   solids?: readonly Solid[];
   path?: Track;
+  fence?: FenceView | null;
+  /** The id of the object to highlight. */
+  selected?: string;
+  /** When given, the camera is aimed anew only when this changes, and not on every edit. */
+  framing?: unknown;
   legend: (keyof typeof LEGEND)[];
   /** Layers from `layers.tsx`, or any component that calls `useStage`. */
   children?: ReactNode;
@@ -25,7 +37,8 @@ interface Props {
 }
 
 /** The one 3D view: floor, scenery and planned path, plus the layers it is given. */
-export function SceneView({ solids = NO_SOLIDS, path, legend, children, overlay }: Props) {
+export function SceneView(props: Props) {
+  const { solids = NO_SOLIDS, path, fence, selected, framing, legend, children, overlay } = props;
   const host = useRef<HTMLDivElement>(null);
   const [stage, setStage] = useState<Stage | "unavailable">();
   const [mode, setMode] = useState<CameraMode>("orbit");
@@ -34,7 +47,10 @@ export function SceneView({ solids = NO_SOLIDS, path, legend, children, overlay 
     () => (stage instanceof Stage ? { stage, palette } : null),
     [stage, palette],
   );
-  const bounds = useMemo(() => sceneBounds(solids, path), [solids, path]);
+  const latest = useMemo(() => sceneBounds(solids, path), [solids, path]);
+  const [framed, setFramed] = useState({ framing, bounds: latest });
+  if (framed.framing !== framing) setFramed({ framing, bounds: latest });
+  const bounds = framing === undefined ? latest : framed.bounds;
   const centre = useMemo(() => bounds.getCenter(new Vector3()), [bounds]);
   const cellM = gridCellM(centre.distanceTo(bounds.max));
 
@@ -62,7 +78,8 @@ export function SceneView({ solids = NO_SOLIDS, path, legend, children, overlay 
       {context && (
         <StageContext value={context}>
           <FloorLayer centre={centre} cellM={cellM} />
-          <SolidsLayer solids={solids} />
+          <SolidsLayer solids={solids} selected={selected} />
+          {fence && <FenceLayer fence={fence} />}
           {path && <TrackLayer track={path} kind="path" />}
           {children}
           <div className="scene-tools">
@@ -82,13 +99,13 @@ export function SceneView({ solids = NO_SOLIDS, path, legend, children, overlay 
               color="gray"
               title="Reset the camera"
               aria-label="Reset the camera"
-              onClick={() => context.stage.aim(mode, bounds)}
+              onClick={() => context.stage.aim(mode, latest)}
             >
               <EnterFullScreenIcon />
             </IconButton>
           </div>
           <ul className="legend scene-legend">
-            {legend.map((key) => (
+            {[...legend, ...(fence ? (["fence"] as const) : [])].map((key) => (
               <li key={key}>
                 <i style={{ background: `#${palette[key].toString(16).padStart(6, "0")}` }} />
                 {LEGEND[key]}

@@ -60,6 +60,6 @@ export function usePlanScene(plan: PlanView | null | undefined) {
       maxThrustN: plan.vehicle.max_thrust_n,
       solids: plan.vehicle.solids,
     };
-    return { shape, solids: plan.scene, path: toTrack(plan.path.position) };
+    return { shape, solids: plan.scene, path: toTrack(plan.path.position), fence: plan.geofence };
   }, [plan]);
 }

@@ -1,9 +1,11 @@
 import { createContext, use, useEffect, useMemo } from "react";
-import { MeshPhongMaterial, type Object3D, type Vector3 } from "three";
+import type { Object3D, Vector3 } from "three";
+import type { FenceView } from "../api/types";
 import { buildFloor, Plumb } from "./floor";
-import { buildSolids, place } from "./objects";
+import { place } from "./objects";
 import type { Palette } from "./palette";
 import { Polyline } from "./polyline";
+import { buildCameraView, buildFence, buildScenery } from "./scenery";
 import type { Stage } from "./stage";
 import type { Pose, Solid, Track, VehicleShape, VehicleState } from "./types";
 import { buildGhost, VehicleModel } from "./vehicle";
@@ -17,7 +19,7 @@ export function useStage() {
   return context;
 }
 
-function useMounted<T extends Object3D>(object: T): T {
+export function useMounted<T extends Object3D>(object: T): T {
   const { stage } = useStage();
   useEffect(() => stage.mount(object), [stage, object]);
   return object;
@@ -29,14 +31,25 @@ export function FloorLayer({ centre, cellM }: { centre: Vector3; cellM: number }
   return null;
 }
 
-export function SolidsLayer({ solids }: { solids: readonly Solid[] }) {
+export function SolidsLayer({ solids, selected }: { solids: readonly Solid[]; selected?: string }) {
   const { palette } = useStage();
-  useMounted(
-    useMemo(
-      () => buildSolids(solids, new MeshPhongMaterial({ color: palette.solid, shininess: 25 })),
-      [solids, palette],
-    ),
-  );
+  useMounted(useMemo(() => buildScenery(solids, palette, selected), [solids, palette, selected]));
+  return null;
+}
+
+export function FenceLayer({ fence }: { fence: FenceView }) {
+  const { palette } = useStage();
+  useMounted(useMemo(() => buildFence(fence, palette), [fence, palette]));
+  return null;
+}
+
+export function CameraViewLayer({ pose }: { pose: Pose }) {
+  const { stage, palette } = useStage();
+  const view = useMounted(useMemo(() => buildCameraView(palette), [palette]));
+  useEffect(() => {
+    place(view, pose);
+    stage.invalidate();
+  }, [stage, view, pose]);
   return null;
 }
 

@@ -1,4 +1,11 @@
-const shared = { nose: 0xf76b15, thrust: 0xffb224 };
+const shared = {
+  nose: 0xf76b15,
+  thrust: 0xffb224,
+  fence: 0xb07be0,
+  wheel: 0xd93d42,
+  board: 0xc49a63,
+  foam: 0xf0d264,
+};
 
 export const PALETTES = {
   light: {

@@ -36,6 +36,7 @@ export class Stage {
   readonly camera = new PerspectiveCamera(38, 1, 0.05, 5000);
   readonly controls: OrbitControls;
   private readonly renderer = new WebGLRenderer({ antialias: true });
+  readonly canvas = this.renderer.domElement;
   private readonly resizes: ResizeObserver;
   private readonly minFrameMs = drawsInSoftware(this.renderer) ? SOFTWARE_FRAME_MS : 0;
   private readonly subject = new Vector3();

@@ -9,6 +9,8 @@ export interface Solid extends Pose {
   shape: "box" | "cylinder" | "capsule" | "sphere";
   size: readonly number[];
   part: string;
+  object_id?: string;
+  object_type?: string;
 }
 
 export interface VehicleShape {

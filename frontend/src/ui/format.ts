@@ -32,3 +32,12 @@ export function words(name: string): string {
   const text = name.replace(/[_-]/g, " ");
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+const UNITS: Record<string, string> = { deg: "°", n: " N", m: " m", s: " s" };
+
+/** A task result's name ends in its unit, as in `press_force_n`. */
+export function taskFact([name, value]: [string, number]): [string, string] {
+  const cut = name.lastIndexOf("_");
+  const unit = UNITS[name.slice(cut + 1)];
+  return [words(unit ? name.slice(0, cut) : name), fixed(value, 3) + (unit ?? "")];
+}

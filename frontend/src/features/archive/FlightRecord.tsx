@@ -1,18 +1,9 @@
 import { Tabs } from "@radix-ui/themes";
 import { Fragment, useMemo } from "react";
 import type { Flight } from "../../api/types";
-import { fixed, seconds, words } from "../../ui/format";
+import { seconds, taskFact } from "../../ui/format";
 import { SourceText } from "../../ui/SourceText";
 import { StepList } from "../../ui/StepList";
-
-const UNITS: Record<string, string> = { deg: "°", n: " N", m: " m", s: " s" };
-
-/** A task result's name ends in its unit, as in `press_force_n`. */
-function taskFact([name, value]: [string, number]): [string, string] {
-  const cut = name.lastIndexOf("_");
-  const unit = UNITS[name.slice(cut + 1)];
-  return [words(unit ? name.slice(0, cut) : name), fixed(value, 3) + (unit ?? "")];
-}
 
 /** Everything needed to repeat the flight: its settings, mission and airframe. */
 export function FlightRecord({ flight, onSeek }: { flight: Flight; onSeek: (t: number) => void }) {

@@ -31,7 +31,7 @@ function Replay({ flight, track, series }: Props) {
   const end = track.t.at(-1) ?? 0;
   const [time, setTime] = useState(end);
   const seek = (to: number) => setTime(Math.min(end, Math.max(start, to)));
-  const { shape, solids, path } = usePlanScene(flight.plan);
+  const { shape, solids, path, fence } = usePlanScene(flight.plan);
   const flown = useMemo(() => toTrack(track.position), [track]);
 
   const cursor = locate(track.t, time);
@@ -54,7 +54,12 @@ function Replay({ flight, track, series }: Props) {
         <RealityBadge simulated={flight.simulated} />
       </header>
       <div className="column">
-        <SceneView solids={solids} path={path ?? flown} legend={["path", "trail", "ghost", "nose"]}>
+        <SceneView
+          solids={solids}
+          path={path ?? flown}
+          fence={fence}
+          legend={["path", "trail", "ghost", "nose"]}
+        >
           <TrackLayer track={flown} kind="trail" count={cursor.index + 1} />
           {shape && pose && <VehicleLayer shape={shape} state={{ ...pose, rotors }} />}
           {shape && reference && <GhostLayer shape={shape} pose={reference} />}

@@ -61,7 +61,7 @@ function Cockpit({ vehicle }: { vehicle: LiveVehicle }) {
     { shouldRetryOnError: true },
   );
   const mission = loading.data;
-  const { shape, solids, path } = usePlanScene(mission?.plan);
+  const { shape, solids, path, fence } = usePlanScene(mission?.plan);
 
   const ended = telemetry?.flight_id && !telemetry.recording;
   const flights = useSWR<FlightListing[]>(ended ? "/flights" : null);
@@ -92,6 +92,7 @@ function Cockpit({ vehicle }: { vehicle: LiveVehicle }) {
           <SceneView
             solids={solids}
             path={path}
+            fence={fence}
             legend={["path", "trail", "ghost", "nose"]}
             overlay={overlay}
           >

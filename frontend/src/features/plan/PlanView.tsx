@@ -1,114 +1,145 @@
-import { Badge } from "@radix-ui/themes";
-import { useState } from "react";
+import { Cross2Icon } from "@radix-ui/react-icons";
+import { Button, IconButton, Tabs } from "@radix-ui/themes";
+import { lazy, Suspense, useEffect, useMemo } from "react";
 import useSWRImmutable from "swr/immutable";
-import { ApiError, request } from "../../api/http";
-import type { PlanView as Plan, Problem } from "../../api/types";
-import { blendPose, locate, usePlanScene } from "../../scene/fromApi";
-import { VehicleLayer } from "../../scene/layers";
-import { SceneView } from "../../scene/SceneView";
+import type { Template } from "../../api/types";
+import { Boundary } from "../../ui/Boundary";
 import { Empty } from "../../ui/Empty";
-import { seconds } from "../../ui/format";
+import { Notice } from "../../ui/Notice";
 import { Panel } from "../../ui/Panel";
 import { Pending } from "../../ui/Pending";
-import { Scrubber } from "../../ui/Scrubber";
-import { SourceText } from "../../ui/SourceText";
-import { StepList, stepAt } from "../../ui/StepList";
-import { MissionPicker } from "./MissionPicker";
-import { ProblemList } from "./ProblemList";
+import { useStore } from "../../ui/store";
+import { CheckPanel } from "./check/CheckPanel";
+import { useCheck } from "./check/useCheck";
+import { type Draft, history } from "./document/draft";
+import { read } from "./document/tree";
+import { Inspector } from "./forms/Inspector";
+import { begin } from "./library/files";
+import { ConflictDialog, TrajectoryDialog } from "./library/Questions";
+import { Outline } from "./Outline";
+import { PlanScene } from "./PlanScene";
+import { RehearsalPanel } from "./rehearsal/RehearsalPanel";
+import { useRehearsal } from "./rehearsal/useRehearsal";
 import { SendToVehicle } from "./SendToVehicle";
-import { useMissionSource } from "./source";
+import { listen } from "./shortcuts";
+import { notice, refusedFields, tab } from "./state";
+import { Toolbar } from "./Toolbar";
+import { marksOf } from "./text/marks";
 import "./plan.css";
+import "./forms/forms.css";
 
-function PlanFacts({ plan }: { plan: Plan }) {
+const TextView = lazy(() => import("./text/TextView"));
+
+function Message() {
+  const shown = useStore(notice);
+  if (!shown) return null;
   return (
-    <dl className="facts">
-      <dt>Duration</dt>
-      <dd>{seconds(plan.duration_s)}</dd>
-      <dt>Starts</dt>
-      <dd>{plan.starts_on_floor ? "on the floor" : "in the air"}</dd>
-      <dt>Ends</dt>
-      <dd>{plan.ends_on_floor ? "on the floor" : "holding in the air"}</dd>
-    </dl>
+    <div className="plan-message">
+      <Notice kind={shown.kind}>{[shown.text, ...(shown.details ?? [])].join("\n• ")}</Notice>
+      <IconButton
+        variant="soft"
+        color="gray"
+        aria-label="Dismiss"
+        onClick={() => notice.set(undefined)}
+      >
+        <Cross2Icon />
+      </IconButton>
+    </div>
+  );
+}
+
+function Editor({ draft, templates }: { draft: Draft; templates: Template[] }) {
+  const { mission, obstacle } = useMemo(() => read(draft.text), [draft.text]);
+  const check = useCheck(draft);
+  const { plan, fresh, pending, problems } = check;
+  const marks = useMemo(
+    () => (pending ? undefined : marksOf(fresh ? plan : undefined, problems)),
+    [pending, fresh, plan, problems],
+  );
+  const rehearsal = useRehearsal(draft.text);
+  const shown = useStore(tab);
+  const ready = useStore(refusedFields) === 0 && fresh;
+  const toText = <Button onClick={() => tab.set("text")}>Edit the text</Button>;
+  return (
+    <main className="view plan" data-tab={shown}>
+      <div className="plan-top">
+        <Toolbar
+          name={String(mission?.name ?? "Untitled mission")}
+          draft={draft}
+          templates={templates}
+          onRehearse={ready && !rehearsal.running ? rehearsal.start : undefined}
+        />
+        <Message />
+      </div>
+      <div className="column">
+        {mission ? (
+          <Outline mission={mission} check={check} />
+        ) : (
+          <div className="panel grow">
+            <Empty title="No outline">{obstacle}</Empty>
+          </div>
+        )}
+        <Panel title="Vehicle">
+          <SendToVehicle text={ready && plan?.check.ok ? draft.text : undefined} />
+        </Panel>
+      </div>
+      <Boundary>
+        <PlanScene
+          mission={mission}
+          check={check}
+          playback={shown === "rehearsal" ? rehearsal.playback : undefined}
+        />
+      </Boundary>
+      <div className="column">
+        <Tabs.Root
+          className="panel grow"
+          value={shown}
+          onValueChange={(value) => tab.set(value as typeof shown)}
+        >
+          <Tabs.List size="1">
+            <Tabs.Trigger value="form">Form</Tabs.Trigger>
+            <Tabs.Trigger value="text">Text</Tabs.Trigger>
+            <Tabs.Trigger value="rehearsal">Rehearsal</Tabs.Trigger>
+          </Tabs.List>
+          <Tabs.Content value="form" className="panel-body">
+            {mission ? (
+              <Inspector mission={mission} check={check} />
+            ) : (
+              <Empty title="No form" action={toText}>
+                {obstacle}
+              </Empty>
+            )}
+          </Tabs.Content>
+          <Tabs.Content value="text" className="panel-body">
+            <Boundary>
+              <Suspense>
+                <TextView marks={marks} />
+              </Suspense>
+            </Boundary>
+          </Tabs.Content>
+          <Tabs.Content value="rehearsal" className="panel-body">
+            <RehearsalPanel rehearsal={rehearsal} />
+          </Tabs.Content>
+        </Tabs.Root>
+        <CheckPanel check={check} />
+      </div>
+      <ConflictDialog />
+      <TrajectoryDialog />
+    </main>
   );
 }
 
 export function PlanView() {
-  const source = useMissionSource();
-  const { text } = source;
-  const planning = useSWRImmutable(text === undefined ? null : ["plan", text], () =>
-    request<Plan>("POST", "/plan", { text }),
-  );
-  const plan = planning.data;
-  const problems = planning.error instanceof ApiError ? planning.error.problems : [];
-  const { shape, solids, path } = usePlanScene(plan);
-
-  const [cursor, setCursor] = useState({ plan, time: 0 });
-  const time = cursor.plan === plan ? cursor.time : 0;
-  const seek = (to: number) => setCursor({ plan, time: to });
-  const pose =
-    plan && blendPose(plan.path.position, plan.path.quaternion, locate(plan.path.t, time));
-
-  const [picked, setPicked] = useState<Problem>();
-  const marked = [...problems, ...(plan?.notes ?? [])].find((p) => p === picked) ?? problems[0];
-
-  const pending = (
-    <Pending
-      what="the plan"
-      error={source.error ?? planning.error}
-      retry={source.error ? source.retry : planning.mutate}
-    />
-  );
+  const { present } = useStore(history);
+  const { data: templates, error, mutate } = useSWRImmutable<Template[]>("/templates");
+  useEffect(listen, []);
+  useEffect(() => {
+    if (!present && templates?.[0]) begin(templates[0].text);
+  }, [present, templates]);
+  if (present) return <Editor draft={present} templates={templates ?? []} />;
   return (
-    <main className="view plan">
-      <div className="column plan-side">
-        <Panel title="Mission">
-          <div className="inset stack">
-            <MissionPicker options={source.options} chosen={source.chosen} />
-            {plan && <PlanFacts plan={plan} />}
-          </div>
-        </Panel>
-        {problems.length > 0 ? (
-          <Panel
-            title="Problems"
-            className="grow"
-            aside={<Badge color="red">{problems.length}</Badge>}
-          >
-            <ProblemList problems={problems} kind="error" onPick={setPicked} />
-          </Panel>
-        ) : (
-          <Panel title="Steps" className="grow">
-            {plan && <ProblemList problems={plan.notes} kind="note" onPick={setPicked} />}
-            {plan ? (
-              <StepList steps={plan.steps} current={stepAt(plan.steps, time)} onSeek={seek} />
-            ) : (
-              pending
-            )}
-          </Panel>
-        )}
-        <Panel title="Vehicle">
-          <SendToVehicle text={plan && text} />
-        </Panel>
-      </div>
-      <div className="column plan-scene">
-        <SceneView
-          solids={solids}
-          path={path}
-          legend={plan ? ["path", "nose"] : []}
-          overlay={
-            problems.length > 0 && (
-              <Empty title="No path to show">
-                Correct the problems in the file and open it again.
-              </Empty>
-            )
-          }
-        >
-          {shape && pose && <VehicleLayer shape={shape} state={{ ...pose, rotors: [] }} />}
-        </SceneView>
-        {plan && <Scrubber start={0} end={plan.duration_s} time={time} onSeek={seek} />}
-      </div>
-      <Panel title="Mission text" className="plan-text">
-        {text !== undefined && <SourceText text={text} markedLine={marked?.line} />}
-      </Panel>
+    <main className="view">
+      <Pending what="the templates" error={error} retry={mutate} />
     </main>
   );
 }

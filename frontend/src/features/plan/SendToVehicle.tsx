@@ -17,7 +17,7 @@ function obstacle(vehicle: LiveVehicle | undefined): string | undefined {
   return `The vehicle takes no mission while it is ${vehicle.telemetry.phase}.`;
 }
 
-/** `text` is absent until the mission has planned without errors. */
+/** `text` is absent until the mission has passed its check. */
 export function SendToVehicle({ text }: { text: string | undefined }) {
   const vehicle = useVehicle();
   const [, navigate] = useLocation();
@@ -44,8 +44,13 @@ export function SendToVehicle({ text }: { text: string | undefined }) {
       {blocked && <p className="muted">{blocked}</p>}
       {error !== undefined && <Notice kind="error">{messageOf(error)}</Notice>}
       {error instanceof ApiError && <ProblemList problems={error.problems} kind="error" />}
+      {error instanceof ApiError &&
+        error.refusal.check?.findings.map(({ code, step, message, fix }) => (
+          <p key={code + step}>
+            Step {step + 1}: {message} {fix}
+          </p>
+        ))}
       <Button
-        size="3"
         disabled={!!blocked || text === undefined || sending}
         loading={sending}
         onClick={send}

@@ -1,0 +1,85 @@
+import { Crosshair2Icon } from "@radix-ui/react-icons";
+import { Button } from "@radix-ui/themes";
+import { Vector3 } from "three";
+import type { PlanView } from "../../../api/types";
+import { useVehicle } from "../../fly/selection";
+import { edit } from "../document/actions";
+import { type Fields, type Path, valueAt } from "../document/tree";
+import { attitudeEdit, frameOf, holdsPose, rounded, vector } from "../handles/poses";
+
+const AT_FEET = {
+  part: "leg",
+  outward: [0, 0, -1],
+  key: "normal",
+  help: "Puts the face's middle at the feet.",
+};
+const TOUCHES: Record<string, typeof AT_FEET> = {
+  valve: {
+    part: "tool",
+    outward: [1, 0, 0],
+    key: "axis",
+    help: "Puts the wheel's middle between the fork's tips.",
+  },
+  wall: AT_FEET,
+  board: AT_FEET,
+};
+
+/** How far the part's capsules reach from the vehicle's centre in a direction. */
+function reachOf(plan: PlanView | undefined, part: string, outward: Vector3): number {
+  const reaches = (plan?.vehicle.solids ?? [])
+    .filter((solid) => solid.part === part)
+    .map((solid) => {
+      const { position, quaternion } = frameOf(solid);
+      const half = new Vector3(0, 0, solid.size[1]).applyQuaternion(quaternion);
+      return position.dot(outward) + Math.abs(half.dot(outward)) + solid.size[0];
+    });
+  return Math.max(0, ...reaches);
+}
+
+/** Takes a pose, or the place of an object that it touches, from the live vehicle. */
+export function FromVehicle({
+  mission,
+  path,
+  plan,
+}: {
+  mission: Fields;
+  path: Path;
+  plan?: PlanView;
+}) {
+  const vehicle = useVehicle();
+  const type = valueAt(mission, [...path, "type"]);
+  const touch = TOUCHES[String(type)];
+  if (!touch && !holdsPose(mission, path)) return null;
+  const pose =
+    vehicle?.stale || vehicle?.telemetry?.vio_lost ? undefined : vehicle?.telemetry?.pose;
+  const reach = touch ? reachOf(plan, touch.part, vector(touch.outward)) : 0;
+  const unmounted = type === "valve" && !plan?.steps.some(({ kind }) => kind === "turn_valve");
+  let obstacle =
+    touch && (unmounted || !reach) ? "Needs a planned step that works on it." : undefined;
+  if (!pose) obstacle = "Needs a live position from a vehicle.";
+
+  function take() {
+    if (!pose) return;
+    const { position, quaternion } = frameOf(pose);
+    if (!touch)
+      return edit([
+        { path: [...path, "position"], value: rounded(position) },
+        attitudeEdit(mission, path, quaternion),
+      ]);
+    const outward = vector(touch.outward).applyQuaternion(quaternion);
+    position.addScaledVector(outward, reach);
+    if (type === "board") outward.setZ(0).normalize();
+    edit([
+      { path: [...path, "center"], value: rounded(position) },
+      { path: [...path, touch.key], value: rounded(outward.negate()) },
+    ]);
+  }
+  return (
+    <div>
+      <Button size="1" variant="soft" disabled={!!obstacle} onClick={take}>
+        <Crosshair2Icon /> Use the vehicle's current pose
+      </Button>
+      <p className="field-help">{obstacle ?? touch?.help}</p>
+    </div>
+  );
+}
