@@ -6,6 +6,7 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
+from support.page import button, forgive, open_file, phase, send_and_start, shown_rmse
 from support.processes import HOP, wait_for
 
 LONG_HOVER = """\
@@ -17,43 +18,11 @@ steps:
 """
 
 
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def phase(page):
-    return page.get_by_label("Phase")
-
-
-def open_file(page, content, name="mission.yaml"):
-    file = {"name": name, "mimeType": "application/yaml", "buffer": content}
-    page.locator("input[type=file]").set_input_files(file)
-
-
-def command(page, name):
-    """Checks and clicks in one step: on a loaded machine, stale data greys a button out briefly."""
-    click = "button => !button.disabled && (button.click(), true)"
-    page.wait_for_function(click, arg=button(page, name).element_handle())
-
-
-def send_and_start(page):
-    button(page, "Send to vehicle").click()
-    command(page, "Arm")
-    command(page, "Start")
-
-
-def shown_rmse(page):
-    return [page.get_by_test_id(f"rmse-{axis}").inner_text() for axis in (*"xyz", "attitude")]
-
-
-def forgive(console_errors, pattern):
-    console_errors[:] = [line for line in console_errors if not re.search(pattern, line)]
-
-
 def test_pipe_inspection_shows_live_the_rmse_that_is_archived(station, page):
     page.goto(station.up(speed=3).link)
-    page.get_by_role("combobox", name="Mission").click()
-    page.get_by_role("option", name="Pipe inspection").click()
+    button(page, "Library").click()
+    button(page.get_by_role("listitem", name="Pipe inspection"), "Open").click()
+    expect(page.get_by_role("heading", name="Pipe inspection")).to_be_visible()
     expect(page.get_by_role("region", name="Steps")).to_contain_text("Inspect pipe")
     assert station.token not in page.url
     send_and_start(page)
@@ -95,7 +64,7 @@ def test_silence_looks_stale_and_only_a_long_press_kills(station, page):
     agent = station.serve().add_agent()
     page.goto(station.link)
     open_file(page, LONG_HOVER.encode())
-    expect(page.get_by_test_id("source")).to_contain_text("600")
+    expect(page.get_by_role("heading", name="<b>Hover</b>")).to_be_visible()
     send_and_start(page)
     expect(page.get_by_role("region", name="Mission")).to_contain_text("<b>Hover</b>")
     expect(page.locator("[aria-current=step]")).to_contain_text("Hold")
@@ -135,7 +104,9 @@ def test_a_wrong_token_gets_a_form(server, page, console_errors):
 def test_a_mistake_in_a_file_is_located_and_its_correction_plans(server, page, console_errors):
     page.goto(server.link)
     open_file(page, HOP.replace("rpy", "rpyy").encode())
-    expect(page.get_by_role("region", name="Problems")).to_contain_text(re.compile("Line 5.*rpyy"))
+    expect(page.get_by_role("region", name="Pre-flight check")).to_contain_text(
+        re.compile("Line 5.*rpyy")
+    )
     expect(button(page, "Send to vehicle")).to_be_disabled()
     forgive(console_errors, "status of 422")
 

@@ -30,6 +30,8 @@ interface Props {
   selected?: string;
   /** When given, the camera is aimed anew only when this changes, and not on every edit. */
   framing?: unknown;
+  /** Points for the camera to take in besides the path. */
+  landmarks?: readonly (readonly number[])[];
   legend: (keyof typeof LEGEND)[];
   /** Layers from `layers.tsx`, or any component that calls `useStage`. */
   children?: ReactNode;
@@ -38,7 +40,17 @@ interface Props {
 
 /** The one 3D view: floor, scenery and planned path, plus the layers it is given. */
 export function SceneView(props: Props) {
-  const { solids = NO_SOLIDS, path, fence, selected, framing, legend, children, overlay } = props;
+  const {
+    solids = NO_SOLIDS,
+    path,
+    fence,
+    selected,
+    framing,
+    landmarks,
+    legend,
+    children,
+    overlay,
+  } = props;
   const host = useRef<HTMLDivElement>(null);
   const [stage, setStage] = useState<Stage | "unavailable">();
   const [mode, setMode] = useState<CameraMode>("orbit");
@@ -47,7 +59,7 @@ export function SceneView(props: Props) {
     () => (stage instanceof Stage ? { stage, palette } : null),
     [stage, palette],
   );
-  const latest = useMemo(() => sceneBounds(solids, path), [solids, path]);
+  const latest = useMemo(() => sceneBounds(solids, path, landmarks), [solids, path, landmarks]);
   const [framed, setFramed] = useState({ framing, bounds: latest });
   if (framed.framing !== framing) setFramed({ framing, bounds: latest });
   const bounds = framing === undefined ? latest : framed.bounds;

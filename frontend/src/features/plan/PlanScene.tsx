@@ -34,6 +34,18 @@ export function PlanScene({ mission, check, playback }: Props) {
     () => mission && handleAt(mission, fieldsPath(mission, selected), plan),
     [mission, selected, plan],
   );
+  const framedFence = selected[0] === "geofence" && fence;
+  const landmarks = useMemo(
+    () =>
+      framedFence ? [framedFence.min, framedFence.max] : solids?.map(({ position }) => position),
+    [framedFence, solids],
+  );
+  // The camera moves for another mission, a new object or the geofence, but never during a drag.
+  const framing = [
+    check.framing,
+    new Set(solids?.map((solid) => solid.object_id)).size,
+    !!framedFence,
+  ].join();
   const wanted = useStore(handleMode);
   const mode = handle?.drags[wanted] ? wanted : "translate";
   const track = playback?.track ?? (plan && { ...plan.path, ...plan.timeline });
@@ -73,7 +85,8 @@ export function PlanScene({ mission, check, playback }: Props) {
         solids={solids}
         path={path}
         fence={fence}
-        framing={check.framing}
+        framing={framing}
+        landmarks={landmarks}
         selected={selected[0] === "scene" ? objectIds(mission)[Number(selected[1])] : undefined}
         legend={playback ? ["path", "trail", "nose"] : ["path", "nose"]}
         overlay={overlay}
