@@ -14,7 +14,7 @@ format: 1
 name: <b>Hover</b>
 steps:
   - takeoff: {height: 1}
-  - hold: {duration: 600}
+  - hold: {duration: 120}
 """
 
 
