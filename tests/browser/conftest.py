@@ -14,7 +14,7 @@ CHROMIUM_FLAGS = [
     "--disable-quic",
     "--no-first-run",
 ]
-PATIENCE_MS = 60_000
+PATIENCE_MS = int(os.environ.get("MORPHQUAD_TEST_PATIENCE_MS", 60_000))
 
 expect.set_options(timeout=PATIENCE_MS)
 

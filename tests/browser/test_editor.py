@@ -212,6 +212,39 @@ def test_a_dropped_pose_table_becomes_the_draft(server, page):
     )
     page.get_by_role("main").dispatch_event("drop", {"dataTransfer": files})
     expect(region(page, "Steps")).to_contain_text("Setpoints")
-    assert load_document(draft(page)).data["steps"][0]["setpoints"][-1]["position"] == [1.25, 0, 1.5]
+    assert load_document(draft(page)).data["steps"][0]["setpoints"][-1]["position"] == [
+        1.25,
+        0,
+        1.5,
+    ]
     button(page, "Undo").click()
     assert draft(page) == COMMENTED
+
+
+def test_the_library_is_searched_and_a_rehearsal_takes_wind_and_can_be_cancelled(server, page):
+    page.goto(server.link)
+    button(page, "Library").click()
+    page.get_by_label("Search").fill("tether")
+    expect(page.get_by_role("dialog").get_by_role("listitem")).to_have_count(1)
+    button(page, "Duplicate").click()
+    expect(page.get_by_role("dialog").get_by_role("listitem")).to_have_count(2)
+    page.get_by_label("Search").fill("jet")
+    button(page.get_by_role("listitem", name="Wind"), "Open").click()
+    expect(verdict(page)).to_contain_text("Passes")
+    button(page, "Rehearse").click()
+    button(page, "Cancel").click()
+    expect(page.get_by_text("The rehearsal was cancelled.")).to_be_visible()
+
+    open_file(page, COMMENTED.encode())
+    expect(page.get_by_role("heading", name="Commented")).to_be_visible()
+    enter(page, "Wind speed", "20")
+    button(page, "Rehearse").click()
+    expect(region(page, "Predicted flight")).to_contain_text("20 m/s wind")
+
+
+def test_a_file_with_several_trajectories_asks_which(server, page):
+    leg = "{waypoints: [{time: 0, position: [0, 0, 1]}, {time: %d, position: [1, 0, 1]}]}"
+    page.goto(server.link)
+    open_file(page, f"waypoint_trajectories:\n  quick: {leg % 3}\n  slow: {leg % 9}\n".encode())
+    button(page, "slow").click()
+    expect(region(page, "Steps")).to_contain_text("0.0 – 9.0 s")

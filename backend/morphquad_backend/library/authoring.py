@@ -1,5 +1,6 @@
 """The editor's jobs, which run in the planning worker. Each raises MissionError."""
 
+import re
 from pathlib import Path
 
 from morphquad_agent.airframe import Airframe
@@ -19,7 +20,10 @@ from morphquad_backend.library.plan_view import view_of
 from morphquad_backend.library.planning import located_in, parsed, read
 from morphquad_backend.library.timeline import timeline
 from morphquad_backend.workers.warming import warm_check
-from morphquad_missions.errors import Problem
+from morphquad_missions.documents.decoding import MAX_BYTES, decode_text
+from morphquad_missions.errors import MissionError, Problem
+
+_OUR_OWN = re.compile(r'^ *"?steps"? *:', re.MULTILINE)
 
 
 def warm_up(data: Path, airframe: Airframe) -> None:
@@ -68,4 +72,9 @@ def converted(content: bytes, filename: str, name: str | None, airframe: Airfram
         result = convert(content, filename, airframe.envelope, name)
     except AmbiguousSource as error:
         return Converted(text=None, names=list(error.names))
+    except MissionError:
+        # One of our own with a mistake opens as it is, so that the editor can mend it.
+        if len(content) > MAX_BYTES or not _OUR_OWN.search(text := decode_text(content)):
+            raise
+        return Converted(text=text, source_format="morphquad")
     return Converted(text=result.text, source_format=result.source_format, notes=result.notes)

@@ -16,10 +16,13 @@ def note_shortcut(route: Route, path: FieldPath, start: Array, rpy: Sequence[flo
     if rpy is None:
         return
     before, route.typed_rpy = route.typed_rpy, rpy
+    least = 180 - 1e-6
     if before is None or angle_between(from_rpy_deg(before), start) > 1e-6:
         before = to_rpy_deg(start).tolist()
+        # An earlier task left the vehicle upside down; either way back will do.
+        least += 1e-3 * (abs(before[0]) > least)
     name, old, new = max(zip(_NAMES, before, rpy, strict=True), key=lambda x: abs(x[2] - x[1]))
-    if abs(new - old) < 180 - 1e-6:
+    if abs(new - old) < least:
         return
     turn = math.degrees(angle_between(start, from_rpy_deg(rpy)))
     if abs(abs(new - old) - 180) < 1e-6 and turn > 180 - 1e-3:
