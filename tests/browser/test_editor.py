@@ -243,7 +243,8 @@ def test_the_library_is_searched_and_a_rehearsal_takes_wind_and_can_be_cancelled
 
 
 def test_a_file_with_several_trajectories_asks_which(server, page):
-    leg = "{waypoints: [{time: 0, position: [0, 0, 1]}, {time: %d, position: [1, 0, 1]}]}"
+    point = "{time: %s, position: [%s, 0, 1], orientation: [0, 0, 0]}"
+    leg = f"{{waypoints: [{point % (0, 0)}, {point % ('%d', 1)}]}}"
     page.goto(server.link)
     open_file(page, f"waypoint_trajectories:\n  quick: {leg % 3}\n  slow: {leg % 9}\n".encode())
     button(page, "slow").click()
