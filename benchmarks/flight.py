@@ -7,20 +7,17 @@ from collections.abc import Callable
 from importlib.metadata import version
 from statistics import median
 
-import numpy as np
 import rotorpy_baseline
 from scipy.spatial.transform import Rotation
 
 from morphquad_agent.airframe import load_airframe
-from morphquad_agent.control.controller import new_controller
 from morphquad_agent.control.profiles import find_profile
 from morphquad_agent.experiments.directions import published_poles
 from morphquad_agent.experiments.trials import example
-from morphquad_agent.flight.guidance import Guidance
-from morphquad_agent.flight.tick import run_tick
-from morphquad_agent.signals import COMMAND, STATE, TRUTH
+from morphquad_agent.flight.loop_state import LoopState
+from morphquad_agent.flight.settings import Settings
+from morphquad_agent.signals import STATE, TRUTH
 from morphquad_agent.simulation import simulate
-from morphquad_agent.trace import COLUMNS
 from morphquad_missions.compiled import Array, new_record
 from morphquad_missions.mission import Mission
 from morphquad_missions.planner import plan_mission
@@ -42,27 +39,15 @@ def hovering_tick(up: Array, astray_m: float = 0.0) -> Callable[[], object]:
     mission = Mission.model_validate(
         {"format": 1, "start": start, "steps": [{"hold": {"duration": 600}}]}
     )
-    guidance = Guidance(1 / RATE_HZ)
-    guidance.follow(plan_mission(mission, airframe.envelope))
-    controller = new_controller(airframe, find_profile("default"), RATE_HZ)
-    controller["support"] = 1
-    state = new_record(STATE, position=(astray_m, 0, 2), quaternion=attitude)
-    command = new_record(COMMAND)
-    arguments = (
-        guidance.head.base,
-        guidance.segments,
-        controller.base,
-        state.base,
-        guidance.reference.base,
-        command.base,
-        new_record(TRUTH).base,
-        0.0,
-        np.zeros(len(COLUMNS)),
-    )
+    state = new_record(STATE, position=(astray_m, 0, 2), quaternion=attitude, battery=1)
+    loop = LoopState(airframe, find_profile("default"), RATE_HZ, state, new_record(TRUTH))
+    loop.apply(Settings(airframe))
+    loop.guidance.follow(plan_mission(mission, airframe.envelope))
+    loop.controller["support"] = 1
     for _ in range(RATE_HZ):
-        run_tick(*arguments)
-        state["alpha"], state["beta"] = command["alpha"], command["beta"]
-    return lambda: run_tick(*arguments)
+        loop.tick(0.0)
+        state["alpha"], state["beta"] = loop.command["alpha"], loop.command["beta"]
+    return lambda: loop.tick(0.0)
 
 
 def microseconds(calls: dict[str, Callable[[], object]]) -> dict[str, float]:

@@ -59,5 +59,15 @@ class Impulse(Keyed):
     """Seconds over which it is spread."""
 
 
-Disturbance = Pull | Wind | Impulse
+class VioLoss(Keyed):
+    """The camera stops giving poses."""
+
+    kind = "vio_loss"
+    start: Instant = 0.0
+    """Seconds from the mission's start."""
+    duration: Duration | None = None
+    """Seconds. Left out, it never returns."""
+
+
+Disturbance = Pull | Wind | Impulse | VioLoss
 AnyDisturbance = Annotated[Disturbance, OneOf("disturbance", get_args(Disturbance))]

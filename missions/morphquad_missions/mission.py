@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from morphquad_missions.disturbances import AnyDisturbance
 from morphquad_missions.errors import FieldError
+from morphquad_missions.failsafes import Failsafes
 from morphquad_missions.fields import Model, Posed
 from morphquad_missions.geofence import Geofence
 from morphquad_missions.scene import AnyObject
@@ -36,6 +37,8 @@ class Mission(Model):
     """The objects to work on and to avoid."""
     geofence: Geofence | None = None
     """Left out, there is none unless the vehicle has its own."""
+    failsafes: Failsafes | None = None
+    """This mission's own limits, in place of the vehicle's."""
     steps: Annotated[list[AnyStep], Field(min_length=1, max_length=10_000)]
     """Each begins where the last one ended."""
     disturbances: Annotated[list[AnyDisturbance], Field(max_length=1000)] = []

@@ -19,6 +19,14 @@ class Mode(IntEnum):
     """Turning the target about `axis`, with at most `limit` newton metres."""
 
 
+class Source(IntEnum):
+    """Where a `track` step's attitude target comes from."""
+
+    NONE = 0
+    HAND = 1
+    API = 2
+
+
 # Angular velocity and acceleration are in the reference's body frame; the rest is in the world's.
 _MOTION = {
     "position": 3,
@@ -30,10 +38,21 @@ _MOTION = {
 }
 MOTION = record_type(**_MOTION)
 # `target` indexes the scene, and `axis` points into it. To leave it, the vehicle turns back by
-# `slack` radians about that axis and goes `retreat` metres against it. `adaptation_off` stops
-# L1's force channel, and its torque channel.
+# `slack` radians about that axis and goes `retreat` metres against it.
+# `adaptation_off` stops L1's force channel, and its torque channel.
+# While `track_angle` is not 0, the vehicle may be turned that far from the plan's attitude.
 INTENT = record_type(
-    step=1, mode=1, target=1, axis=3, limit=1, slack=1, retreat=1, adaptation_off=2
+    step=1,
+    mode=1,
+    target=1,
+    axis=3,
+    limit=1,
+    slack=1,
+    retreat=1,
+    adaptation_off=2,
+    track_source=1,
+    track_angle=1,
+    track_rate=1,
 )
 # `push` is a force for the vehicle to exert, beyond what its motion needs.
 REFERENCE = record_type(**_MOTION, push=3, intent=INTENT)

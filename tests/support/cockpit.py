@@ -31,6 +31,10 @@ class Cockpit:
     def until_time(self, t):
         return self.until(lambda: self.autopilot.row[0] >= t)
 
+    def wait(self, seconds):
+        ticks = iter(range(round(seconds * self.autopilot.vehicle.rate_hz) - 1))
+        return self.until(lambda: next(ticks, None) is None)
+
     def launch(self):
         self.autopilot.arm()
         self.until_phase(Phase.ARMED).autopilot.start()

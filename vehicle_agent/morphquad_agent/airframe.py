@@ -15,6 +15,7 @@ from morphquad_missions.documents.loading import load_document
 from morphquad_missions.documents.validation import refuse_newer_format, validate_document
 from morphquad_missions.envelope import Envelope
 from morphquad_missions.errors import FieldError, MissionError
+from morphquad_missions.failsafes import Failsafes
 from morphquad_missions.fields import Model
 from morphquad_missions.geofence import Geofence
 from morphquad_missions.rotations import LEVEL
@@ -93,6 +94,7 @@ class Airframe(Model):
     sensors: Sensors
     pace: Pace
     gains: Gains
+    failsafes: Failsafes = Failsafes()
     geofence: Geofence | None = None
 
     @model_validator(mode="after")

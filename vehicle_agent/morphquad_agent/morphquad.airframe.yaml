@@ -62,3 +62,6 @@ gains:
 
 # The room that this vehicle flies in, whatever a mission says.
 # geofence: {min: [-3, -3, 0], max: [3, 3, 4]}
+
+# Any of a mission's `failsafes` fields, as this vehicle's defaults.
+# failsafes: {on_link_loss: land}

@@ -12,7 +12,20 @@ from morphquad_missions.steps.push import Push
 from morphquad_missions.steps.rotate import Rotate
 from morphquad_missions.steps.setpoints import Setpoints
 from morphquad_missions.steps.takeoff import Takeoff
+from morphquad_missions.steps.track import Track
 from morphquad_missions.steps.turn_valve import TurnValve
 
-_Steps = Takeoff | Move | Hold | Rotate | Setpoints | InspectPipe | TurnValve | Perch | Push | Land
+_Steps = (
+    Takeoff
+    | Move
+    | Hold
+    | Rotate
+    | Setpoints
+    | InspectPipe
+    | TurnValve
+    | Perch
+    | Push
+    | Track
+    | Land
+)
 AnyStep = Annotated[_Steps, OneOf("step", get_args(_Steps))]

@@ -51,7 +51,13 @@ def test_nothing_winds_up_against_the_floor():
 
 def test_in_saturation_attitude_and_height_hold_and_the_estimate_stays_true():
     pull = {"force": [95, 0, 0], "ramp": 4, "duration": 5}
-    flight = simulate(airborne({"hold": {"duration": 14}}, disturbances=[{"pull": pull}]))
+    flight = simulate(
+        airborne(
+            {"hold": {"duration": 14}},
+            disturbances=[{"pull": pull}],
+            failsafes={"position_error_m": 100, "speed_error_m_s": 50},
+        )
+    )
     columns = flight.columns
     assert columns["x"].max() > 1 and abs(columns["x"][-1]) < 0.03
     assert np.abs(columns["z"] - 2).max() < 0.1 and flight.summary.attitude_rmse_deg < 2

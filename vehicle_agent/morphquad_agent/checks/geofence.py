@@ -9,10 +9,9 @@ _NEAR_M = 0.1
 
 def check_geofence(survey: Survey) -> Iterator[Finding]:
     """The whole vehicle stays inside, not only its centre."""
-    fence = survey.assignment.fence
-    if fence is None:
+    if survey.assignment.fence is None:
         return iter(())
-    room = fence_room(survey.assignment.surroundings.hull, survey.references, fence)
+    room = fence_room(survey.assignment.surroundings, survey.references)
 
     def words(sample: int, is_error: bool) -> tuple[str, str]:
         where = "beyond" if is_error else "inside"

@@ -70,7 +70,7 @@ def _edits(mission: Mission, factors: dict[int, float]) -> Iterator[Edit]:
                     if value := getattr(point, name):
                         yield (*place, number, name), _scaled(value, factor**power)
         # The duration of a hold or a press is what the operator asked for, not a speed.
-        elif step.kind not in ("hold", "perch") and step.duration:
+        elif step.kind not in ("hold", "perch", "track") and step.duration:
             yield (*place, "duration"), math.ceil(step.duration * factor * 10) / 10
 
 

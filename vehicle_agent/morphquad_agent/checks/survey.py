@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from morphquad_agent.airframe import GRAVITY, Airframe
+from morphquad_agent.airframe import Airframe
 from morphquad_agent.checks.findings import Code, Finding
 from morphquad_agent.clearance.along_plan import Clearances, clearances_along
 from morphquad_agent.control.preview import RATE_HZ
@@ -66,12 +66,9 @@ class Survey:
         moves = np.diff(self.gimbals_rad, axis=0, prepend=self.gimbals_rad[:1])
         return np.asarray(np.abs(moves).max(axis=1) * RATE_HZ)
 
-    @cached_property
+    @property
     def battery_used(self) -> Array:
-        """The share of a full charge. Power grows as thrust^1.5."""
-        hover = self.airframe.mass_kg * GRAVITY / 4
-        power = ((self.assignment.preview.samples["command"]["thrust"] / hover) ** 1.5).mean(axis=1)
-        return np.asarray(np.cumsum(power) / RATE_HZ / self.airframe.battery_hover_s)
+        return self.assignment.battery_used
 
     @cached_property
     def clearances(self) -> Clearances:

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from morphquad_agent.clearance.distance import (
-    extent,
     floor_clearance,
     hull_reach,
+    room_in_fence,
     scene_clearance,
     travel_between,
 )
@@ -60,13 +60,16 @@ def clearances_along(
     # 0 in free flight, 1 while closing in or pressing, 2 while the target moves with the vehicle.
     contact = np.digitize(intents["mode"], [Mode.NEAR, Mode.PUSH])
     epochs = np.searchsorted([change.t for change in plan.changes], times, side="right")
-    cuts = np.flatnonzero(np.diff(np.stack([targets, contact, epochs])).any(axis=0)) + 1
+    # A tracking vehicle may take any attitude.
+    tracking = intents["track_angle"] > 0
+    cuts = np.flatnonzero(np.diff(np.stack([targets, contact, epochs, tracking])).any(axis=0)) + 1
 
     scene, target = np.full((2, count), FAR_M), np.full((2, count), FAR_M)
     for first, end in pairwise([0, *cuts, count]):
         obstacles = surroundings.at(times[first]).obstacles
         own = obstacles["owner"] == targets[first]
-        _measure(surroundings.hull, obstacles[~own], references, first, end, scene)
+        hull = surroundings.ball if tracking[first] else surroundings.hull
+        _measure(hull, obstacles[~own], references, first, end, scene)
         if contact[first] < 2:
             hull = surroundings.fragile_hull if contact[first] else surroundings.hull
             _measure(hull, obstacles[own], references, first, end, target)
@@ -76,10 +79,11 @@ def clearances_along(
         (np.hypot(x, y) < math.sin(_STANDING_TILT_RAD / 2))
         & (np.hypot(velocity[:, 0], velocity[:, 1]) < _STANDING_SPEED_M_S)
         & (velocity[:, 2] > -_STANDING_SINK_M_S)
+        & ~tracking
     )
-    return Clearances(
-        scene[0], scene[1], target[0], targets, _floor(surroundings.hull, references), may_stand
-    )
+    floor = _floor(surroundings.hull, references)
+    floor[tracking] = _floor(surroundings.ball, references[tracking])
+    return Clearances(scene[0], scene[1], target[0], targets, floor, may_stand)
 
 
 @compiled
@@ -120,22 +124,17 @@ def _floor(hull: Array, references: Record) -> Array:
     return gaps
 
 
-@compiled
-def room_in_fence(hull: Array, reach: float, pose: Record, fence: Array) -> float:
-    """How far the hull is inside a box given as its low and its high corner, up to FAR_M."""
-    room = FAR_M
-    for side, sign in enumerate((-1.0, 1.0)):
-        for axis in range(3):
-            gap = sign * (fence[side, axis] - pose.position[axis])
-            if gap - reach < room:
-                outward = (sign * (axis == 0), sign * (axis == 1), sign * (axis == 2))
-                room = min(room, gap - extent(hull, quat(pose.quaternion), outward))
+def fence_room(surroundings: Surroundings, references: Record) -> Array:
+    tracking = references["intent"]["track_angle"] > 0
+    room = _fence_room(surroundings.hull, references, surroundings.fence)
+    room[tracking] = _fence_room(surroundings.ball, references[tracking], surroundings.fence)
     return room
 
 
 @compiled
-def fence_room(hull: Array, references: Record, fence: Array) -> Array:
+def _fence_room(hull: Array, references: Record, fence: Array) -> Array:
     room, reach = np.empty(len(references)), hull_reach(hull)
     for index, reference in enumerate(references):
-        room[index] = room_in_fence(hull, reach, reference, fence)
+        position, attitude = vec(reference.position), quat(reference.quaternion)
+        room[index] = room_in_fence(hull, reach, position, attitude, fence, FAR_M)
     return room

@@ -78,6 +78,21 @@ def floor_clearance(hull: Array, position: Vec, attitude: Quat) -> float:
 
 
 @compiled
+def room_in_fence(
+    hull: Array, reach: float, position: Vec, attitude: Quat, fence: Array, far: float
+) -> float:
+    """How far the hull is inside a box given as its low and its high corner, up to `far`."""
+    room = far
+    for side, sign in enumerate((-1.0, 1.0)):
+        for axis in range(3):
+            gap = sign * (fence[side, axis] - position[axis])
+            if gap - reach < room:
+                outward = (sign * (axis == 0), sign * (axis == 1), sign * (axis == 2))
+                room = min(room, gap - extent(hull, attitude, outward))
+    return room
+
+
+@compiled
 def travel_between(shift: Vec, turn: Vec, reach: float) -> float:
     """The furthest that any point of the hull moves."""
     return max(norm(shift) + reach * norm(turn), 1e-9)

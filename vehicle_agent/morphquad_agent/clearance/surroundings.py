@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from copy import copy
 from typing import Self
 
+import numpy as np
+
 from morphquad_agent.clearance.distance import (
     floor_clearance,
     hull_reach,
     obstacle_table,
+    room_in_fence,
     scene_clearance,
     sweep_is_clear,
 )
@@ -20,6 +23,8 @@ from morphquad_missions.scene.base import SceneObject
 from morphquad_missions.solids import Solid
 from morphquad_missions.vectors import vec
 
+_NO_FENCE = np.outer([-np.inf, np.inf], np.ones(3))
+
 
 class Surroundings:
     """A pose is an array of x, y, z, qw, qx, qy, qz."""
@@ -29,11 +34,15 @@ class Surroundings:
         vehicle: Sequence[Solid],
         scene: Sequence[SceneObject],
         changes: Sequence[SceneChange] = (),
+        fence: Array | None = None,
     ) -> None:
         self.hull = covering_spheres(vehicle)
         self.fragile_hull = covering_spheres(s for s in vehicle if s.part in ("body", "duct"))
         """Without the legs and the tools, which are made to touch things."""
         self.reach = hull_reach(self.hull)
+        self.ball = np.array([[0.0, 0.0, 0.0, self.reach]])
+        """The hull of a vehicle that may take any attitude."""
+        self.fence = _NO_FENCE if fence is None else fence
         self.obstacles = obstacle_table(scene)
         self._changes = [(change, obstacle_table([change.item])) for change in changes]
 
@@ -53,6 +62,10 @@ class Surroundings:
 
     def to_floor(self, pose: Array) -> float:
         return floor_clearance(self.hull, vec(pose), quat(pose[3:]))
+
+    def to_fence(self, pose: Array) -> float:
+        """Negative outside."""
+        return room_in_fence(self.hull, self.reach, vec(pose), quat(pose[3:]), self.fence, math.inf)
 
     def can_move(self, start: Array, end: Array, margin: float, floor_margin: float) -> bool:
         return sweep_is_clear(self.hull, self.obstacles, start, end, margin, floor_margin)

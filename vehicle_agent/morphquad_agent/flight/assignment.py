@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from morphquad_agent.airframe import Airframe
+from morphquad_agent.airframe import GRAVITY, Airframe
 from morphquad_agent.clearance.surroundings import Surroundings
 from morphquad_agent.control.allocation.allocator import ALLOCATOR
-from morphquad_agent.control.preview import Preview, preview
+from morphquad_agent.control.preview import RATE_HZ, Preview, preview
 from morphquad_agent.flight.phases import Refused
 from morphquad_agent.flight.transit import transit_to_start
 from morphquad_agent.flight.way_down import find_way_down
@@ -38,6 +38,8 @@ class Assignment:
     """The poses from there to the start, if a clear way exists."""
     preview: Preview
     """The mission through the default allocation, after that approach."""
+    battery_used: Array
+    """The share of a full charge, at each of the preview's times."""
     transit_span: tuple[Array, Array]
     """The least and the greatest unwound angle of each servo during the approach."""
     winding: Array
@@ -53,7 +55,8 @@ def prepare_assignment(mission: Mission, airframe: Airframe) -> Assignment:
     """Raises MissionError if the mission cannot be planned."""
     envelope = airframe.envelope
     plan = plan_mission(mission, envelope)
-    surroundings = Surroundings(airframe.solids(mission.tools), mission.scene, plan.changes)
+    fence = _common_fence(mission, airframe)
+    surroundings = Surroundings(airframe.solids(mission.tools), mission.scene, plan.changes, fence)
     start = plan.sample_many([0.0])[0, :7].copy()
     way = [start] if plan.starts_on_floor else find_way_down(start, surroundings)
     lowest = way[-1] if way else start
@@ -78,16 +81,24 @@ def prepare_assignment(mission: Mission, airframe: Airframe) -> Assignment:
         mission=mission,
         plan=plan,
         surroundings=surroundings,
-        fence=_common_fence(mission, airframe),
+        fence=fence,
         standing=standing,
         approach=approach,
         preview=previewed,
+        battery_used=_battery_used(previewed, airframe),
         transit_span=(angles.min(axis=0), angles.max(axis=0)),
         winding=winding,
         parked=parked,
         hovering=hovering,
         splay_angle=splay_angle,
     )
+
+
+def _battery_used(previewed: Preview, airframe: Airframe) -> Array:
+    """Power grows as thrust^1.5."""
+    hover = airframe.mass_kg * GRAVITY / 4
+    power = ((previewed.samples["command"]["thrust"] / hover) ** 1.5).mean(axis=1)
+    return np.asarray(np.cumsum(power) / RATE_HZ / airframe.battery_hover_s)
 
 
 def _common_fence(mission: Mission, airframe: Airframe) -> Array | None:

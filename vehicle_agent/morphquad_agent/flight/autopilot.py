@@ -1,247 +1,268 @@
-"""Flies one vehicle through a mission, one tick at a time.
-
-What happens next is written as a generator, the task, which is stepped once after each tick. A
-command replaces the task.
-"""
+"""The vehicle's commands, and its tick."""
 
 import math
-from collections.abc import Iterator
-
-import numpy as np
+from collections import deque
+from collections.abc import Mapping
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.control.controller import new_controller
 from morphquad_agent.control.profiles import find_profile
 from morphquad_agent.flight.assignment import Assignment, prepare_assignment
-from morphquad_agent.flight.guidance import Guidance
+from morphquad_agent.flight.checklist import ChecklistItem, item, mission_item, state_items
+from morphquad_agent.flight.failsafes import Trouble
+from morphquad_agent.flight.jogging import jog_speeds
+from morphquad_agent.flight.link_loss import LinkWatch
+from morphquad_agent.flight.loop_state import LoopState
+from morphquad_agent.flight.manoeuvres import Task, wind_to
+from morphquad_agent.flight.notices import Notice
 from morphquad_agent.flight.phases import ACCEPTED_IN, Phase, Refused
-from morphquad_agent.flight.retreat import retreat_from
-from morphquad_agent.flight.tick import run_tick
+from morphquad_agent.flight.settings import Settings, Value
+from morphquad_agent.flight.sortie import Sortie
 from morphquad_agent.flight.transit import transit_to_start
-from morphquad_agent.flight.trouble import describe_trouble
-from morphquad_agent.flight.way_down import landing_through, search_way_down
-from morphquad_agent.flight.winding import unwinding_pitch, wind_toward
 from morphquad_agent.metrics import FlightReport, Outcome
 from morphquad_agent.signals import COMMAND
-from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.base import Vehicle
+from morphquad_agent.vision.pointing import Sighting, turn_to_hand
 from morphquad_missions.compiled import Record, as_floats, new_record
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
-from morphquad_missions.reference import Mode
+from morphquad_missions.quaternions import Quat, exp_map, multiply, quat
+from morphquad_missions.reference import Mode, Source
+from morphquad_missions.vectors import Vec, scale, vec
 
-Task = Iterator[None]
-
-_IDLE: Task = iter(())
+_MAX_NOTICES = 1000
 
 
 class Autopilot:
-    """Not thread safe: call everything but `prepare` from the loop's thread, between ticks."""
+    """Not thread safe: call everything but `prepare` from the loop's thread, between ticks.
+
+    A command that cannot be carried out raises Refused.
+    """
 
     def __init__(self, vehicle: Vehicle, airframe: Airframe, profile: str = "default") -> None:
         self.vehicle = vehicle
         self.airframe = airframe
         self.profile = find_profile(profile)
-        self.phase = Phase.DISARMED
-        self.row = np.full(len(COLUMNS), np.nan)
+        self.settings = Settings(airframe)
+        self.link = LinkWatch()
+        self.notices: deque[Notice] = deque(maxlen=_MAX_NOTICES)
         self.recording = False
         """Whether `row` belongs to a flight."""
         self.mission_complete = False
         self.report: FlightReport | None = None
-        self._period = 1 / vehicle.rate_hz
+        self._loop = LoopState(
+            airframe, self.profile, vehicle.rate_hz, vehicle.state, vehicle.truth
+        )
+        self.row = self._loop.row
         self._assignment: Assignment | None = None
-        self._command = new_record(COMMAND)
-        self._guidance = Guidance(self._period)
-        self._controller = new_controller(airframe, self.profile, vehicle.rate_hz)
-        self._task = _IDLE
-        self._ticks = 0
-        self._mission_time = 0.0
-        self._in_flight = False
-        self._warnings: list[str] = []
+        self._sortie: Sortie | None = None
+        self._ground_phase = Phase.DISARMED
+        self._ground_task: Task = iter(())
+        self._staged = False
+
+    @property
+    def phase(self) -> Phase:
+        return self._sortie.phase if self._sortie else self._ground_phase
+
+    @property
+    def mission_time(self) -> float | None:
+        """How far the plan has been played, during a flight."""
+        return float(self._sortie.mission_time) if self._sortie else None
 
     def prepare(self, mission: Mission) -> Assignment:
         return prepare_assignment(mission, self.airframe)
 
     def allowed(self) -> tuple[str, ...]:
+        """Cheap enough for every tick, so the checklist may still block `arm`."""
         return tuple(name for name in ACCEPTED_IN if self._objection(name) is None)
+
+    def checklist(self) -> list[ChecklistItem]:
+        items = [mission_item(self._assignment), *self.vehicle.checklist()]
+        if self._assignment is None:
+            return items
+        if self.vehicle.simulated and not self._staged:
+            return [*items, item("Simulator", True, "It is reset when armed.", "")]
+        return [*items, *state_items(self.vehicle.state, self._assignment, self.settings.failsafes)]
 
     def load(self, assignment: Assignment) -> None:
         self._require("load")
         self._assignment = assignment
+        self.settings.for_mission(assignment.mission.failsafes)
+        self._stage()
+
+    def reset(self) -> None:
+        """Put a simulated vehicle and its scene back as they were when the mission was loaded."""
+        self._require("reset")
         self._stage()
 
     def arm(self) -> None:
         self._require("arm")
-        self._stage()
-        self.phase, self._task = Phase.ARMING, self._arm()
+        if not self._staged:
+            self._stage()
+        if blocking := [each.detail for each in self.checklist() if each.grade == "blocked"]:
+            raise Refused(f"Cannot arm. {' '.join(blocking)}")
+        parked = new_record(COMMAND) if self.profile.published else self._loaded.parked
+        self._ground_phase, self._ground_task = Phase.ARMING, self._wind(parked, Phase.ARMED)
+
+    def disarm(self) -> None:
+        self._require("disarm")
+        self._ground_phase = Phase.UNWINDING
+        self._ground_task = self._wind(new_record(COMMAND), Phase.DISARMED)
 
     def start(self) -> None:
         self._require("start")
         pose, loaded = as_floats(self.vehicle.state)[:7].copy(), self._loaded
-        envelope = self.airframe.envelope
-        self._begin(transit_to_start(pose, loaded.approach, loaded.surroundings, envelope))
+        self._begin(
+            transit_to_start(pose, loaded.approach, loaded.surroundings, self.airframe.envelope)
+        )
 
     def start_hovering(self, settle: Plan, command: Record) -> None:
         """Start a vehicle that a simulation has put in the air, flying `settle` first."""
         self._begin(settle)
-        as_floats(self._command)[:] = as_floats(command)
-        self._controller["support"], self._controller["spin"] = 1, command["thrust"]
-        self._controller["allocator"]["splay_angle"] = self._loaded.splay_angle
+        controller = self._loop.controller
+        as_floats(self._loop.command)[:] = as_floats(command)
+        controller["support"], controller["spin"] = 1, command["thrust"]
+        controller["allocator"]["splay_angle"] = self._loaded.splay_angle
 
     def finish_hovering(self) -> None:
         """End a simulation whose vehicle is still in the air."""
-        self._finish(self._outcome)
+        self._end()
+
+    def pause(self) -> None:
+        """Slow to a stop along the path, from where `resume` goes on."""
+        self._flight("pause").pause()
+
+    def resume(self) -> None:
+        self._flight("resume").resume()
 
     def hold(self) -> None:
-        self._require("hold")
-        self.phase, self._task = Phase.HOLDING, self._guidance.brake()
+        """Leave the mission for good, and any contact, and hover."""
+        self._flight("hold").hold()
 
     def land(self) -> None:
-        self._require("land")
-        if not self.mission_complete:
-            self._warn("told to land before the mission's end")
-        self.phase, self._task = Phase.LANDING, self._land()
+        self._flight("land").land()
 
-    def disarm(self) -> None:
-        self._require("disarm")
-        self.phase, self._task = Phase.UNWINDING, self._unwind()
+    def abort(self) -> None:
+        self._flight("abort").abort()
 
     def kill(self) -> None:
-        self._warn("the motors were killed")
-        self._finish(self._outcome if self._guidance.mode is Mode.GROUND else "crashed")
-        self._stop()
+        if self._sortie:
+            self._sortie.tell("critical", "killed", "the motors were killed")
+        self._end(None if self._loop.guidance.mode is Mode.GROUND else "crashed")
+
+    def jog(self, linear: Vec, angular: Vec) -> None:
+        """Shares of full speed, as `jog_speeds` takes them. They lapse unless they are repeated."""
+        guidance, surroundings = self._loop.guidance, self._flight("jog").surroundings
+        guidance.jog(*jog_speeds(linear, angular, guidance.pose, surroundings))
+
+    def point(self, attitude: Quat) -> None:
+        """The target of a `track` step whose source is `api`. It lapses unless it is repeated."""
+        self._require("point")
+        if not 0.98 < math.hypot(*attitude) < 1.02:
+            raise Refused("The target must be a unit quaternion: w, x, y, z.")
+        self._loop.guidance.point(attitude)
+
+    def see_hand(self, sighting: Sighting) -> None:
+        """Ignored outside a `track` step whose source is `hand`."""
+        guidance, state = self._loop.guidance, self.vehicle.state
+        if guidance.source is Source.HAND and (turn := turn_to_hand(sighting)) is not None:
+            since = exp_map(scale(vec(state["angular_velocity"]), -sighting.age_s))
+            guidance.point(multiply(multiply(quat(state["quaternion"]), since), quat(turn)))
+
+    def tune(self, values: Mapping[str, Value]) -> None:
+        self.settings.change(values)
+        self._loop.apply(self.settings)
+        self._note_settings(values)
+
+    def report_lateness(self, seconds: float) -> None:
+        """How late this tick began. A simulated vehicle waits for its controller, unharmed."""
+        if (
+            self._sortie
+            and not self.vehicle.simulated
+            and seconds > self.settings.failsafes.overrun_s
+        ):
+            self._sortie.give_up(Trouble.OVERRUN)
 
     def tick(self) -> None:
-        vehicle, guidance, controller = self.vehicle, self._guidance, self._controller
-        reference, command = guidance.reference, self._command
-        self.recording = self._in_flight
-        t = self._ticks / vehicle.rate_hz if self._in_flight else math.nan
-        trouble = run_tick(
-            guidance.head.base,
-            guidance.segments,
-            controller.base,
-            vehicle.state.base,
-            reference.base,
-            command.base,
-            vehicle.truth.base,
-            t,
-            self.row,
-        )
-        vehicle.advance(command, reference, t)
+        vehicle, loop, sortie = self.vehicle, self._loop, self._sortie
+        self.recording = sortie is not None
+        t = sortie.t if sortie else math.nan
+        trouble = loop.tick(t)
+        vehicle.advance(loop.command, loop.guidance.reference, t)
+        if vehicle.sighting is not None:
+            self.see_hand(vehicle.sighting)
 
         if vehicle.crash is not None and self.phase is not Phase.DISARMED:
-            self._warn(f"crashed: {vehicle.crash}")
-            self._finish("crashed")
-            self._stop()
-        elif self.phase is Phase.FLYING:
-            self._mission_time = guidance.head["played"]
-            if trouble:
-                self._warn(f"gave up: {describe_trouble(trouble, reference)}")
-                self.phase, self._task = Phase.LANDING, self._land()
-        next(self._task, None)
-        self._ticks += 1
-
-    def _arm(self) -> Task:
-        parked = new_record(COMMAND) if self.profile.published else self._loaded.parked
-        yield from self._wind_to(parked)
-        self.phase = Phase.ARMED
-
-    def _fly(self, opening: Task, plan: Plan) -> Task:
-        """`opening` plays the transit or, if there is none, the plan itself."""
-        yield from opening
-        if self.phase is Phase.TRANSIT:
-            self.phase = Phase.FLYING
-            yield from self._guidance.follow(plan)
-        self.mission_complete = True
-        if plan.ends_on_floor:
-            yield from self._shut_down()
+            if sortie:
+                sortie.tell("critical", "crashed", f"crashed: {vehicle.crash}")
+            self._end("crashed")
+        elif sortie is None:
+            next(self._ground_task, None)
         else:
-            self.phase = Phase.HOLDING
-
-    def _land(self) -> Task:
-        guidance, envelope = self._guidance, self.airframe.envelope
-        if guidance.mode >= Mode.NEAR:
-            yield from guidance.follow(
-                retreat_from(self.vehicle.state, guidance.reference, envelope)
-            )
-        else:
-            yield from guidance.brake()
-        if guidance.mode is not Mode.GROUND:
-            surroundings = self._loaded.surroundings.at(self._mission_time)
-            pitch = unwinding_pitch(
-                self._command, guidance.pose[3:], math.radians(self.airframe.gimbal_range_deg)
-            )
-            way_down = yield from search_way_down(guidance.pose, surroundings, pitch)
-            if way_down is None:
-                self._warn("no clear way down was found")
-                self.phase = Phase.HOLDING
-                return
-            yield from guidance.follow(landing_through(way_down, envelope))
-        yield from self._shut_down()
-
-    def _shut_down(self) -> Task:
-        while self._controller["support"] > 0:
-            yield
-        self._guidance.rest()
-        self.phase = Phase.UNWINDING
-        yield from self._unwind()
-
-    def _unwind(self) -> Task:
-        yield from self._wind_to(new_record(COMMAND))
-        self._finish(self._outcome)
-        self._stop()
-
-    def _wind_to(self, goal: Record) -> Task:
-        while not wind_toward(goal, self._command, self.vehicle.state, self._period):
-            yield
+            self.link.step(sortie, self.settings.failsafes, loop.period)
+            sortie.step(trouble)
+            self.mission_complete = sortie.mission_complete
+            if sortie.phase is Phase.DISARMED:
+                self._end()
 
     @property
     def _loaded(self) -> Assignment:
         assert self._assignment is not None
         return self._assignment
 
-    @property
-    def _outcome(self) -> Outcome:
-        return "completed" if self.mission_complete else "aborted"
-
     def _objection(self, command: str) -> str | None:
         if self.phase not in ACCEPTED_IN[command]:
             return f"Cannot {command} while the vehicle is {self.phase.spoken}."
-        if command == "arm" and self._assignment is None:
-            return "Cannot arm: the vehicle has no mission."
+        if command in ("arm", "reset") and self._assignment is None:
+            return f"Cannot {command}: the vehicle has no mission."
+        if command == "reset" and not self.vehicle.simulated:
+            return "Only a simulated vehicle can be reset."
+        if command == "jog" and not (
+            self._sortie and self._sortie.still and self._loop.guidance.mode is Mode.FREE
+        ):
+            return "Cannot jog until the vehicle hovers in free air."
+        if command == "point" and self._loop.guidance.source is not Source.API:
+            return "Cannot point: no `track` step is waiting for targets."
         return None
 
     def _require(self, command: str) -> None:
         if objection := self._objection(command):
             raise Refused(objection)
 
-    def _warn(self, event: str) -> None:
-        self._warnings.append(f"At t = {self._ticks / self.vehicle.rate_hz:.1f} s, {event}.")
+    def _flight(self, command: str) -> Sortie:
+        self._require(command)
+        assert self._sortie is not None
+        return self._sortie
+
+    def _wind(self, goal: Record, then: Phase) -> Task:
+        yield from wind_to(self._loop, goal)
+        self._ground_phase = then
+
+    def _note_settings(self, values: Mapping[str, Value]) -> None:
+        if self._sortie and values:
+            listed = ", ".join(f"{name} = {value}" for name, value in values.items())
+            self._sortie.tell("warning", "settings", f"the operator's settings were {listed}")
 
     def _stage(self) -> None:
         self.vehicle.stage(self._loaded.mission, self._loaded.standing)
-        self.mission_complete = False
-        self._stop()
+        self._end()
+        self.mission_complete, self._staged = False, True
 
     def _begin(self, transit: Plan | None) -> None:
-        plan, rate_hz = self._loaded.plan, self.vehicle.rate_hz
-        self._controller = new_controller(self.airframe, self.profile, rate_hz)
-        self._in_flight, self.report, self._warnings = True, None, []
-        self.phase = Phase.TRANSIT if transit else Phase.FLYING
-        self._task = self._fly(self._guidance.follow(transit or plan), plan)
-        # A transit ends with the first tick at or past its end; the next one is t = 0.
-        self._ticks = -math.ceil(transit.duration * rate_hz - 0.001) - 1 if transit else 0
-        self._mission_time = 0.0
+        self._loop.begin_flight(self._loaded.surroundings)
+        self._loop.apply(self.settings)
+        self._sortie = Sortie(self._loop, self._loaded, transit, self.notices.append)
+        self.report, self._staged = None, False
+        self._note_settings(self.settings.changes)
 
-    def _finish(self, outcome: Outcome) -> None:
-        if self._in_flight:
+    def _end(self, outcome: Outcome | None = None) -> None:
+        """Stop the rotors, and close the flight if there is one."""
+        if sortie := self._sortie:
             task = self.vehicle.task_results()
-            self.report = FlightReport(outcome=outcome, task=task, warnings=self._warnings)
-            self._in_flight = False
-
-    def _stop(self) -> None:
-        state = self.vehicle.state
-        self.phase, self._task = Phase.DISARMED, _IDLE
-        self._command["alpha"], self._command["beta"] = state["alpha"], state["beta"]
-        self._command["thrust"] = self._controller["support"] = 0
-        self._guidance.clear()
+            self.report = FlightReport(
+                outcome=outcome or sortie.outcome, task=task, warnings=sortie.warnings
+            )
+        self._sortie, self._ground_phase, self._ground_task = None, Phase.DISARMED, iter(())
+        loop, state = self._loop, self.vehicle.state
+        loop.command["alpha"], loop.command["beta"] = state["alpha"], state["beta"]
+        loop.command["thrust"] = loop.controller["support"] = 0
+        loop.guidance.clear()

@@ -9,6 +9,7 @@ class Phase(StrEnum):
     ARMED = "armed"
     TRANSIT = "transit"
     FLYING = "flying"
+    PAUSED = "paused"
     HOLDING = "holding"
     LANDING = "landing"
     UNWINDING = "unwinding"
@@ -23,13 +24,20 @@ class Refused(Exception):
 
 
 _MOVING = (Phase.TRANSIT, Phase.FLYING)
+ALOFT = (*_MOVING, Phase.PAUSED, Phase.HOLDING)
 
 ACCEPTED_IN: dict[str, tuple[Phase, ...]] = {
     "load": (Phase.DISARMED,),
+    "reset": (Phase.DISARMED,),
     "arm": (Phase.DISARMED,),
     "start": (Phase.ARMED,),
-    "hold": (*_MOVING, Phase.LANDING),
-    "land": (*_MOVING, Phase.HOLDING),
+    "pause": _MOVING,
+    "resume": (Phase.PAUSED,),
+    "hold": (*_MOVING, Phase.PAUSED, Phase.LANDING),
+    "jog": (Phase.HOLDING,),
+    "point": (Phase.FLYING,),
+    "land": ALOFT,
+    "abort": ALOFT,
     "disarm": (Phase.ARMING, Phase.ARMED),
     "kill": tuple(Phase),
 }

@@ -14,7 +14,7 @@ _RELEASE_S = 2.0
 _WITHDRAW_S = 3.0
 
 
-def retreat_from(state: Record, reference: Record, envelope: Envelope) -> Plan:
+def retreat_from(state: Record, reference: Record, envelope: Envelope, haste: float = 1.0) -> Plan:
     """Begins from the estimate along and about the contact's axis, so the load drops at once."""
     intent = reference["intent"]
     axis = np.array(intent["axis"])
@@ -25,9 +25,9 @@ def retreat_from(state: Record, reference: Record, envelope: Envelope) -> Plan:
     route.on_floor = False
     route.intend(**{name: intent[name] for name in intent.dtype.names})
     if intent["slack"]:
-        route.turn(axis, float(intent["slack"]), _RELEASE_S)
+        route.turn(axis, float(intent["slack"]), _RELEASE_S / haste)
     route.intend(mode=Mode.NEAR, slack=0)
-    route.move_to(position - axis * intent["retreat"], route.attitude, _WITHDRAW_S)
+    route.move_to(position - axis * intent["retreat"], route.attitude, _WITHDRAW_S / haste)
     route.intend(mode=Mode.FREE, target=-1, axis=0)
-    route.hold(0.5)
+    route.hold(0.1)
     return route.plan()

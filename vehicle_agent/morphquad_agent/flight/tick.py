@@ -3,8 +3,9 @@
 import math
 
 from morphquad_agent.control.controller import control
+from morphquad_agent.flight.failsafes import find_trouble
 from morphquad_agent.flight.playhead import play
-from morphquad_agent.flight.trouble import find_trouble
+from morphquad_agent.flight.steering import jog, point
 from morphquad_missions.compiled import Array, Cell, Record, compiled
 from morphquad_missions.vectors import store
 
@@ -13,7 +14,10 @@ from morphquad_missions.vectors import store
 def run_tick(
     head: Cell,
     segments: Record,
+    steering: Cell,
     controller: Cell,
+    watch: Cell,
+    hull: Array,
     state: Cell,
     reference: Cell,
     command: Cell,
@@ -24,9 +28,14 @@ def run_tick(
     """With no segments the rotors are stopped, and only the row is written. Returns a Trouble."""
     trouble = 0
     if len(segments):
-        play(head[0], segments, controller[0].body.period, reference[0])
+        period = controller[0].body.period
+        if steering[0].jogging:
+            jog(steering[0], period, reference[0])
+        else:
+            play(head[0], segments, period, reference[0])
+            point(steering[0], head[0].running, period, reference[0])
         control(controller[0], state[0], reference[0], command[0])
-        trouble = find_trouble(controller[0], reference[0], command[0])
+        trouble = find_trouble(watch[0], hull, controller[0], state[0], reference[0], command[0])
     _write_row(row, t, state[0], reference[0], command[0], truth[0], controller[0])
     return trouble
 

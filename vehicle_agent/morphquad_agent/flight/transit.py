@@ -40,6 +40,8 @@ def transit_to_start(
     height = max(height, pose[2] + _MARGIN_M)
     over = [np.array([*each[:2], height, *each[3:]]) for each in (pose, floor)]
     for leg in pairwise([pose, *over, aloft[0] if aloft else floor]):
+        if surroundings.to_fence(leg[1]) < 0:
+            raise Refused("Cannot start: the way to the mission's start leaves the geofence.")
         if not surroundings.can_move(*leg, _MARGIN_M, -math.inf):
             raise Refused(
                 "Cannot start: the scene blocks the way to the mission's start. "

@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+from morphquad_agent.flight.checklist import ChecklistItem
+from morphquad_agent.vision.pointing import Sighting
 from morphquad_missions.compiled import Array, Record
 from morphquad_missions.mission import Mission
 
@@ -15,6 +17,11 @@ class Vehicle(Protocol):
     """TRUTH, for the record only."""
     crash: str | None
     """Why the vehicle can fly no further, once that is known."""
+    sighting: Sighting | None
+    """A hand that the vehicle's own camera reported during the last period."""
+
+    def checklist(self) -> list[ChecklistItem]:
+        """This kind of vehicle's own conditions for arming."""
 
     def stage(self, mission: Mission, standing: Array) -> None:
         """Get ready for a mission, while disarmed. A simulated vehicle moves to `standing`."""

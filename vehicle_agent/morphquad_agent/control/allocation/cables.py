@@ -10,7 +10,7 @@ STOP_MARGIN_RAD = math.radians(15)
 # Stopping along the path takes about this long at the present rate.
 _BRAKING_S = 0.75
 # How far relief may lean a rotor.
-RELIEF_RAD = math.radians(35)
+RELIEF_RAD = math.radians(45)
 _SIDES = ((0, 3), (1, 2))
 
 
@@ -23,7 +23,7 @@ def _relief(body: Record, thrust: Array, alpha: float) -> float:
     if abs(wanted) <= usable or abs(math.cos(usable)) < 0.5:
         return 0.0
     needed = thrust[2] * math.tan(math.copysign(usable, wanted)) - thrust[0]
-    return clamp(needed, -body.weight / 8, body.weight / 8)
+    return clamp(needed, -body.weight / 5, body.weight / 5)
 
 
 @compiled

@@ -11,7 +11,7 @@ from morphquad_agent.vehicles.sim.assumptions import (
     WIND_VARIATION,
 )
 from morphquad_missions.compiled import Array, Record, compiled, record_type
-from morphquad_missions.disturbances import Disturbance, Impulse, Pull
+from morphquad_missions.disturbances import Disturbance, Impulse, Pull, VioLoss
 from morphquad_missions.quaternions import quat, rotate
 from morphquad_missions.rotations import unit
 from morphquad_missions.vectors import ZERO, Vec, add, add_scaled, cross, dot, scale, sub, vec
@@ -19,7 +19,7 @@ from morphquad_missions.vectors import ZERO, Vec, add, add_scaled, cross, dot, s
 # `point` is in the body frame. A jet has a `radius`; its `point` is in the world, or NaN to follow
 # the vehicle.
 DISTURBANCE = record_type(
-    start=1, end=1, ramp=1, force=3, torque=3, point=3, radius=1, sweep=3, period=1
+    start=1, end=1, ramp=1, force=3, torque=3, point=3, radius=1, sweep=3, period=1, blinding=1
 )
 
 
@@ -27,7 +27,9 @@ def disturbance_table(disturbances: Sequence[Disturbance]) -> Record:
     table = np.zeros(len(disturbances), DISTURBANCE)
     for row, item in zip(table, disturbances, strict=True):
         row["start"], row["end"] = item.start, item.start + (item.duration or math.inf)
-        if isinstance(item, Impulse):
+        if isinstance(item, VioLoss):
+            row["blinding"] = 1
+        elif isinstance(item, Impulse):
             row["force"], row["point"] = np.divide(item.impulse, item.duration), item.at
         elif isinstance(item, Pull):
             row["ramp"], row["force"], row["torque"] = item.ramp, item.force, item.torque
@@ -37,6 +39,14 @@ def disturbance_table(disturbances: Sequence[Disturbance]) -> Record:
             row["ramp"], row["radius"] = item.ramp, item.radius
             row["sweep"], row["period"] = item.sweep, item.period
     return table
+
+
+@compiled
+def camera_is_blind(table: Record, t: float) -> bool:
+    blind = False
+    for row in table:
+        blind |= row.blinding > 0 and row.start <= t < row.end
+    return blind
 
 
 @compiled

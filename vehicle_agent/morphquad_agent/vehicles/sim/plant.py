@@ -10,7 +10,7 @@ from morphquad_agent.vehicles.sim import assumptions
 from morphquad_agent.vehicles.sim.actuators import ACTUATORS, drive, quantised
 from morphquad_agent.vehicles.sim.aerodynamics import AIR, rotor_wrench
 from morphquad_agent.vehicles.sim.assumptions import CENTRE_OF_MASS_M
-from morphquad_agent.vehicles.sim.disturbances import disturbance_wrench
+from morphquad_agent.vehicles.sim.disturbances import camera_is_blind, disturbance_wrench
 from morphquad_agent.vehicles.sim.sensors import NOISE_COUNT, SENSORS, sense, take_frame
 from morphquad_agent.vehicles.sim.turbulence import next_gust
 from morphquad_missions.compiled import Array, Cell, Record, compiled, new_record, record_type
@@ -73,6 +73,7 @@ def before_step(
     """Set the world-frame `wrench` at the centre of mass for MuJoCo's next step."""
     plant = cell[0]
     actuators, air, dt = plant.actuators, plant.air, plant.dt
+    plant.sensors.blind = camera_is_blind(disturbances, t)
     drive(actuators, command[0], dt)
     # Momentum theory: power grows as thrust^1.5.
     for thrust in actuators.thrust:

@@ -31,6 +31,7 @@ SENSORS = record_type(
     frame_time=1,
     frame_pose=7,
     due=1,
+    blind=1,
 )
 
 
@@ -73,4 +74,4 @@ def sense(
         sensors.due = math.inf
     if now >= sensors.frames / VIO_RATE_HZ:
         take_frame(sensors, qpos, noise[6:])
-        sensors.due = sensors.time + VIO_DELAY_S
+        sensors.due = math.inf if sensors.blind else sensors.time + VIO_DELAY_S

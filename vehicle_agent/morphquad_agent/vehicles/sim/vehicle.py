@@ -6,9 +6,12 @@ import mujoco
 import numpy as np
 
 from morphquad_agent.airframe import Airframe
+from morphquad_agent.flight.checklist import ChecklistItem
+from morphquad_agent.flight.phases import Refused
 from morphquad_agent.signals import COMMAND, STATE, TRUTH
 from morphquad_agent.vehicles.sim.assumptions import IMU_RATE_HZ
 from morphquad_agent.vehicles.sim.disturbances import disturbance_table
+from morphquad_agent.vehicles.sim.hand import WavingHand
 from morphquad_agent.vehicles.sim.nail import Magnet
 from morphquad_agent.vehicles.sim.plant import (
     NOISE_WIDTH,
@@ -19,10 +22,13 @@ from morphquad_agent.vehicles.sim.plant import (
 )
 from morphquad_agent.vehicles.sim.referee import Referee
 from morphquad_agent.vehicles.sim.world import World
+from morphquad_agent.vision.pointing import Sighting
 from morphquad_missions.compiled import Array, Record, new_record
+from morphquad_missions.disturbances import Disturbance
 from morphquad_missions.mission import Mission
 from morphquad_missions.reference import REFERENCE
 from morphquad_missions.rotations import LEVEL
+from morphquad_missions.scene.hand import Hand
 from morphquad_missions.scene.layout import Layout
 from morphquad_missions.scene.wall import Wall
 from morphquad_missions.steps.perch import Perch
@@ -38,8 +44,11 @@ class SimVehicle:
         self.state = new_record(STATE)
         self.truth = new_record(TRUTH)
         self.crash: str | None = None
+        self.sighting: Sighting | None = None
         self._airframe = airframe
         self._seed = seed
+        self._time = math.nan
+        self._disturbances = disturbance_table(())
         # One IMU sample a step. A control rate that does not divide the IMU's gets shorter steps.
         substeps = math.ceil(IMU_RATE_HZ / rate_hz)
         self._dt = 1 / (rate_hz * substeps)
@@ -48,6 +57,24 @@ class SimVehicle:
         self.place(np.array([0.0, 0.0, airframe.leg_length_m]), LEVEL)
         # Compiles the physics now rather than in the first tick.
         self.advance(new_record(COMMAND), new_record(REFERENCE), math.nan)
+
+    def checklist(self) -> list[ChecklistItem]:
+        return []
+
+    def disturb(self, disturbance: Disturbance) -> None:
+        """Add a disturbance to the flight under way. Its `start` counts from now."""
+        if math.isnan(self._time):
+            raise Refused("A disturbance needs a flight under way.")
+        rows = disturbance_table([disturbance])
+        rows["start"] += self._time
+        rows["end"] += self._time
+        self._disturbances = np.concatenate(
+            [self._disturbances[self._disturbances["end"] > self._time], rows]
+        )
+
+    def calm(self) -> None:
+        """End every disturbance that has begun."""
+        self._disturbances = self._disturbances[~(self._disturbances["start"] <= self._time)]
 
     def stage(self, mission: Mission, standing: Array) -> None:
         if mission is not self._mission:
@@ -67,7 +94,12 @@ class SimVehicle:
         )
         self._referee = Referee(world, self._mission, self.plant["magnet"])
         self._magnet = self._foam and Magnet(world, self._airframe, self._foam)
-        self.crash = None
+        self._disturbances = disturbance_table(self._mission.disturbances if self._mission else ())
+        self.hand = self._hand and WavingHand(
+            self._hand, position, self._airframe.body_size_m[0] / 2, self._seed
+        )
+        self._time = math.nan
+        self.crash = self.sighting = None
         read_out(self.plant, self.history, self._qpos, self.state, self.truth)
 
     def advance(self, command: Record, reference: Record, mission_time: float) -> None:
@@ -89,6 +121,9 @@ class SimVehicle:
             )
             mujoco.mj_step(world.model, world.data)
             after_step(plant, self.history, qpos, self._qvel, noise, state, truth)
+        self._time = mission_time + 1 / self.rate_hz
+        if self.hand:
+            self.sighting = self.hand.watch(mission_time, qpos) if mission_time >= 0 else None
         if self._magnet:
             self._magnet.pull(self.plant["magnet"])
         self.crash = self.crash or self._referee.watch(reference)
@@ -100,7 +135,7 @@ class SimVehicle:
         self._mission = mission
         scene, steps = (mission.scene, mission.steps) if mission else ([], [])
         self.world = World(self._airframe, scene, self._dt, mission.tools if mission else ())
-        self._disturbances = disturbance_table(mission.disturbances if mission else ())
+        self._hand = next((item for item in scene if isinstance(item, Hand)), None)
         nailed = [step.wall for step in steps if isinstance(step, Perch) and step.nail]
         self._foam = Layout(scene).find(Wall, nailed[0], "wall") if nailed else None
         data = self.world.data

@@ -1,0 +1,78 @@
+"""What must hold before the vehicle is armed."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel
+
+from morphquad_agent.flight.assignment import Assignment
+from morphquad_missions.compiled import Record, as_floats
+from morphquad_missions.failsafes import Failsafes
+from morphquad_missions.rotations import tilt
+
+Grade = Literal["ok", "warning", "blocked"]
+
+_LEVEL_WITHIN_DEG = 10.0
+_STILL_BELOW_M_S = 0.2
+_ON_FLOOR_WITHIN_M = 0.15
+
+
+class ChecklistItem(BaseModel):
+    name: str
+    grade: Grade
+    detail: str
+
+
+def item(name: str, passes: bool, good: str, bad: str) -> ChecklistItem:
+    return ChecklistItem(
+        name=name, grade="ok" if passes else "blocked", detail=good if passes else bad
+    )
+
+
+def mission_item(assignment: Assignment | None) -> ChecklistItem:
+    name = assignment.mission.name if assignment else ""
+    return item("Mission", assignment is not None, name, "The vehicle has no mission.")
+
+
+def state_items(state: Record, assignment: Assignment, limits: Failsafes) -> list[ChecklistItem]:
+    pose = as_floats(state)[:7].copy()
+    degrees, speed = math.degrees(tilt(pose[3:])), float(np.linalg.norm(state["velocity"]))
+    height = pose[2] - assignment.standing[2]
+    standing = (
+        degrees < _LEVEL_WITHIN_DEG
+        and speed < _STILL_BELOW_M_S
+        and abs(height) < _ON_FLOOR_WITHIN_M
+    )
+    inside = assignment.surroundings.to_fence(pose) >= 0
+    return [
+        _vio_item(float(state["vio_age"]), limits),
+        item(
+            "Stance",
+            standing,
+            "Level and still on the floor.",
+            f"It is not standing level and still: tilt {degrees:.0f}°, speed {speed:.1f} m/s, "
+            f"{height:+.2f} m from the floor.",
+        ),
+        item(
+            "Geofence",
+            inside,
+            "None is set." if assignment.fence is None else "Inside.",
+            "The vehicle stands outside the geofence.",
+        ),
+        _battery_item(float(state["battery"]), float(assignment.battery_used[-1]), limits),
+    ]
+
+
+def _vio_item(age: float, limits: Failsafes) -> ChecklistItem:
+    if math.isnan(age):
+        return ChecklistItem(name="VIO", grade="warning", detail="Its age is not reported.")
+    return item("VIO", age <= limits.vio_lost_s, "Tracking.", "No recent VIO pose.")
+
+
+def _battery_item(left: float, needed: float, limits: Failsafes) -> ChecklistItem:
+    if math.isnan(left):
+        return ChecklistItem(name="Battery", grade="warning", detail="Its charge is not reported.")
+    needed += limits.battery_percent / 100
+    detail = f"{left:.0%} left, and {needed:.0%} needed with the reserve."
+    return item("Battery", left >= needed, detail, f"The battery has {detail}")

@@ -1,0 +1,128 @@
+"""Reasons, checked on every tick, to give up and land."""
+
+import math
+from enum import IntEnum
+
+from morphquad_agent.clearance.distance import room_in_fence
+from morphquad_agent.control.allocation.cables import running_out_of_cable
+from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_missions.failsafes import Failsafes
+from morphquad_missions.quaternions import inverse, log_map, multiply, quat, unrotate
+from morphquad_missions.reference import Mode
+from morphquad_missions.vectors import Vec, add_scaled, dot, norm, sub, vec
+
+_BLOCKED_S = 0.3
+_MISSED_S = 0.1
+# The estimate's noise must not trip a mission that the check let touch the fence.
+_FENCE_SLACK_M = 0.05
+
+# `error_limits` are for position, attitude, velocity and angular velocity, and `over` counts the
+# seconds for which each has been passed.
+WATCH = record_type(
+    error_limits=4, error_held=1, over=4, vio_lost=1, battery=1, fence=(2, 3), reach=1
+)
+
+
+class Trouble(IntEnum):
+    NONE = 0
+    VIO_LOST = 1
+    TRACKING = 2
+    GEOFENCE = 3
+    BATTERY = 4
+    CABLE = 5
+    VALVE_STUCK = 6
+    BOARD_STUCK = 7
+    NO_SURFACE = 8
+    OVERRUN = 9
+    LINK_LOST = 10
+
+
+_WORDS = {
+    Trouble.VIO_LOST: "VIO was lost",
+    Trouble.TRACKING: "the {error} error passed its limit",
+    Trouble.GEOFENCE: "the vehicle left the geofence",
+    Trouble.BATTERY: "the battery was low",
+    Trouble.CABLE: "a gimbal was running out of cable",
+    Trouble.VALVE_STUCK: "the valve did not turn with {limit:g} N·m",
+    Trouble.BOARD_STUCK: "the board did not move with {limit:g} N",
+    Trouble.NO_SURFACE: "the surface was not where the mission says",
+    Trouble.OVERRUN: "the control loop fell behind",
+    Trouble.LINK_LOST: "the ground link was lost",
+}
+_ERRORS = ("position", "attitude", "speed", "turn rate")
+
+
+def describe_trouble(trouble: Trouble, watch: Record, reference: Record) -> str:
+    error = _ERRORS[watch["over"].argmax()]
+    return _WORDS[trouble].format(error=error, limit=reference["intent"]["limit"])
+
+
+def set_limits(watch: Record, limits: Failsafes) -> None:
+    watch["error_limits"] = (
+        limits.position_error_m,
+        math.radians(limits.attitude_error_deg),
+        limits.speed_error_m_s,
+        math.radians(limits.turn_rate_error_deg_s),
+    )
+    watch["error_held"], watch["vio_lost"] = limits.error_held_s, limits.vio_lost_s
+    watch["battery"] = limits.battery_percent / 100
+
+
+@compiled
+def _across(error: Vec, axis: Vec, held: bool) -> float:
+    return norm(add_scaled(error, axis, -dot(error, axis)) if held else error)
+
+
+@compiled
+def _tracking_errors(state: Record, reference: Record) -> tuple[float, float, float, float]:
+    """Without the part that the task's own target may cause; the contact's checks watch that."""
+    mode, axis, attitude = reference.intent.mode, vec(reference.intent.axis), quat(state.quaternion)
+    turn = multiply(inverse(quat(reference.quaternion)), attitude)
+    omega = sub(vec(state.angular_velocity), unrotate(turn, vec(reference.angular_velocity)))
+    pushing, twisting = mode == Mode.PUSH.value, mode == Mode.TWIST.value
+    body_axis = unrotate(attitude, axis)
+    return (
+        _across(sub(vec(state.position), vec(reference.position)), axis, pushing),
+        _across(log_map(turn), body_axis, twisting),
+        _across(sub(vec(state.velocity), vec(reference.velocity)), axis, pushing),
+        _across(omega, body_axis, twisting),
+    )
+
+
+@compiled
+def find_trouble(
+    watch: Record,
+    hull: Array,
+    controller: Record,
+    state: Record,
+    reference: Record,
+    command: Record,
+) -> int:
+    """The most urgent Trouble. A channel that the vehicle lacks is NaN, and never trips."""
+    lost = False
+    for k, error in enumerate(_tracking_errors(state, reference)):
+        watch.over[k] = (
+            watch.over[k] + controller.body.period if error > watch.error_limits[k] else 0.0
+        )
+        lost |= watch.over[k] >= watch.error_held
+    if state.vio_age > watch.vio_lost:
+        return Trouble.VIO_LOST.value
+    if lost:
+        return Trouble.TRACKING.value
+    position, attitude = vec(state.position), quat(state.quaternion)
+    if room_in_fence(hull, watch.reach, position, attitude, watch.fence, 0.0) < -_FENCE_SLACK_M:
+        return Trouble.GEOFENCE.value
+    if state.battery < watch.battery:
+        return Trouble.BATTERY.value
+    # The published profiles measure none of the rest.
+    turn_rate = norm(vec(reference.angular_velocity))
+    if not controller.published and running_out_of_cable(
+        controller.allocator, controller.body, command, turn_rate
+    ):
+        return Trouble.CABLE.value
+    if controller.contact.missed > _MISSED_S:
+        return Trouble.NO_SURFACE.value
+    if controller.contact.blocked > _BLOCKED_S:
+        twisting = reference.intent.mode == Mode.TWIST.value
+        return Trouble.VALVE_STUCK.value if twisting else Trouble.BOARD_STUCK.value
+    return Trouble.NONE.value

@@ -1,0 +1,60 @@
+"""The records that one tick works on."""
+
+import numpy as np
+
+from morphquad_agent.airframe import Airframe
+from morphquad_agent.clearance.surroundings import Surroundings
+from morphquad_agent.control.controller import new_controller
+from morphquad_agent.control.parameters import gains_of
+from morphquad_agent.control.profiles import Profile
+from morphquad_agent.flight.failsafes import WATCH, set_limits
+from morphquad_agent.flight.guidance import Guidance
+from morphquad_agent.flight.settings import Settings
+from morphquad_agent.flight.tick import run_tick
+from morphquad_agent.signals import COMMAND
+from morphquad_agent.trace import COLUMNS
+from morphquad_missions.compiled import Record, new_record
+
+
+class LoopState:
+    def __init__(
+        self, airframe: Airframe, profile: Profile, rate_hz: float, state: Record, truth: Record
+    ) -> None:
+        self.airframe = airframe
+        self.period = 1 / rate_hz
+        self.state = state
+        self.command = new_record(COMMAND)
+        self.guidance = Guidance(self.period)
+        self.row = np.full(len(COLUMNS), np.nan)
+        self._truth = truth
+        self._profile = profile
+        self.begin_flight(Surroundings(airframe.solids(), ()))
+
+    def begin_flight(self, surroundings: Surroundings) -> None:
+        self.controller = new_controller(self.airframe, self._profile, 1 / self.period)
+        self.watch = new_record(WATCH, fence=surroundings.fence, reach=surroundings.reach)
+        self._hull = surroundings.hull
+
+    def apply(self, settings: Settings) -> None:
+        self.controller["gains"] = gains_of(
+            self.airframe.model_copy(update={"gains": settings.gains})
+        )
+        set_limits(self.watch, settings.failsafes)
+
+    def tick(self, t: float) -> int:
+        """Update the reference, the command and the row. Returns a Trouble."""
+        guidance = self.guidance
+        return run_tick(
+            guidance.head.base,
+            guidance.segments,
+            guidance.steering.base,
+            self.controller.base,
+            self.watch.base,
+            self._hull,
+            self.state.base,
+            guidance.reference.base,
+            self.command.base,
+            self._truth.base,
+            t,
+            self.row,
+        )

@@ -1,0 +1,94 @@
+"""Live changes to the reference: jogging, and pointing at a target."""
+
+from morphquad_missions.compiled import Record, compiled, record_type
+from morphquad_missions.quaternions import (
+    body_rates,
+    exp_map,
+    multiply,
+    normalized,
+    quat,
+    turn_between,
+)
+from morphquad_missions.vectors import ZERO, Vec, add_scaled, limit_norm, scale, store, sub, vec
+
+# Input that is not refreshed is dropped after 0.2 s, and the brakes need at most 0.1 s more.
+JOG_INPUT_S = 0.2
+JOG_STOP_S = 0.3
+_JOG_ACCELERATION = (1.5, 2.0)
+_JOG_BRAKING = (3.5, 4.0)
+
+TARGET_LOST_S = 0.5
+_POINTING_RAD_S = 7.0
+_POINTING_ACCELERATION_RAD_S2 = 6.0
+
+# While `jogging`, the plan is not played. `offset` is the rotation vector from the plan's attitude
+# to the reference's. `jog_left` and `target_left` are the seconds until those inputs expire.
+STEERING = record_type(
+    jogging=1,
+    velocity=3,
+    angular_velocity=3,
+    jog_left=1,
+    target=4,
+    target_left=1,
+    offset=3,
+    offset_rate=3,
+)
+
+
+@compiled
+def _toward(rate: Vec, wanted: Vec, limit: float, period: float) -> tuple[Vec, Vec]:
+    """The next rate, and the acceleration that leads to it."""
+    change = limit_norm(scale(sub(wanted, rate), 1 / period), limit)
+    return add_scaled(rate, change, period), change
+
+
+@compiled
+def jog(steering: Record, period: float, reference: Record) -> None:
+    steering.jog_left -= period
+    fresh = 1.0 if steering.jog_left > 0 else 0.0
+    linear, angular = _JOG_ACCELERATION if fresh else _JOG_BRAKING
+    wanted = scale(vec(steering.velocity), fresh)
+    velocity, acceleration = _toward(vec(reference.velocity), wanted, linear, period)
+    wanted = scale(vec(steering.angular_velocity), fresh)
+    omega, omega_change = _toward(vec(reference.angular_velocity), wanted, angular, period)
+
+    store(reference.position, add_scaled(vec(reference.position), velocity, period))
+    store(reference.velocity, velocity)
+    store(reference.acceleration, acceleration)
+    attitude = multiply(quat(reference.quaternion), exp_map(scale(omega, period)))
+    store(reference.quaternion, normalized(attitude))
+    store(reference.angular_velocity, omega)
+    store(reference.angular_acceleration, omega_change)
+
+
+@compiled
+def point(steering: Record, running: float, period: float, reference: Record) -> None:
+    """Turn a `track` step's still reference toward the target, or back at the step's end."""
+    intent = reference.intent
+    steering.target_left -= period
+    if intent.track_angle == 0:
+        store(steering.offset, ZERO)
+        store(steering.offset_rate, ZERO)
+        return
+    offset, rate, planned = (
+        vec(steering.offset),
+        vec(steering.offset_rate),
+        quat(reference.quaternion),
+    )
+    goal = offset
+    if running and intent.track_source == 0:
+        goal = ZERO
+    elif running and steering.target_left > 0:
+        goal = limit_norm(turn_between(planned, quat(steering.target)), intent.track_angle)
+
+    # Critically damped, with the rate and the acceleration limited.
+    wanted = limit_norm(scale(sub(goal, offset), _POINTING_RAD_S / 2), intent.track_rate)
+    change = limit_norm(
+        scale(sub(wanted, rate), 2 * _POINTING_RAD_S), _POINTING_ACCELERATION_RAD_S2
+    )
+    omega, omega_change = body_rates(offset, rate, change)
+    store(reference.quaternion, multiply(planned, exp_map(offset)))
+    store(reference.angular_velocity, omega)
+    store(reference.angular_acceleration, omega_change)
+    store(steering.offset, add_scaled(offset, rate, period))
+    store(steering.offset_rate, add_scaled(rate, change, period))
