@@ -13,6 +13,12 @@ from morphquad_agent.experiments.trials import Trial
 from morphquad_agent.simulation import simulate
 from morphquad_missions.compiled import Array
 from morphquad_missions.disturbances import Impulse
+from morphquad_missions.failsafes import Failsafes
+
+# The published method is judged on its control alone, so our failsafes must not cut it short.
+_NO_TRACKING_LIMITS = Failsafes(
+    position_error_m=100, attitude_error_deg=180, speed_error_m_s=50, turn_rate_error_deg_s=2000
+)
 
 _SIZING_TRIES = 7
 _SIZING_TOLERANCE = 0.03
@@ -64,7 +70,10 @@ def _fly_all(trials: Sequence[Trial], jobs: int) -> Iterator[Flown]:
 def fly(trial: Trial) -> Flown:
     if trial.sized_to:
         return [_fly_sized(trial, *trial.sized_to)], None
-    flight = simulate(trial.mission, profile=trial.profile, seed=trial.seed)
+    mission = trial.mission
+    if trial.profile != "default":
+        mission = mission.model_copy(update={"failsafes": _NO_TRACKING_LIMITS})
+    flight = simulate(mission, profile=trial.profile, seed=trial.seed)
     measured = [measure(trial, window, flight) for window in trial.windows]
     return measured, flight.columns if trial.plotted else None
 
