@@ -11,6 +11,14 @@ class StationError(Exception):
     """Its message says what is wrong and, where possible, what to do."""
 
 
+class Unauthorized(StationError):
+    """The credentials are wrong."""
+
+
+class Forbidden(StationError):
+    """The credentials are good, but not for this."""
+
+
 class NotFound(StationError):
     pass
 
@@ -34,7 +42,7 @@ class SavedMeanwhile(Conflict):
 
 
 class Busy(StationError):
-    """A queue is full."""
+    """A queue is full, or a rate limit has been reached."""
 
 
 class NoAnswer(StationError):

@@ -14,6 +14,7 @@ from urllib.parse import quote
 from morphquad_backend.accounts.token import server_token
 from morphquad_backend.errors import StationError
 from morphquad_backend.settings import Settings
+from morphquad_backend.tls import check_certificate
 
 if TYPE_CHECKING:
     from morphquad_agent.airframe import Airframe
@@ -25,6 +26,7 @@ class Server:
     """Listens from the moment it is made, so early clients wait instead of being refused."""
 
     def __init__(self, settings: Settings) -> None:
+        check_certificate(settings)
         self._socket = _listen(settings.host, settings.port)
         address, port = self._socket.getsockname()[:2]
         self.settings = settings.model_copy(update={"port": port})
@@ -33,8 +35,10 @@ class Server:
             self.token = server_token(settings)
         except OSError as error:
             raise StationError(f"cannot keep data in {settings.data}: {error.strerror}") from None
-        if not ip_address(address).is_loopback:
+        if not (settings.tls_cert or ip_address(address).is_loopback):
             logger.warning("Listening on %s without TLS: use a network you trust", address)
+        if ip_address(address).is_unspecified and not settings.allowed_hosts:
+            logger.warning("Other machines are refused until --allow-host names this one")
 
     def run(self, airframe: "Airframe", open_browser: bool) -> None:
         import uvicorn
@@ -45,7 +49,9 @@ class Server:
 
         station = Station.open(self.settings.data, self.token, airframe)
         config = uvicorn.Config(
-            create_app(station),
+            create_app(station, self.settings.host_names),
+            ssl_certfile=self.settings.tls_cert,
+            ssl_keyfile=self.settings.tls_key,
             log_level="warning",
             ws_max_size=protocol.MAX_MESSAGE_BYTES,
             ws_ping_interval=protocol.PING_INTERVAL_S,
@@ -53,7 +59,7 @@ class Server:
             ws_per_message_deflate=False,
             timeout_graceful_shutdown=3,
         )
-        link = f"{self.settings.local_url}/#token={quote(self.token, safe='')}"
+        link = f"{self.settings.page_url}/#token={quote(self.token, safe='')}"
         print(f"Flights are kept in {self.settings.data}\nSign in at {link}", flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()

@@ -2,12 +2,15 @@
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from morphquad_backend.errors import StationError
+
+LOOPBACK_NAMES = ("127.0.0.1", "::1", "localhost")
 
 
 class Settings(BaseSettings):
@@ -17,12 +20,48 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: int = Field(default=8760, ge=0, le=65535)
     token: str | None = Field(default=None, repr=False)
+    allowed_hosts: str = ""
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    ca: Path | None = None
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _bare_names(cls, given: str) -> str:
+        return " ".join(map(_host_name, given.replace(",", " ").split()))
+
+    @property
+    def host_names(self) -> set[str]:
+        """What a request may call the server."""
+        own = {self.host.lower()} - {"0.0.0.0", "::"}
+        return {*LOOPBACK_NAMES, *own, *self.allowed_hosts.split()}
+
+    @property
+    def page_url(self) -> str:
+        """A certificate is usually for the first allowed name, and not for loopback."""
+        names = self.allowed_hosts.split()
+        return self._url(names[0]) if self.tls_cert and names else self.local_url
 
     @property
     def local_url(self) -> str:
         """Where this machine reaches the server."""
-        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
-        return f"http://[{host}]:{self.port}" if ":" in host else f"http://{host}:{self.port}"
+        return self._url({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host))
+
+    def _url(self, host: str) -> str:
+        scheme = "https" if self.tls_cert else "http"
+        return (
+            f"{scheme}://[{host}]:{self.port}" if ":" in host else f"{scheme}://{host}:{self.port}"
+        )
+
+
+def _host_name(given: str) -> str:
+    """Accepts a pasted address too."""
+    if given.count(":") > 1 and "[" not in given and "/" not in given:
+        given = f"[{given}]"
+    name = urlsplit(given if "://" in given else f"//{given}").hostname
+    if not name or "*" in name:
+        raise ValueError(f"{given!r} is not a host's name or address")
+    return name.removesuffix(".")
 
 
 def load_settings(**options: Any) -> Settings:

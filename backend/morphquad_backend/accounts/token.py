@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from morphquad_agent.durable import replacing
 from morphquad_backend.errors import StationError
-from morphquad_backend.settings import Settings
+from morphquad_backend.settings import LOOPBACK_NAMES, Settings
 
 
 def server_token(settings: Settings) -> str:
@@ -22,7 +22,7 @@ def server_token(settings: Settings) -> str:
 
 def client_token(settings: Settings, server_url: str) -> str:
     """MORPHQUAD_TOKEN, else the data folder's, which is never sent to another machine."""
-    local = urlsplit(server_url).hostname in ("127.0.0.1", "::1", "localhost")
+    local = urlsplit(server_url).hostname in LOOPBACK_NAMES
     if (settings.token or local) and (token := _known_token(settings)):
         return token
     raise StationError(

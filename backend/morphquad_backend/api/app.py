@@ -1,5 +1,8 @@
 """Assembles the web application."""
 
+import asyncio
+from collections.abc import AsyncIterator, Collection
+from contextlib import asynccontextmanager
 from pathlib import Path
 
 from fastapi import FastAPI
@@ -7,8 +10,10 @@ from fastapi.responses import PlainTextResponse
 
 from morphquad_agent.version import software_version
 from morphquad_backend.api import (
+    accounts,
     authoring,
     flights,
+    leases,
     missions,
     rehearsals,
     session,
@@ -18,7 +23,9 @@ from morphquad_backend.api import (
 from morphquad_backend.api.guard import Guard
 from morphquad_backend.api.models.refusal import Refusal
 from morphquad_backend.api.refusals import add_refusals
+from morphquad_backend.api.roles import VIEWER
 from morphquad_backend.api.station import Station
+from morphquad_backend.settings import LOOPBACK_NAMES
 
 PAGE = Path(__file__).parent.parent / "static"
 
@@ -28,24 +35,34 @@ def create_api() -> FastAPI:
     app = FastAPI(
         title="MorphQuad ground control",
         version=software_version(),
-        openapi_url="/api/openapi.json",
-        # The interactive docs load scripts from another host.
-        docs_url=None,
-        redoc_url=None,
+        # Served below, with a role. The interactive docs would load scripts from another host.
+        openapi_url=None,
+        lifespan=_lifespan,
         generate_unique_id_function=lambda route: route.name,
         responses={"4XX": {"model": Refusal}, "504": {"model": Refusal}},
     )
-    for module in (session, missions, authoring, rehearsals, vehicles, flights):
+    for module in (session, accounts, leases, missions, authoring, rehearsals, vehicles, flights):
         app.include_router(module.router, prefix="/api")
     app.include_router(sockets.router)
+    describe = app.get("/api/openapi.json", include_in_schema=False, dependencies=[VIEWER])
+    describe(lambda: app.openapi())
     add_refusals(app)
     return app
 
 
-def create_app(station: Station) -> FastAPI:
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    refreshing = asyncio.create_task(app.state.station.access.keep_fresh())
+    try:
+        yield
+    finally:
+        refreshing.cancel()
+
+
+def create_app(station: Station, hosts: Collection[str] = LOOPBACK_NAMES) -> FastAPI:
     app = create_api()
     app.state.station = station
-    app.add_middleware(Guard, gate=station.gate)
+    app.add_middleware(Guard, gate=station.access.gate, hosts=hosts)
     if (PAGE / "index.html").exists():
         app.frontend("/", directory=PAGE)
     else:

@@ -7,6 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 
 from morphquad_backend.api.models.authoring import CheckedPlan, Converted, Stretch
 from morphquad_backend.api.models.base import MissionText
+from morphquad_backend.api.roles import OPERATOR, VIEWER
 from morphquad_backend.api.station import INTERNAL, TheStation
 from morphquad_backend.library import authoring
 
@@ -14,7 +15,7 @@ router = APIRouter(tags=[INTERNAL])
 _BINARY = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
-@router.post("/plan", response_model=CheckedPlan)
+@router.post("/plan", response_model=CheckedPlan, dependencies=[VIEWER])
 def plan(body: MissionText, station: TheStation) -> Response:
     """200 even if the check fails; 422 if the text cannot be planned."""
     answer = station.planner.run(authoring.checked_plan_json, body.text, station.airframe)
@@ -23,12 +24,16 @@ def plan(body: MissionText, station: TheStation) -> Response:
     return Response(answer, media_type="application/json")
 
 
-@router.post("/stretch")
+@router.post("/stretch", dependencies=[OPERATOR])
 def stretch(body: MissionText, station: TheStation) -> Stretch:
     return station.planner.run(authoring.stretch, body.text, station.airframe)
 
 
-@router.post("/convert", openapi_extra={"requestBody": {"required": True, "content": _BINARY}})
+@router.post(
+    "/convert",
+    openapi_extra={"requestBody": {"required": True, "content": _BINARY}},
+    dependencies=[OPERATOR],
+)
 async def convert(
     request: Request,
     station: TheStation,

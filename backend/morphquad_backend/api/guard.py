@@ -1,8 +1,11 @@
-"""Checks credentials, origin and size before any route sees a request."""
+"""Checks host, origin, credentials, rate and size before any route sees a request."""
 
+import asyncio
 import re
-from urllib.parse import urlsplit
+from collections.abc import Collection
+from contextlib import suppress
 
+from starlette import status
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
@@ -10,8 +13,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from morphquad_agent.link.protocol import LINK_PATH, MAX_MESSAGE_BYTES
 from morphquad_backend.accounts.gate import Gate
+from morphquad_backend.accounts.principal import Principal
+from morphquad_backend.accounts.throttle import Throttle
+from morphquad_backend.api.origins import check_host, check_origin
 from morphquad_backend.api.refusals import refuse
 
+REQUESTS_PER_S, REQUEST_BURST = 200, 600
+_COMMAND_ROUTE = re.compile(r"/api/vehicles/[^/]+/commands")
 MAX_BODY_BYTES = 64_000
 _MISSION_ROUTES = re.compile(
     r"/api/(plan|stretch|convert|rehearsals|missions(/[^/]+)?|vehicles/[^/]+/mission)"
@@ -28,49 +36,95 @@ _HEADERS = {
 class Guard:
     """Everything under /api is closed unless listed here, so a new route cannot be left open."""
 
-    def __init__(self, app: ASGIApp, gate: Gate) -> None:
+    def __init__(self, app: ASGIApp, gate: Gate, hosts: Collection[str]) -> None:
         self._app = app
         self._gate = gate
+        self._hosts = hosts
+        self._throttle = Throttle(REQUESTS_PER_S, REQUEST_BURST)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
+        connection, principal = HTTPConnection(scope), None
+        if scope["type"] == "http":
+            send = _with_headers(send)
         try:
-            if scope["path"].startswith("/api"):
-                self._authenticate(HTTPConnection(scope))
+            check_host(connection, self._hosts)
+            if (scope.get("method"), scope["path"]) == ("POST", "/api/session"):
+                check_origin(connection, by_cookie=False)
+                self._check_rate(connection.client.host if connection.client else "")
+            elif scope["path"].startswith("/api"):
+                connection.state.principal = principal = await self._authenticate(connection)
+                if not _never_limited(scope["path"], principal):
+                    self._check_rate(principal.holder)
             if scope["type"] == "http":
-                receive, send = _limited(scope, receive), _with_headers(send)
+                receive = _limited(scope, receive)
         except HTTPException as refusal:
             if scope["type"] == "websocket":
-                return await send({"type": "websocket.close", "code": 1008})
+                return await _close(send, status.WS_1008_POLICY_VIOLATION)
             return await refuse(refusal.status_code, refusal.detail)(scope, receive, send)
+        if scope["type"] == "websocket" and principal:
+            return await self._serve_socket(principal, scope, receive, send)
         await self._app(scope, receive, send)
 
-    def _authenticate(self, connection: HTTPConnection) -> None:
-        path, method = connection.scope["path"], connection.scope.get("method")
-        if (method, path) == ("POST", "/api/session"):
-            return
+    async def _authenticate(self, connection: HTTPConnection) -> Principal:
         scheme, _, token = connection.headers.get("authorization", "").partition(" ")
-        if scheme.lower() == "bearer":
-            if not self._gate.accepts_token(token.strip()):
-                raise HTTPException(401, "the token is wrong")
-            return
-        cookie = connection.cookies.get(self._gate.cookie_name, "")
-        if path == LINK_PATH or not self._gate.accepts_cookie(cookie):
-            raise HTTPException(401, "open the server's sign-in link, or send its token as Bearer")
-        # SameSite does not tell ports apart, and browsers send Origin with all but plain reads.
-        origin = connection.headers.get("origin")
-        if origin is None and method in ("GET", "HEAD"):
-            return
-        if _authority(origin) != connection.headers.get("host", "").lower():
-            raise HTTPException(403, "the request comes from another site's page")
+        is_link, by_token = connection.scope["path"] == LINK_PATH, scheme.lower() == "bearer"
+        if by_token:
+            principal = await self._gate.by_token(token.strip())
+            if principal is None:
+                raise HTTPException(401, "the token is wrong, or has been revoked")
+        else:
+            cookie = "" if is_link else connection.cookies.get(self._gate.cookie_name, "")
+            principal = await self._gate.by_cookie(cookie)
+            if principal is None:
+                raise HTTPException(401, "sign in, or send a token as Bearer")
+        check_origin(connection, by_cookie=not by_token)
+        return principal
+
+    def _check_rate(self, key: str) -> None:
+        if self._throttle.take(key):
+            raise HTTPException(429, f"over the limit of {REQUESTS_PER_S} requests a second")
+
+    async def _serve_socket(
+        self, principal: Principal, scope: Scope, receive: Receive, send: Send
+    ) -> None:
+        """Ends the socket as soon as its credential is revoked."""
+        if scope["path"] != LINK_PATH:
+            receive = _small_messages(receive, send)
+        revocation = asyncio.timeout(None)
+        try:
+            async with revocation:
+                with self._gate.connected(principal, lambda: revocation.reschedule(0)):
+                    await self._app(scope, receive, send)
+        except TimeoutError:
+            if not revocation.expired():
+                raise
+            await _close(send, status.WS_1008_POLICY_VIOLATION, "access has changed or ended")
 
 
-def _authority(origin: str | None) -> str | None:
-    try:
-        return urlsplit(origin or "").netloc.lower() or None
-    except ValueError:
-        return None
+def _never_limited(path: str, principal: Principal) -> bool:
+    """Commands are limited later, once it is known that they are not land, abort or kill."""
+    if path == LINK_PATH:
+        return principal.has("vehicle")
+    return principal.has("operator") and _COMMAND_ROUTE.fullmatch(path) is not None
+
+
+async def _close(send: Send, code: int, reason: str = "") -> None:
+    with suppress(OSError, RuntimeError):  # It has closed already.
+        await send({"type": "websocket.close", "code": code, "reason": reason})
+
+
+def _small_messages(receive: Receive, send: Send) -> Receive:
+    async def receiving() -> Message:
+        message = await receive()
+        if len(message.get("text") or message.get("bytes") or "") <= MAX_BODY_BYTES:
+            return message
+        code = status.WS_1009_MESSAGE_TOO_BIG
+        await _close(send, code, f"a message is over the limit of {MAX_BODY_BYTES:,} bytes")
+        return {"type": "websocket.disconnect", "code": code}
+
+    return receiving
 
 
 def _limited(scope: Scope, receive: Receive) -> Receive:

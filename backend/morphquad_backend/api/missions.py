@@ -17,6 +17,7 @@ from morphquad_backend.api.models.library import (
     Template,
     VersionListing,
 )
+from morphquad_backend.api.roles import OPERATOR, VIEWER
 from morphquad_backend.api.station import INTERNAL, TheStation
 from morphquad_backend.library.shipped import templates
 from morphquad_missions.schema import mission_schema
@@ -24,18 +25,18 @@ from morphquad_missions.schema import mission_schema
 router = APIRouter()
 
 
-@router.get("/mission-schema")
+@router.get("/mission-schema", dependencies=[VIEWER])
 def get_mission_schema() -> dict[str, Any]:
     """The JSON Schema of a mission file."""
     return mission_schema()
 
 
-@router.get("/templates", tags=[INTERNAL])
+@router.get("/templates", tags=[INTERNAL], dependencies=[VIEWER])
 def list_templates() -> list[Template]:
     return templates()
 
 
-@router.get("/missions", tags=[INTERNAL])
+@router.get("/missions", tags=[INTERNAL], dependencies=[VIEWER])
 def list_missions(
     station: TheStation,
     q: Annotated[str, Query(max_length=200, description="Words in the name or description")] = "",
@@ -45,48 +46,50 @@ def list_missions(
     return station.library.search(q, archived)
 
 
-@router.post("/missions", tags=[INTERNAL], status_code=201)
+@router.post("/missions", tags=[INTERNAL], status_code=201, dependencies=[OPERATOR])
 def create_mission(body: MissionText, station: TheStation) -> MissionDocument:
     """Unfinished work can be saved: the text need not be a valid mission."""
     return station.library.create(body.text)
 
 
-@router.get("/missions/{id}", tags=[INTERNAL])
+@router.get("/missions/{id}", tags=[INTERNAL], dependencies=[VIEWER])
 def get_mission(id: str, station: TheStation) -> MissionDocument:
     return station.library.get(id)
 
 
-@router.put("/missions/{id}", tags=[INTERNAL])
+@router.put("/missions/{id}", tags=[INTERNAL], dependencies=[OPERATOR])
 def save_mission(id: str, body: MissionSave, station: TheStation) -> MissionDocument:
     """Adds a version. 409 with `newer` if `base_version` is no longer the newest."""
     return station.library.save(id, body.text, body.base_version)
 
 
-@router.get("/missions/{id}/versions", tags=[INTERNAL])
+@router.get("/missions/{id}/versions", tags=[INTERNAL], dependencies=[VIEWER])
 def list_versions(id: str, station: TheStation) -> list[VersionListing]:
     """Newest first."""
     return station.library.history(id)
 
 
-@router.get("/missions/{id}/versions/{version}", tags=[INTERNAL])
+@router.get("/missions/{id}/versions/{version}", tags=[INTERNAL], dependencies=[VIEWER])
 def get_version(
     id: str, version: Annotated[int, Path(ge=1, le=MAX_VERSION)], station: TheStation
 ) -> MissionVersion:
     return station.library.version(id, version)
 
 
-@router.post("/missions/{id}/duplicate", tags=[INTERNAL], status_code=201)
+@router.post("/missions/{id}/duplicate", tags=[INTERNAL], status_code=201, dependencies=[OPERATOR])
 def duplicate_mission(id: str, station: TheStation) -> MissionDocument:
     return station.library.duplicate(id)
 
 
-@router.put("/missions/{id}/archived", tags=[INTERNAL])
+@router.put("/missions/{id}/archived", tags=[INTERNAL], dependencies=[OPERATOR])
 def archive_mission(id: str, body: Archiving, station: TheStation) -> MissionDocument:
     """Hides a mission from the list, or restores it. Nothing is deleted."""
     return station.library.set_archived(id, body.archived)
 
 
-@router.get("/missions/{id}/download", tags=[INTERNAL], response_class=Response)
+@router.get(
+    "/missions/{id}/download", tags=[INTERNAL], response_class=Response, dependencies=[VIEWER]
+)
 def download_mission(id: str, station: TheStation) -> Response:
     mission = station.library.get(id)
     stem = "-".join(re.findall(r"\w+", mission.name.lower()))[:60] or "mission"

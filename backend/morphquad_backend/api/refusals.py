@@ -14,6 +14,8 @@ from morphquad_backend.library.plan_view import problem_views
 from morphquad_missions.errors import MissionError
 
 _STATUS = {
+    errors.Unauthorized: 401,
+    errors.Forbidden: 403,
     errors.NotFound: 404,
     errors.Conflict: 409,
     errors.BadRequest: 422,

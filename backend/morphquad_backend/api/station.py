@@ -9,9 +9,10 @@ from fastapi import Depends
 from starlette.requests import HTTPConnection
 
 from morphquad_agent.airframe import Airframe
-from morphquad_backend.accounts.gate import Gate
+from morphquad_backend.accounts.access import Access
+from morphquad_backend.accounts.authority import Authority
 from morphquad_backend.archive.store import Archive
-from morphquad_backend.database.engine import open_database
+from morphquad_backend.database.engine import database_path, open_database
 from morphquad_backend.fleet.fleet import Fleet
 from morphquad_backend.library import authoring
 from morphquad_backend.library.plan_view import plan_view
@@ -29,7 +30,7 @@ PLANNER_NICENESS, SIMULATOR_NICENESS = 1, 5
 
 @dataclass(frozen=True)
 class Station:
-    gate: Gate
+    access: Access
     fleet: Fleet
     archive: Archive
     library: Library
@@ -41,12 +42,14 @@ class Station:
     def open(cls, data: Path, token: str, airframe: Airframe) -> Self:
         planner = Worker(partial(authoring.warm_up, data, airframe), PLANNER_NICENESS)
         simulator = Worker(partial(warm_simulator, data, airframe), SIMULATOR_NICENESS)
-        engine = open_database(data / "archive" / "index.sqlite")
+        engine = open_database(database_path(data))
         store = RehearsalStore(data / "rehearsals", engine)
+        access = Access(engine, token, lambda vehicle_id: _is_disarmed(fleet, vehicle_id))
+        fleet: Fleet = Fleet()
         planner.start()
         return cls(
-            gate=Gate(token),
-            fleet=Fleet(),
+            access=access,
+            fleet=fleet,
             archive=Archive(data / "archive", engine, lambda *job: planner.run(plan_view, *job)),
             library=Library(engine, planner),
             rehearsals=Rehearsals(store, planner, simulator, airframe),
@@ -54,9 +57,19 @@ class Station:
             airframe=airframe,
         )
 
+    @property
+    def authority(self) -> Authority:
+        return self.access.authority
+
     def close(self) -> None:
+        self.access.flush()
         self.rehearsals.close()
         self.planner.close()
+
+
+def _is_disarmed(fleet: Fleet, vehicle_id: str) -> bool:
+    telemetry = fleet.find(vehicle_id).view().telemetry
+    return telemetry is not None and "load" in telemetry.allowed
 
 
 async def _station(connection: HTTPConnection) -> Station:

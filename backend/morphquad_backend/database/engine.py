@@ -31,6 +31,10 @@ class UtcTime(TypeDecorator[datetime]):
         return value and value.replace(tzinfo=UTC)
 
 
+def database_path(data: Path) -> Path:
+    return data / "archive" / "index.sqlite"
+
+
 def open_database(path: Path) -> Engine:
     path.parent.mkdir(parents=True, exist_ok=True)
     engine = create_engine(URL.create("sqlite", database=str(path)))

@@ -1,0 +1,58 @@
+"""Where it is kept who commands each vehicle."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Protocol
+
+from sqlalchemy import Engine, delete, insert, select
+from sqlalchemy.orm import Session
+
+from morphquad_backend.accounts.tables import LeaseRow
+from morphquad_backend.database.writer import Writer
+
+
+@dataclass(frozen=True)
+class Lease:
+    name: str
+    holder: str
+    issuer: str | None
+    since: datetime
+
+
+class Leases(Protocol):
+    def get(self, vehicle_id: str) -> Lease | None:
+        """Called for every telemetry frame, so it must not block."""
+
+    def vehicles(self) -> list[str]:
+        """Those that have a commander."""
+
+    async def swap(self, vehicle_id: str, old: Lease | None, new: Lease | None) -> bool:
+        """Atomic. Does nothing and returns False unless the lease is still `old`."""
+
+
+class LocalLeases:
+    """For one server: decided in memory, and copied to the database to outlive a restart."""
+
+    def __init__(self, engine: Engine, writer: Writer) -> None:
+        self._writer = writer
+        with Session(engine) as db:
+            self._leases = {
+                row.vehicle_id: Lease(row.name, row.holder, row.issuer, row.since)
+                for row in db.scalars(select(LeaseRow))
+            }
+
+    def get(self, vehicle_id: str) -> Lease | None:
+        return self._leases.get(vehicle_id)
+
+    def vehicles(self) -> list[str]:
+        return list(self._leases)
+
+    async def swap(self, vehicle_id: str, old: Lease | None, new: Lease | None) -> bool:
+        if self._leases.get(vehicle_id) != old:
+            return False
+        self._leases.pop(vehicle_id, None)
+        self._writer.submit(delete(LeaseRow).filter_by(vehicle_id=vehicle_id))
+        if new:
+            self._leases[vehicle_id] = new
+            self._writer.submit(insert(LeaseRow).values(vehicle_id=vehicle_id, **asdict(new)))
+        return True
