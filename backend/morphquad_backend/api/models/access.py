@@ -11,7 +11,7 @@ from morphquad_backend.accounts.principal import Role, UserRole
 from morphquad_backend.api.models.base import RequestModel
 
 UserName = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._@-]{0,63}$")]
-Password = Annotated[str, Field(min_length=8, max_length=1024, repr=False)]
+Password = Annotated[str, Field(min_length=8, max_length=1024)]
 AuditResult = Literal["accepted", "refused", "unknown"]
 
 

@@ -2,39 +2,69 @@ import { Button, Code, TextField } from "@radix-ui/themes";
 import { useState } from "react";
 import logo from "../../ui/logo.svg";
 import { Notice } from "../../ui/Notice";
-import { useStore } from "../../ui/store";
+import { storedText, useStore } from "../../ui/store";
 import { session, signIn, tokenInLink } from "./session";
+
+const way = storedText("morphquad.signIn");
 
 export function SignIn() {
   const { error } = useStore(session);
-  const [typed, setTyped] = useState("");
-  const token = tokenInLink(typed.trim()) ?? typed.trim();
+  const byPassword = useStore(way) === "password";
+  const [name, setName] = useState("");
+  const [secret, setSecret] = useState("");
+  const [busy, setBusy] = useState(false);
+  const token = tokenInLink(secret.trim()) ?? secret.trim();
   return (
     <main className="sign-in">
       <form
         className="panel"
-        onSubmit={(event) => {
+        onSubmit={async (event) => {
           event.preventDefault();
-          void signIn(token);
+          setBusy(true);
+          await signIn(byPassword ? { name, password: secret } : { token });
+          setBusy(false);
         }}
       >
         <img src={logo} alt="" width={40} />
         <h1>MorphQuad ground control</h1>
-        <p className="muted">
-          Open the link that <Code>morphquad up</Code> printed, or paste it or its token here.
-        </p>
+        {byPassword ? (
+          <TextField.Root
+            aria-label="Name"
+            placeholder="Name"
+            autoComplete="username"
+            autoCapitalize="none"
+            autoFocus
+            value={name}
+            onChange={({ target }) => setName(target.value)}
+          />
+        ) : (
+          <p className="muted">
+            Open the link that <Code>morphquad up</Code> printed, or paste it or its token here.
+          </p>
+        )}
         <TextField.Root
           type="password"
-          aria-label="Token"
-          placeholder="Token or sign-in link"
-          autoComplete="off"
-          autoFocus
-          value={typed}
-          onChange={({ target }) => setTyped(target.value)}
+          aria-label={byPassword ? "Password" : "Token"}
+          placeholder={byPassword ? "Password" : "Token or sign-in link"}
+          autoComplete={byPassword ? "current-password" : "off"}
+          autoFocus={!byPassword}
+          value={secret}
+          onChange={({ target }) => setSecret(target.value)}
         />
         {error && <Notice kind="error">{error}</Notice>}
-        <Button type="submit" disabled={!token}>
+        <Button type="submit" disabled={busy || !(byPassword ? name && secret : token)}>
           Sign in
+        </Button>
+        <Button
+          type="button"
+          variant="ghost"
+          onClick={() => {
+            way.set(byPassword ? "" : "password");
+            setSecret("");
+            session.set({ ...session.get(), error: undefined });
+          }}
+        >
+          {byPassword ? "Use a link or token" : "Use a name and password"}
         </Button>
       </form>
     </main>

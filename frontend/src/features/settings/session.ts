@@ -1,18 +1,38 @@
 import { ApiError, get, messageOf, request, signedOut } from "../../api/http";
-import { createStore } from "../../ui/store";
+import type { Session } from "../../api/types";
+import { createStore, useStore } from "../../ui/store";
 
-export const session = createStore<{ state: "checking" | "open" | "closed"; error?: string }>({
-  state: "checking",
-});
+export const session = createStore<{
+  state: "checking" | "open" | "closed";
+  account?: Session;
+  error?: string;
+}>({ state: "checking" });
 
-export async function signIn(token: string): Promise<void> {
+/** Who is signed in. `holder` equals a vehicle's `commander.holder` when this page commands it. */
+export function useAccount() {
+  const { user = "", role = "viewer", holder = "" } = useStore(session).account ?? {};
+  const isAdmin = role === "admin";
+  return { user, role, holder, isAdmin, canOperate: isAdmin || role === "operator" };
+}
+
+export async function signIn(
+  credentials: { token: string } | { name: string; password: string },
+): Promise<void> {
   try {
-    await request("POST", "/session", { token });
+    const account = await request<Session>("POST", "/session", credentials);
+    const before = session.get().account;
+    // What the page has cached was fetched for someone else.
+    if (before && before.user !== account.user) return location.reload();
     signedOut.set(false);
-    session.set({ state: "open" });
+    session.set({ state: "open", account });
   } catch (error) {
-    session.set({ state: "closed", error: messageOf(error) });
+    session.set({ ...session.get(), state: "closed", error: messageOf(error) });
   }
+}
+
+export async function signOut(): Promise<void> {
+  await request("DELETE", "/session");
+  session.set({ state: "closed", account: session.get().account });
 }
 
 /** The token in a sign-in link, or in its fragment alone. */
@@ -30,15 +50,27 @@ function followLink(): boolean {
   const token = tokenInLink(location.hash);
   if (token === undefined) return false;
   history.replaceState(null, "", `${location.pathname}#/plan`);
-  void signIn(token);
+  void signIn({ token });
   return true;
+}
+
+const RECHECK_MS = 5000;
+
+/** Notices a changed role or an ended session, even while the page asks for nothing else. */
+async function recheck(): Promise<void> {
+  const before = session.get();
+  if (before.state !== "open" || signedOut.get()) return;
+  const account = await get<Session>("/session").catch(() => before.account);
+  const changed = JSON.stringify(account) !== JSON.stringify(before.account);
+  if (changed && session.get() === before) session.set({ state: "open", account });
 }
 
 export function startSession(): void {
   addEventListener("hashchange", followLink);
+  setInterval(recheck, RECHECK_MS);
   if (followLink()) return;
-  get("/session").then(
-    () => session.set({ state: "open" }),
+  get<Session>("/session").then(
+    (account) => session.set({ state: "open", account }),
     (error) => {
       const expected = error instanceof ApiError && error.status === 401;
       session.set({ state: "closed", error: expected ? undefined : messageOf(error) });
