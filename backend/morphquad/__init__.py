@@ -5,6 +5,7 @@ from morphquad._mission import Mission
 from morphquad._offline import check, simulate
 from morphquad._results import Finding, Flight, Report, Simulation, Summary
 from morphquad._station import Station
+from morphquad._vehicle import Vehicle
 
 __all__ = [
     "CheckFailed",
@@ -17,6 +18,7 @@ __all__ = [
     "Station",
     "StationError",
     "Summary",
+    "Vehicle",
     "check",
     "simulate",
 ]

@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 from morphquad._errors import public_errors
 from morphquad._mission import Mission
 from morphquad._results import Flight, flight_of
+from morphquad._vehicle import Vehicle
 from morphquad_backend import client
 from morphquad_backend.accounts.token import client_token
 from morphquad_backend.cli.options import server_url
@@ -28,15 +29,26 @@ class Station:
         """Loads the mission without arming. Waits up to `wait` seconds for a ready vehicle."""
         text = mission.to_yaml()
         with self._connected() as server:
-            server.load(client.wait_for_vehicle(server, vehicle, wait).id, text)
+            chosen = client.wait_for_vehicle(server, vehicle, wait).id
+            with server.commanding(chosen):
+                server.load(chosen, text)
 
     def fly(self, mission: Mission, *, vehicle: str | None = None, wait: float = 60) -> Flight:
         """Uploads, arms, flies and lands. Interrupting it does not stop a vehicle in the air."""
         text = mission.to_yaml()
         with self._connected() as server:
             chosen = client.wait_for_vehicle(server, vehicle, wait).id
-            loaded = server.load(chosen, text)
-            return flight_of(client.fly(server, chosen, loaded.hash, lambda _: None))
+            with server.commanding(chosen):
+                loaded = server.load(chosen, text)
+                return flight_of(client.fly(server, chosen, loaded.hash, lambda _: None))
+
+    @contextmanager
+    def control(self, vehicle: str | None = None, *, wait: float = 60) -> Iterator[Vehicle]:
+        """A connected vehicle, flying or not. Leaving the block frees it, and does not land it."""
+        with self._connected() as server:
+            chosen = client.wait_for_vehicle(server, vehicle, wait, "kill").id
+            with server.commanding(chosen):
+                yield Vehicle(server, chosen)
 
     def flights(self) -> list[Flight]:
         """The archive, newest first."""

@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import quote
 
 import httpx
 
+from morphquad_agent.flight.settings import Setting
 from morphquad_agent.link.telemetry import CommandName, Telemetry
 from morphquad_backend.api.models import base
 from morphquad_backend.api.models.flights import Flight, FlightListing
@@ -60,7 +61,24 @@ class Client:
         self, vehicle_id: str, name: CommandName, mission_hash: str | None = None
     ) -> CommandResult:
         body = CommandRequest(command=name, mission_hash=mission_hash).model_dump()
-        return CommandResult(**self._call("POST", f"/vehicles/{vehicle_id}/commands", json=body))
+        return self.request(vehicle_id, "commands", body)
+
+    def request(
+        self, vehicle_id: str, route: str, body: dict[str, Any], method: str = "POST"
+    ) -> CommandResult:
+        return CommandResult(**self._call(method, f"/vehicles/{vehicle_id}/{route}", json=body))
+
+    def settings(self, vehicle_id: str) -> list[Setting]:
+        return [Setting(**each) for each in self._call("GET", f"/vehicles/{vehicle_id}/settings")]
+
+    @contextmanager
+    def commanding(self, vehicle_id: str) -> Iterator[None]:
+        """Gives up, at the end, the lease that the first request inside takes."""
+        try:
+            yield
+        finally:
+            with suppress(StationError):  # It lapses anyway.
+                self._call("DELETE", f"/vehicles/{vehicle_id}/commander", raw=True, timeout=2)
 
     def flight(self, flight_id: str) -> Flight:
         return Flight(**self._call("GET", f"/flights/{flight_id}"))
@@ -99,8 +117,10 @@ def as_problem(view: base.Problem) -> Problem:
     return Problem(view.message, tuple(view.path), view.line, view.column, view.suggestion)
 
 
-def wait_for_vehicle(client: Client, name: str | None, wait_s: float) -> Vehicle:
-    """The named vehicle, or the only one, once it can take a mission."""
+def wait_for_vehicle(
+    client: Client, name: str | None, wait_s: float, action: str = "load"
+) -> Vehicle:
+    """The named vehicle, or the only one, once it would accept the action."""
     began = time.monotonic()
     while True:
         waited_s = time.monotonic() - began
@@ -114,7 +134,7 @@ def wait_for_vehicle(client: Client, name: str | None, wait_s: float) -> Vehicle
             names = ", ".join(vehicle.id for vehicle in found)
             raise StationError(f"several vehicles are connected ({names}); pick one with --vehicle")
         telemetry = found[0].telemetry if found else None
-        if telemetry and "load" in telemetry.allowed:
+        if telemetry and action in telemetry.allowed:
             return found[0]
         if waited_s >= wait_s:
             why = f"{found[0].id} is {telemetry.phase}" if telemetry else "none is connected"
@@ -127,7 +147,12 @@ def fly(
     client: Client, vehicle_id: str, mission_hash: str, report: Callable[[str], None]
 ) -> Flight:
     """Flies the loaded mission, lands if it ends in the air, and returns the archived flight."""
-    flight_id = _take_off(client, vehicle_id, mission_hash)
+    return follow(client, vehicle_id, take_off(client, vehicle_id, mission_hash), report)
+
+
+def follow(
+    client: Client, vehicle_id: str, flight_id: str, report: Callable[[str], None] = lambda _: None
+) -> Flight:
     phase = None
     for telemetry in _watch(client, vehicle_id):
         if telemetry.flight_id != flight_id or not telemetry.recording:
@@ -145,7 +170,7 @@ def fly(
     raise FlightFailed(f"flight {flight_id} is over but not archived; see the agent's log")
 
 
-def _take_off(client: Client, vehicle_id: str, mission_hash: str) -> str:
+def take_off(client: Client, vehicle_id: str, mission_hash: str) -> str:
     armed = client.command(vehicle_id, "arm")
     if not armed.accepted:
         raise FlightFailed(f"{vehicle_id} refused to arm: {armed.reason}")

@@ -10,6 +10,7 @@ from fastapi import APIRouter, Query, WebSocket, WebSocketDisconnect
 
 from morphquad_agent.link.protocol import LINK_PATH, TURNED_AWAY
 from morphquad_backend.api.models.live import VehicleFrame
+from morphquad_backend.api.roles import VIEWER, Agent
 from morphquad_backend.api.station import TheStation
 from morphquad_backend.errors import StationError
 from morphquad_backend.fleet.link import AgentLink
@@ -18,7 +19,7 @@ from morphquad_backend.fleet.viewers import Mailbox
 router = APIRouter()
 
 
-@router.websocket("/api/live")
+@router.websocket("/api/live", dependencies=[VIEWER])
 async def live(
     socket: WebSocket, station: TheStation, window: Annotated[int | None, Query(ge=1)] = None
 ) -> None:
@@ -42,11 +43,12 @@ async def live(
 
 
 @router.websocket(LINK_PATH)
-async def agent(socket: WebSocket, station: TheStation) -> None:
+async def agent(socket: WebSocket, principal: Agent, station: TheStation) -> None:
     await socket.accept()
     receive, send = partial(_receive, socket), partial(_send, socket)
+    link = AgentLink(station.fleet, station.archive, station.planner, receive, send)
     try:
-        await AgentLink(station.fleet, station.archive, station.planner, receive, send).serve()
+        await link.serve(partial(station.authority.admit, principal))
     except ConnectionError:
         pass
     except StationError as error:

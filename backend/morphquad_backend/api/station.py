@@ -45,7 +45,7 @@ class Station:
         engine = open_database(database_path(data))
         store = RehearsalStore(data / "rehearsals", engine)
         access = Access(engine, token, lambda vehicle_id: _is_disarmed(fleet, vehicle_id))
-        fleet: Fleet = Fleet()
+        fleet: Fleet = Fleet(access.authority.commander)
         planner.start()
         return cls(
             access=access,

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from morphquad_agent.durable import replacing
+from morphquad_agent.link.events import FlightEvent
 from morphquad_agent.metrics import Summary
 from morphquad_agent.recorder import FlightHeader, Record, Rows, by_name
 
@@ -27,7 +28,11 @@ class Samples(Protocol):
 
 
 def write_parquet(
-    path: Path, header: FlightHeader, chunks: Iterable[Rows], summary: Summary
+    path: Path,
+    header: FlightHeader,
+    chunks: Iterable[Rows],
+    summary: Summary,
+    events: Sequence[FlightEvent] = (),
 ) -> None:
     """The file describes itself, so it is of use without the index."""
     columns = header.columns
@@ -35,6 +40,7 @@ def write_parquet(
         "morphquad.format": str(FORMAT_VERSION),
         "morphquad.header": header.model_dump_json(),
         "morphquad.summary": summary.model_dump_json(),
+        "morphquad.events": f"[{','.join(event.model_dump_json() for event in events)}]",
     }
     schema = pa.schema([(name, pa.float64()) for name in columns], metadata=metadata)
     with (

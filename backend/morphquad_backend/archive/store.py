@@ -58,6 +58,8 @@ class Archive:
                 path.unlink(missing_ok=True)
                 return Held(archived=True)
             record = self._open_record(path) if path.exists() else Record.create(path, header)
+            if record.header.vehicle.name != header.vehicle.name:
+                raise BadRequest(f"flight {header.id} is another vehicle's")
             return Held(rows=record.count())
 
     def append(self, batch: Batch) -> Held:
@@ -77,7 +79,8 @@ class Archive:
                 raise BadRequest(f"the server holds {record.count()} rows, not {closed.rows}")
             flight = _describe(record.header, closed, _plan(record.header, self._view))
             chunks = record.chunks(ROW_GROUP)
-            write_parquet(self._parquet_path(flight.id), record.header, chunks, closed.summary)
+            path = self._parquet_path(flight.id)
+            write_parquet(path, record.header, chunks, closed.summary, flight.events)
             self.index.add(flight)
             record.path.unlink()
             return flight
@@ -129,6 +132,7 @@ def _describe(header: FlightHeader, closed: FlightClosed, plan: PlanView | None)
         summary=closed.summary,
         channels=channel_names(header.columns),
         plan=plan,
+        events=sorted(closed.events, key=lambda event: event.t),
         **header.vehicle.model_dump(exclude={"name"}),
     )
 

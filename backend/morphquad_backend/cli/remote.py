@@ -1,6 +1,6 @@
 """Commands that talk to a running server."""
 
-from contextlib import closing
+from contextlib import ExitStack, closing
 from typing import Annotated
 
 import typer
@@ -28,8 +28,12 @@ def fly(
     url = options.server_url(server or settings.local_url)
     with options.mission_text(mission) as text:
         parse_mission(text)  # A typo is reported at once, not after the wait.
-        with closing(client.Client(url, client_token(settings, url))) as station:
+        with (
+            closing(client.Client(url, client_token(settings, url))) as station,
+            ExitStack() as lease,
+        ):
             chosen = client.wait_for_vehicle(station, vehicle, wait)
+            lease.enter_context(station.commanding(chosen.id))
             try:
                 loaded = station.load(chosen.id, text)
             except FailedCheck as error:

@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -90,6 +91,12 @@ def agent(
     seed: options.SeedOption = 0,
     data: options.DataOption = None,
     speed: SpeedOption = 1.0,
+    camera: Annotated[
+        str | None, typer.Option(help="Track a hand in this camera or video file.")
+    ] = None,
+    camera_fov: Annotated[float, typer.Option(help="Degrees across the image.")] = 90.0,
+    fisheye: Annotated[bool, typer.Option("--fisheye", help="The lens is a fisheye.")] = False,
+    hand_model: Annotated[Path | None, typer.Option(help="A MediaPipe hand model.")] = None,
     stop_with_stdin: Annotated[bool, typer.Option(hidden=True)] = False,
 ) -> None:
     """Start a simulated vehicle alone, and connect it to a server."""
@@ -107,12 +114,17 @@ def agent(
     url = options.server_url(server or settings.local_url)
     token = client_token(settings, url)
     _check_vehicle(name, profile, speed)
+    if not 10 <= camera_fov <= (widest := 220 if fisheye else 170):
+        raise StationError(f"--camera-fov must be from 10 to {widest} for this lens")
 
     from morphquad_agent.link.connection import TurnedAway
     from morphquad_agent.runtime.logbook import LogbookInUse
-    from morphquad_agent.runtime.process import run_agent
+    from morphquad_agent.runtime.process import CameraChoice, run_agent
+    from morphquad_agent.vision.pointing import Camera
+    from morphquad_agent.vision.tracker import VisionError
     from morphquad_backend.workers.warming import warm_simulator
 
+    lens = Camera(camera_fov, fisheye=fisheye)
     frame = options.read_airframe(airframe)
     remark("Loading the flight code; the first start compiles it")
     warm_simulator(settings.data, frame)
@@ -126,8 +138,9 @@ def agent(
             seed=seed,
             records=settings.data / "vehicles" / name,
             speed=speed,
+            camera=None if camera is None else CameraChoice(camera, lens, hand_model),
         )
-    except TurnedAway as error:
+    except (TurnedAway, VisionError) as error:
         raise StationError(str(error)) from None
     except LogbookInUse as error:
         raise StationError(f"{error}; give this one another --name or --data") from None

@@ -2,9 +2,12 @@
 
 import asyncio
 import logging
+import math
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 
 from morphquad_agent.link import protocol
+from morphquad_agent.link.heartbeat import BEAT_PERIOD_S
 from morphquad_agent.link.protocol import Batch, FlightClosed, FlightOpened, Held, Upload
 from morphquad_backend.api.models.flights import FlightListing
 from morphquad_backend.api.models.live import FlightArchived
@@ -17,6 +20,8 @@ from morphquad_backend.workers.worker import Worker
 logger = logging.getLogger(__name__)
 
 HELLO_TIMEOUT_S = 10.0
+# Frames that waited longer than this in a stalled link must not pass for live ones.
+STALE_S = 0.5
 
 
 class AgentLink:
@@ -36,13 +41,21 @@ class AgentLink:
         self._receive = receive
         self._send = send
         self._uploads: asyncio.Queue[Upload] = asyncio.Queue(maxsize=1)
+        self._opened: str | None = None
+        self._echoed = -math.inf
+        self._to_echo: asyncio.Queue[float] = asyncio.Queue(maxsize=1)
 
-    async def serve(self) -> None:
-        """Ends with ConnectionError, or with a StationError that the agent should be told."""
+    async def serve(self, admit: Callable[[str], None]) -> None:
+        """Ends with ConnectionError, or with a StationError that the agent should be told.
+
+        `admit` raises unless the credentials may be the vehicle of that name.
+        """
         vehicle = await self._greet()
+        admit(vehicle.info.name)
         self._fleet.join(vehicle)
         # In its own task, so that the disk never delays telemetry or an acknowledgement.
-        storing = asyncio.create_task(self._store_uploads())
+        storing = asyncio.create_task(self._store_uploads(vehicle.info.name))
+        beating = asyncio.create_task(self._beat(vehicle))
         try:
             await self._send(protocol.Welcome().model_dump_json())
             while True:
@@ -52,6 +65,7 @@ class AgentLink:
                 await self._dispatch(vehicle, message)
         finally:
             storing.cancel()
+            beating.cancel()
             vehicle.on_disconnect()
             self._fleet.announce(vehicle)
 
@@ -84,7 +98,15 @@ class AgentLink:
         match message:
             case protocol.State():
                 vehicle.on_state(message)
-                self._fleet.announce(vehicle)
+                if (vehicle.age_s or 0) < STALE_S:
+                    self._fleet.announce(vehicle)
+                if message.clock - self._echoed >= BEAT_PERIOD_S and self._to_echo.empty():
+                    self._echoed = message.clock
+                    self._to_echo.put_nowait(message.clock)
+            case protocol.Tuned():
+                vehicle.settings = message.settings
+            case protocol.Alerts():
+                vehicle.alerts.hear(message.alerts)
             case protocol.Loaded():
                 vehicle.mission_text = message.text
             case protocol.Ack():
@@ -94,11 +116,26 @@ class AgentLink:
             case _:
                 await self._uploads.put(message)
 
-    async def _store_uploads(self) -> None:
+    async def _beat(self, vehicle: RemoteVehicle) -> None:
+        """Echoes the agent's clock, and tells viewers when it stops coming."""
+        with suppress(ConnectionError):
+            while True:
+                try:
+                    async with asyncio.timeout(BEAT_PERIOD_S * 2):
+                        clock = await self._to_echo.get()
+                except TimeoutError:
+                    if vehicle.notice_silence():
+                        self._fleet.announce(vehicle)
+                    continue
+                await self._send(protocol.Beat(clock=clock).model_dump_json())
+                if ids := vehicle.alerts.to_confirm():
+                    await self._send(protocol.Acknowledged(ids=ids).model_dump_json())
+
+    async def _store_uploads(self, name: str) -> None:
         while True:
             upload = await self._uploads.get()
             try:
-                held = await self._store(upload)
+                held = await self._store(upload, name)
             except Exception as error:
                 # The agent keeps its record and tries again.
                 expected = isinstance(error, StationError | OSError)
@@ -109,13 +146,19 @@ class AgentLink:
             except ConnectionError:
                 continue
 
-    async def _store(self, upload: Upload) -> Held:
+    async def _store(self, upload: Upload, name: str) -> Held:
         match upload:
             case FlightOpened():
-                return await asyncio.to_thread(self._archive.begin, upload.header)
+                if upload.header.vehicle.name != name:
+                    raise BadRequest(f"{name} cannot upload another vehicle's flight")
+                held = await asyncio.to_thread(self._archive.begin, upload.header)
+                self._opened = upload.header.id
+                return held
+            case _ if upload.flight_id != self._opened:
+                raise BadRequest(f"flight {upload.flight_id} is not open")
             case Batch():
                 return await asyncio.to_thread(self._archive.append, upload)
-            case FlightClosed():
+            case _:
                 # Viewers must hear of the flight even if the link drops meanwhile.
                 return await asyncio.shield(self._finish(upload))
 

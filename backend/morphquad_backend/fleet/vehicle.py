@@ -4,27 +4,36 @@ import asyncio
 import math
 import time
 from collections.abc import Awaitable, Callable
-from typing import TypeVar
+from typing import Any
 from uuid import uuid4
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.link.protocol import Ack, Command, Hello, Load, State, mission_hash
+from morphquad_agent.flight.settings import Setting
+from morphquad_agent.link import protocol
+from morphquad_agent.link.events import Alert
+from morphquad_agent.link.protocol import Ack, AnyRequest, Hello, State, mission_hash
 from morphquad_agent.link.telemetry import Telemetry
+from morphquad_backend.api.models.access import Commander
 from morphquad_backend.api.models.vehicles import (
     CommandRequest,
     CommandResult,
+    DisturbanceRequest,
+    JogRequest,
+    PointRequest,
+    SettingsRequest,
     Vehicle,
     VehicleMission,
 )
 from morphquad_backend.errors import Conflict, FailedCheck, NoAnswer, NotFound
-from morphquad_backend.library.authoring import check_text
+from morphquad_backend.fleet.alerts import AlertBoard
 from morphquad_backend.library.plan_view import plan_view
 from morphquad_backend.workers.worker import Worker
 
-T = TypeVar("T")
-
 COMMAND_LIFETIME_S = 1.0
 LOAD_LIFETIME_S = 60.0
+STREAM_LIFETIME_S = 0.2
+JOG_AFTER_SEEN_S = 0.5
+SILENT_AFTER_S = 1.0
 ACK_GRACE_S = 2.0
 # Far more than two clocks drift apart between frames.
 DRIFT_PER_FRAME_S = 1e-4
@@ -39,6 +48,9 @@ class RemoteVehicle:
         self.connected = True
         self.heard_at = time.monotonic()
         self.mission_text: str | None = None
+        self.settings: list[Setting] = []
+        self.alerts = AlertBoard()
+        self._silent = False
         self._airframe = Airframe.model_validate(hello.vehicle.airframe)
         self._send = send
         self._planner = planner
@@ -47,14 +59,24 @@ class RemoteVehicle:
         self._clock_offset = -math.inf
         self._waiting: list[tuple[str, asyncio.Future[Ack | None]]] = []
 
-    def view(self) -> Vehicle:
+    @property
+    def age_s(self) -> float | None:
+        """Leaves out the link's shortest delay, which the server cannot tell from clock offset."""
+        if self._telemetry is None:
+            return None
+        return max(0.0, time.monotonic() + self._clock_offset - self._telemetry.clock)
+
+    def view(self, commander: Commander | None = None) -> Vehicle:
         return Vehicle(
             id=self.info.name,
             simulated=self.info.simulated,
-            connected=self.connected,
+            connected=self.connected and not self._silent,
             profile=self.info.profile,
             software_version=self.info.software_version,
             telemetry=self._telemetry,
+            age_s=self.age_s,
+            alerts=self.alerts.shown,
+            commander=commander,
         )
 
     def on_state(self, state: State) -> None:
@@ -63,6 +85,14 @@ class RemoteVehicle:
         # rather than late. The least delayed recent frame is the best estimate.
         offset = state.clock - self.heard_at
         self._clock_offset = max(offset, self._clock_offset - DRIFT_PER_FRAME_S)
+        self._silent = self._silent and (self.age_s or 0) > SILENT_AFTER_S
+
+    def notice_silence(self) -> bool:
+        """Whether the vehicle has just come to count as lost, though its socket is open."""
+        if self._silent or (self.age_s or 0) <= SILENT_AFTER_S:
+            return False
+        self._lose()
+        return True
 
     def on_ack(self, ack: Ack) -> None:
         for request_id, answer in self._waiting:
@@ -71,6 +101,7 @@ class RemoteVehicle:
                 return
 
     def on_disconnect(self) -> None:
+        self._lose()
         self.connected = False
         for _, answer in self._waiting:
             if not answer.done():
@@ -81,39 +112,79 @@ class RemoteVehicle:
             raise NotFound(f"{self.info.name} holds no mission")
         return await self._plan(self.mission_text)
 
-    async def load(self, text: str) -> VehicleMission:
+    async def load(self, text: str, by: str | None = None) -> VehicleMission:
         mission = await self._plan(text)
-        request = Load(id=uuid4().hex, expires_at=self._expiry(LOAD_LIFETIME_S), text=text)
+        request = protocol.Load(**self._envelope(by, LOAD_LIFETIME_S), text=text)
+        refusal = f"{self.info.name} refused the mission:"
+        # Sent to a flying vehicle, megabytes of text could stand in front of a kill.
+        if self._flying:
+            raise Conflict(f"{refusal} Cannot load a mission until the vehicle is disarmed.")
         ack = await self._ask(request, LOAD_LIFETIME_S)
         if ack.reason is None:
             return mission
-        refusal = f"{self.info.name} refused the mission: {ack.reason}"
-        # The agent answers in words. The same check on its airframe gives the findings as data.
-        report = await self._work_out(check_text, text)
-        raise Conflict(refusal) if report.ok else FailedCheck(refusal, report)
+        refusal = f"{refusal} {ack.reason}"
+        raise FailedCheck(refusal, ack.check) if ack.check else Conflict(refusal)
 
-    async def command(self, request: CommandRequest) -> CommandResult:
-        command = Command(**request.model_dump(), expires_at=self._expiry(COMMAND_LIFETIME_S))
-        ack = await self._ask(command, COMMAND_LIFETIME_S)
-        return CommandResult(
-            id=ack.id, accepted=ack.reason is None, reason=ack.reason, flight_id=ack.flight_id
-        )
+    async def command(self, request: CommandRequest, by: str | None = None) -> CommandResult:
+        return await self._request(protocol.Command(**self._envelope(by) | dict(request)))
+
+    async def tune(self, request: SettingsRequest, by: str | None = None) -> CommandResult:
+        return await self._request(protocol.Tune(**self._envelope(by) | dict(request)))
+
+    async def disturb(self, request: DisturbanceRequest, by: str | None = None) -> CommandResult:
+        return await self._request(protocol.Disturb(**self._envelope(by) | dict(request)))
+
+    async def jog(self, request: JogRequest, by: str | None = None) -> CommandResult:
+        envelope = self._stream_envelope(by)
+        if request.seen_clock is not None:
+            seen_expiry = request.seen_clock + JOG_AFTER_SEEN_S
+            envelope["expires_at"] = min(envelope["expires_at"], seen_expiry)
+        jog = protocol.Jog(**envelope, linear=request.linear, angular=request.angular)
+        return await self._request(jog, STREAM_LIFETIME_S)
+
+    async def point(self, request: PointRequest, by: str | None = None) -> CommandResult:
+        point = protocol.Point(**self._stream_envelope(by), quaternion=request.quaternion)
+        return await self._request(point, STREAM_LIFETIME_S)
+
+    @property
+    def _flying(self) -> bool:
+        return self._telemetry is not None and self._telemetry.phase != "disarmed"
+
+    def _lose(self) -> None:
+        if self._flying and not self._silent:
+            words = f"The link to {self.info.name} was lost."
+            self.alerts.add(Alert(level="critical", code="link_down", message=words))
+        self._silent = True
 
     async def _plan(self, text: str) -> VehicleMission:
         if self._planned is None or self._planned.text != text:
-            plan = await self._work_out(plan_view, text)
+            plan = await asyncio.to_thread(self._planner.run, plan_view, text, self._airframe)
             self._planned = VehicleMission(hash=mission_hash(text), text=text, plan=plan)
         return self._planned
 
-    async def _work_out(self, job: Callable[[str, Airframe], T], text: str) -> T:
-        return await asyncio.to_thread(lambda: self._planner.run(job, text, self._airframe))
+    def _envelope(self, by: str | None, lifetime_s: float = COMMAND_LIFETIME_S) -> dict[str, Any]:
+        return {"id": uuid4().hex, "expires_at": self._expiry(lifetime_s), "by": by}
+
+    def _stream_envelope(self, by: str | None) -> dict[str, Any]:
+        """Commands are still tried on a silent link, but streams would pile up before them."""
+        if self._silent:
+            raise Conflict(f"{self.info.name} is not answering; nothing was sent or queued")
+        return self._envelope(by, STREAM_LIFETIME_S)
+
+    async def _request(
+        self, request: AnyRequest, lifetime_s: float = COMMAND_LIFETIME_S
+    ) -> CommandResult:
+        ack = await self._ask(request, lifetime_s)
+        return CommandResult(
+            id=ack.id, accepted=ack.reason is None, reason=ack.reason, flight_id=ack.flight_id
+        )
 
     def _expiry(self, lifetime_s: float) -> float:
         if not self.connected or self._telemetry is None:
             raise Conflict(f"{self.info.name} is not connected; nothing was sent or queued")
         return time.monotonic() + self._clock_offset + lifetime_s
 
-    async def _ask(self, request: Load | Command, lifetime_s: float) -> Ack:
+    async def _ask(self, request: AnyRequest, lifetime_s: float) -> Ack:
         answer: asyncio.Future[Ack | None] = asyncio.get_running_loop().create_future()
         self._waiting.append((request.id, answer))
         try:

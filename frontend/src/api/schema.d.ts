@@ -513,6 +513,110 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/vehicles/{id}/jog": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Jog
+         * @description Moves a holding vehicle for 0.2 s, or until the next jog.
+         */
+        post: operations["jog"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/vehicles/{id}/point": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Point
+         * @description The target of a `track` step whose source is `api`, for 0.5 s or until the next.
+         */
+        post: operations["point"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/vehicles/{id}/settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Settings
+         * @description Gains and failsafe limits, as the vehicle last reported them.
+         */
+        get: operations["list_settings"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /**
+         * Change Settings
+         * @description The vehicle refuses them all if one is unknown or out of range.
+         */
+        patch: operations["change_settings"];
+        trace?: never;
+    };
+    "/api/vehicles/{id}/disturbances": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Disturb
+         * @description Only for a simulated vehicle in flight. The `calm` command ends them.
+         */
+        post: operations["disturb"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/vehicles/{id}/alerts/acknowledge": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Acknowledge Alerts
+         * @description Clears them for every viewer. It needs neither the lease nor the link.
+         */
+        post: operations["acknowledge_alerts"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/flights": {
         parameters: {
             query?: never;
@@ -614,6 +718,60 @@ export interface paths {
 export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
+        /** Alert */
+        Alert: {
+            /**
+             * Id
+             * @description New each time it is raised
+             */
+            id: string;
+            /**
+             * Level
+             * @enum {string}
+             */
+            level: "info" | "warning" | "critical";
+            /** Code */
+            code: string;
+            /** Message */
+            message: string;
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /**
+             * T
+             * @description The flight's time, during one
+             */
+            t: number | null;
+        };
+        /** ChecklistItem */
+        ChecklistItem: {
+            /** Name */
+            name: string;
+            /**
+             * Grade
+             * @enum {string}
+             */
+            grade: "ok" | "warning" | "blocked";
+            /** Detail */
+            detail: string;
+        };
+        /** Commander */
+        Commander: {
+            /** Name */
+            name: string;
+            /**
+             * Holder
+             * @description Equals the session's `holder` when the command is yours
+             */
+            holder: string;
+            /**
+             * Since
+             * Format: date-time
+             */
+            since: string;
+        };
         /**
          * ErrorRange
          * @description A channel's newest value, and its extremes over every tick since the previous frame.
@@ -658,6 +816,26 @@ export interface components {
             samples: number;
             summary: components["schemas"]["Summary"];
         };
+        /**
+         * LoopTiming
+         * @description Over every control tick of the last second.
+         */
+        LoopTiming: {
+            /** Period S */
+            period_s: number;
+            /**
+             * Busy Mean S
+             * @description A simulated vehicle's includes its physics
+             */
+            busy_mean_s: number;
+            /** Busy Max S */
+            busy_max_s: number;
+            /**
+             * Late Max S
+             * @description Null in a simulation faster than real time
+             */
+            late_max_s: number | null;
+        };
         /** Pose */
         Pose: {
             /** Position */
@@ -677,9 +855,19 @@ export interface components {
                 number
             ];
         };
+        /** Progress */
+        Progress: {
+            /**
+             * Played S
+             * @description Stands still in transit, and when paused or landing
+             */
+            played_s: number;
+            /** Duration S */
+            duration_s: number;
+        };
         /**
          * Rmse
-         * @description Over every tick of the flight so far. An axis with no samples is null.
+         * @description Over every tick of some part of a flight. An axis with no samples is null.
          */
         Rmse: {
             /** Samples */
@@ -690,6 +878,11 @@ export interface components {
                 number | null,
                 number | null
             ];
+            /**
+             * Position Overall M
+             * @description Of the distance from the reference
+             */
+            position_overall_m: number | null;
             /** Attitude Deg */
             attitude_deg: number | null;
             /** Attitude Axes Deg */
@@ -732,13 +925,18 @@ export interface components {
         /** Telemetry */
         Telemetry: {
             /**
+             * Clock
+             * @description The agent's monotonic clock at this frame's newest tick
+             */
+            clock: number;
+            /**
              * Phase
-             * @description disarmed, arming, armed, transit, flying, holding, landing or unwinding
+             * @description disarmed, arming, armed, transit, flying, paused, holding, landing or unwinding
              */
             phase: string;
             /**
              * Allowed
-             * @description Commands that would be accepted now, and "load"
+             * @description What would be accepted now: commands, and load, jog, point and disturb. The checklist may still block arm
              */
             allowed: string[];
             /** Mission Hash */
@@ -765,6 +963,17 @@ export interface components {
              * @description Index of the current step, from 0
              */
             step: number | null;
+            progress: components["schemas"]["Progress"] | null;
+            /**
+             * Checklist
+             * @description Empty unless disarmed
+             */
+            checklist: components["schemas"]["ChecklistItem"][];
+            /**
+             * Settings Version
+             * @description Changes whenever the list of settings does
+             */
+            settings_version: number;
             pose: components["schemas"]["Pose"] | null;
             reference: components["schemas"]["Pose"] | null;
             /**
@@ -792,6 +1001,16 @@ export interface components {
                 number
             ] | null;
             /**
+             * Thrust Limit N
+             * @description Of each rotor
+             */
+            thrust_limit_n: number;
+            /**
+             * Gimbal Range
+             * @description Radians either way that the cables allow
+             */
+            gimbal_range: number;
+            /**
              * Outside Force N
              * @description Estimated, in the world frame
              */
@@ -814,6 +1033,11 @@ export interface components {
              * @description No pose has been fused for 0.3 s
              */
             vio_lost: boolean | null;
+            /** Vio Age S */
+            vio_age_s: number | null;
+            /** Link Round Trip S */
+            link_round_trip_s: number | null;
+            loop: components["schemas"]["LoopTiming"];
             /**
              * Battery
              * @description The share of charge left
@@ -828,6 +1052,10 @@ export interface components {
             };
             /** @description Of flight_id; final once recording is false */
             rmse: components["schemas"]["Rmse"] | null;
+            /** @description Of the current step so far */
+            rmse_step: components["schemas"]["Rmse"] | null;
+            /** @description Of the flight's last 5 s */
+            rmse_recent: components["schemas"]["Rmse"] | null;
         };
         /** Vehicle */
         Vehicle: {
@@ -848,6 +1076,18 @@ export interface components {
             /** Software Version */
             software_version: string;
             telemetry: components["schemas"]["Telemetry"] | null;
+            /**
+             * Age S
+             * @description Of the telemetry, when the server wrote this
+             */
+            age_s: number | null;
+            /**
+             * Alerts
+             * @description Unacknowledged: the most urgent first, then the newest
+             */
+            alerts: components["schemas"]["Alert"][];
+            /** @description Who holds the vehicle's lease */
+            commander: components["schemas"]["Commander"] | null;
         };
         /**
          * VehicleFrame
@@ -860,6 +1100,11 @@ export interface components {
              */
             type: "vehicle";
             vehicle: components["schemas"]["Vehicle"];
+        };
+        /** AcknowledgeRequest */
+        AcknowledgeRequest: {
+            /** Ids */
+            ids: string[];
         };
         /** Archiving */
         Archiving: {
@@ -957,7 +1202,7 @@ export interface components {
              * Command
              * @enum {string}
              */
-            command: "arm" | "start" | "hold" | "land" | "kill" | "disarm";
+            command: "arm" | "start" | "pause" | "resume" | "hold" | "abort" | "land" | "kill" | "disarm" | "reset" | "calm";
             /**
              * Mission Hash
              * @description Required by start
@@ -981,21 +1226,6 @@ export interface components {
              */
             flight_id: string | null;
         };
-        /** Commander */
-        Commander: {
-            /** Name */
-            name: string;
-            /**
-             * Holder
-             * @description Equals the session's `holder` when the command is yours
-             */
-            holder: string;
-            /**
-             * Since
-             * Format: date-time
-             */
-            since: string;
-        };
         /** Converted */
         Converted: {
             /**
@@ -1017,6 +1247,15 @@ export interface components {
              * @default []
              */
             names: string[];
+        };
+        /** DisturbanceRequest */
+        DisturbanceRequest: {
+            /**
+             * Id
+             * @description Sending an id again returns the first result and does nothing more
+             */
+            id?: string;
+            disturbance: components["schemas"]["LiveDisturbance"];
         };
         /** Edit */
         Edit: {
@@ -1149,6 +1388,44 @@ export interface components {
             channels: string[];
             /** @description As planned then; null if the server could not */
             plan: components["schemas"]["PlanView"] | null;
+            /**
+             * Events
+             * @description In the order of their times
+             * @default []
+             */
+            events: components["schemas"]["FlightEvent"][];
+        };
+        /** FlightEvent */
+        FlightEvent: {
+            /**
+             * T
+             * @description On the time axis of the flight's samples
+             */
+            t: number;
+            /**
+             * At
+             * Format: date-time
+             * @description By the vehicle's clock
+             */
+            at: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "command" | "alert" | "setting" | "link";
+            /**
+             * Level
+             * @default info
+             * @enum {string}
+             */
+            level: "info" | "warning" | "critical";
+            /**
+             * Code
+             * @description The command's name, the alert's code, link_down or link_up
+             */
+            code: string;
+            /** Message */
+            message: string;
         };
         /**
          * Gauge
@@ -1164,6 +1441,47 @@ export interface components {
              * @description Passing it is an error
              */
             limit: number;
+        };
+        /**
+         * Impulse
+         * @description A knock.
+         */
+        Impulse: {
+            /**
+             * Impulse
+             * @description East, north and up, in newton seconds.
+             */
+            impulse: [
+                number,
+                number,
+                number
+            ];
+            /**
+             * At
+             * @description Where it lands, in metres forward, left and up from the centre of mass.
+             * @default [
+             *       0,
+             *       0,
+             *       0
+             *     ]
+             */
+            at: [
+                number,
+                number,
+                number
+            ];
+            /**
+             * Start
+             * @description Seconds from the mission's start.
+             * @default 0
+             */
+            start: number;
+            /**
+             * Duration
+             * @description Seconds over which it is spread.
+             * @default 0.05
+             */
+            duration: number;
         };
         /** IssuedToken */
         IssuedToken: {
@@ -1187,6 +1505,45 @@ export interface components {
              */
             secret: string;
         };
+        /**
+         * JogRequest
+         * @description Shares of full speed. Repeat it about ten times a second, one request at a time.
+         */
+        JogRequest: {
+            /**
+             * Linear
+             * @description Forward, left and up from the heading
+             * @default [
+             *       0,
+             *       0,
+             *       0
+             *     ]
+             */
+            linear: [
+                number,
+                number,
+                number
+            ];
+            /**
+             * Angular
+             * @description About the body's x, y and z
+             * @default [
+             *       0,
+             *       0,
+             *       0
+             *     ]
+             */
+            angular: [
+                number,
+                number,
+                number
+            ];
+            /**
+             * Seen Clock
+             * @description The clock of the sender's newest telemetry. The jog expires 0.5 s after it
+             */
+            seen_clock?: number | null;
+        };
         /** LeaseRequest */
         LeaseRequest: {
             /**
@@ -1195,6 +1552,16 @@ export interface components {
              * @default false
              */
             takeover: boolean;
+        };
+        /**
+         * LiveDisturbance
+         * @description Exactly one, with the fields it has in a mission file. Its `start` counts from now.
+         */
+        LiveDisturbance: {
+            wind?: components["schemas"]["Wind"] | null;
+            impulse?: components["schemas"]["Impulse"] | null;
+            pull?: components["schemas"]["Pull"] | null;
+            vio_loss?: components["schemas"]["VioLoss"] | null;
         };
         /** MissionDocument */
         MissionDocument: {
@@ -1345,6 +1712,19 @@ export interface components {
             vehicle: components["schemas"]["VehicleShape"];
             geofence: components["schemas"]["FenceView"] | null;
         };
+        /** PointRequest */
+        PointRequest: {
+            /**
+             * Quaternion
+             * @description The target attitude: w, x, y, z; body to world
+             */
+            quaternion: [
+                number,
+                number,
+                number,
+                number
+            ];
+        };
         /**
          * PosePath
          * @description Thinned poses, as lists of equal length.
@@ -1387,6 +1767,57 @@ export interface components {
             column: number | null;
             /** Suggestion */
             suggestion: string | null;
+        };
+        /**
+         * Pull
+         * @description A steady force at the centre of mass, as from a tether, or a steady torque.
+         */
+        Pull: {
+            /**
+             * Start
+             * @description Seconds from the mission's start.
+             * @default 0
+             */
+            start: number;
+            /**
+             * Ramp
+             * @description Seconds over which it rises.
+             * @default 0
+             */
+            ramp: number;
+            /**
+             * Duration
+             * @description Seconds from `start` to its end. Left out, it never ends.
+             */
+            duration?: number | null;
+            /**
+             * Force
+             * @description East, north and up, in newtons.
+             * @default [
+             *       0,
+             *       0,
+             *       0
+             *     ]
+             */
+            force: [
+                number,
+                number,
+                number
+            ];
+            /**
+             * Torque
+             * @description About east, north and up, in newton metres.
+             * @default [
+             *       0,
+             *       0,
+             *       0
+             *     ]
+             */
+            torque: [
+                number,
+                number,
+                number
+            ];
         };
         /** Refusal */
         Refusal: {
@@ -1536,6 +1967,38 @@ export interface components {
             holder: string;
             /** Software Version */
             software_version: string;
+        };
+        /** Setting */
+        Setting: {
+            /** Name */
+            name: string;
+            /** Description */
+            description: string;
+            /** Value */
+            value: number | string;
+            /** Default */
+            default: number | string;
+            /** Low */
+            low?: number | null;
+            /** High */
+            high?: number | null;
+            /** Choices */
+            choices?: string[] | null;
+        };
+        /** SettingsRequest */
+        SettingsRequest: {
+            /**
+             * Id
+             * @description Sending an id again returns the first result and does nothing more
+             */
+            id?: string;
+            /**
+             * Values
+             * @description By name. All are changed, or none
+             */
+            values: {
+                [key: string]: number | string;
+            };
         };
         /** SignIn */
         SignIn: {
@@ -1757,6 +2220,95 @@ export interface components {
              * @description SHA-256 of the text, as in a flight's mission_hash
              */
             hash: string;
+        };
+        /**
+         * VioLoss
+         * @description The camera stops giving poses.
+         */
+        VioLoss: {
+            /**
+             * Start
+             * @description Seconds from the mission's start.
+             * @default 0
+             */
+            start: number;
+            /**
+             * Duration
+             * @description Seconds. Left out, it never returns.
+             */
+            duration?: number | null;
+        };
+        /**
+         * Wind
+         * @description A narrow turbulent jet, as from a leaf blower.
+         */
+        Wind: {
+            /**
+             * Start
+             * @description Seconds from the mission's start.
+             * @default 0
+             */
+            start: number;
+            /**
+             * Ramp
+             * @description Seconds over which it rises.
+             * @default 0
+             */
+            ramp: number;
+            /**
+             * Duration
+             * @description Seconds from `start` to its end. Left out, it never ends.
+             */
+            duration?: number | null;
+            /**
+             * Speed
+             * @description Metres a second.
+             */
+            speed: number;
+            /**
+             * Direction
+             * @description Where it blows to: east, north and up.
+             */
+            direction: [
+                number,
+                number,
+                number
+            ];
+            /**
+             * Through
+             * @description A point on the jet's axis, in metres. Left out, the jet follows the vehicle's centre.
+             */
+            through?: [
+                number,
+                number,
+                number
+            ] | null;
+            /**
+             * Radius
+             * @description Its half width, in metres.
+             * @default 0.08
+             */
+            radius: number;
+            /**
+             * Sweep
+             * @description How far the jet swings either way from its axis: east, north and up, in metres.
+             * @default [
+             *       0,
+             *       0,
+             *       0
+             *     ]
+             */
+            sweep: [
+                number,
+                number,
+                number
+            ];
+            /**
+             * Period
+             * @description Seconds for one swing there and back.
+             * @default 4
+             */
+            period: number;
         };
         /**
          * LiveMessage
@@ -3267,6 +3819,264 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["CommandResult"];
                 };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    jog: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["JogRequest"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CommandResult"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    point: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PointRequest"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CommandResult"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    list_settings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Setting"][];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    change_settings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SettingsRequest"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CommandResult"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    disturb: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DisturbanceRequest"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CommandResult"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    acknowledge_alerts: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["AcknowledgeRequest"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description Gateway Timeout */
             504: {

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections.abc import Awaitable
 from dataclasses import dataclass, field
 from uuid import uuid4
 
@@ -11,18 +12,21 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketExce
 from websockets.frames import Close, CloseCode
 
 from morphquad_agent.link import protocol
-from morphquad_agent.link.protocol import Batch, Command, Held, Hello, Load, Loaded, State, Upload
+from morphquad_agent.link.heartbeat import Heartbeat
+from morphquad_agent.link.protocol import Ack, Batch, Held, Hello, State, Upload
 from morphquad_agent.link.uploader import upload_forever
 from morphquad_agent.recorder import VehicleInfo
 from morphquad_agent.runtime.commander import Commander
+from morphquad_agent.runtime.inbox import STREAMS
 from morphquad_agent.runtime.logbook import Logbook
-from morphquad_agent.runtime.loop import LoadedMission
 from morphquad_agent.runtime.monitor import Monitor
 
 logger = logging.getLogger(__name__)
 
 FRAME_PERIOD_S = 1 / 30
 REDIAL_S = 0.5
+# A connection this silent is given up, since TCP would take far longer to retry it.
+SILENCE_S = 6.0
 
 
 class TurnedAway(Exception):
@@ -37,6 +41,7 @@ class Link:
     monitor: Monitor
     commander: Commander
     logbook: Logbook
+    heartbeat: Heartbeat
     _instance: str = field(default_factory=lambda: uuid4().hex)
     _was_welcomed: bool = False
     _last_trouble: str | None = None
@@ -47,6 +52,7 @@ class Link:
             try:
                 await self._connect_and_serve()
             except Exception as error:
+                self.heartbeat.lose()
                 while isinstance(error, ExceptionGroup):
                     error = error.exceptions[0]
                 refusal = _refusal(error)
@@ -101,7 +107,7 @@ class _Connection:
         self._socket = socket
         self._link = link
         self._held: asyncio.Queue[Held] = asyncio.Queue()
-        self._announced: LoadedMission | None = None
+        self._announced: dict[str, object] = {}
         self._publishing = asyncio.Lock()
 
     async def serve(self) -> None:
@@ -109,15 +115,23 @@ class _Connection:
             tasks.create_task(self._publish_forever())
             tasks.create_task(upload_forever(self._link.logbook, self._exchange))
             while True:
-                message = protocol.FROM_SERVER.validate_json(await self._socket.recv())
-                if isinstance(message, Held):
-                    self._held.put_nowait(message)
-                elif isinstance(message, Load | Command):
-                    tasks.create_task(self._answer(message))
+                async with asyncio.timeout(SILENCE_S):
+                    message = protocol.FROM_SERVER.validate_json(await self._socket.recv())
+                match message:
+                    case Held():
+                        self._held.put_nowait(message)
+                    case protocol.Beat():
+                        self._link.heartbeat.hear(message.clock, time.monotonic())
+                    case protocol.Acknowledged():
+                        self._link.monitor.journal.acknowledge(message.ids)
+                    case protocol.Request():
+                        answer = self._link.commander.handle(message)
+                        tasks.create_task(self._reply(answer, message.name not in STREAMS))
 
-    async def _answer(self, request: Load | Command) -> None:
-        ack = await self._link.commander.handle(request)
-        await self._publish()
+    async def _reply(self, answer: Awaitable[Ack], show_effect: bool) -> None:
+        ack = await answer
+        if show_effect:
+            await self._publish()
         await self._socket.send(ack.model_dump_json())
 
     async def _exchange(self, upload: Upload) -> Held:
@@ -132,13 +146,21 @@ class _Connection:
             await asyncio.sleep(FRAME_PERIOD_S - time.monotonic() % FRAME_PERIOD_S)
 
     async def _publish(self) -> None:
+        monitor = self._link.monitor
         async with self._publishing:
-            telemetry = self._link.monitor.take_frame()
+            telemetry = monitor.take_frame(self._link.heartbeat.round_trip_s(time.monotonic()))
             if telemetry is None:
                 return
-            mission = self._link.monitor.mission
-            if mission and mission is not self._announced:
-                self._announced = mission
-                await self._socket.send(Loaded(text=mission.text).model_dump_json())
+            mission, settings, alerts = monitor.mission, monitor.settings, monitor.journal.alerts
+            if mission and self._is_new("mission", mission):
+                await self._socket.send(protocol.Loaded(text=mission.text).model_dump_json())
+            if self._is_new("settings", settings):
+                await self._socket.send(protocol.Tuned(settings=list(settings)).model_dump_json())
+            if self._is_new("alerts", alerts):
+                await self._socket.send(protocol.Alerts(alerts=alerts).model_dump_json())
             state = State(clock=time.monotonic(), telemetry=telemetry)
             await self._socket.send(state.model_dump_json())
+
+    def _is_new(self, topic: str, value: object) -> bool:
+        known, self._announced[topic] = self._announced.get(topic), value
+        return value is not known

@@ -1,8 +1,10 @@
 """The messages between an agent and its server: JSON text, and binary batches of samples.
 
 The agent opens with Hello and the server answers Welcome. Then three exchanges share the socket:
-- State frames flow up. Loaded precedes the first frame that names a new mission.
-- Load and Command flow down, and each gets an Ack, after a State that shows its effect.
+- State frames flow up, and Beat echoes the clock of some. Loaded, Tuned and Alerts precede the
+  first frame after a change. An alert is repeated until it is Acknowledged.
+- Requests flow down, and each gets an Ack. Unless it is a Jog or a Point, a State that shows its
+  effect comes first.
 - FlightOpened, sample batches and FlightClosed flow up one at a time, and each gets a Held. The
   agent continues from the row that Held names, so an outage leaves no gap and no duplicate.
 """
@@ -14,12 +16,16 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, TypeAdapter
 
-from morphquad_agent.link.telemetry import CommandName, Telemetry, WireModel
+from morphquad_agent.checks.findings import CheckReport
+from morphquad_agent.flight.settings import Setting
+from morphquad_agent.link.events import MAX_ALERTS, MAX_FLIGHT_EVENTS, Alert, FlightEvent
+from morphquad_agent.link.inputs import LiveDisturbance, SettingValues, Shares
+from morphquad_agent.link.telemetry import CommandName, Quaternion, Telemetry, WireModel
 from morphquad_agent.metrics import Summary
 from morphquad_agent.recorder import FlightHeader, FlightId, VehicleInfo
 
 LINK_PATH = "/api/agent"
-LINK_VERSION = 1
+LINK_VERSION = 2
 # Room for the largest mission, escaped as JSON.
 MAX_MESSAGE_BYTES = 24_000_000
 PING_INTERVAL_S = 3.0
@@ -54,9 +60,35 @@ class Loaded(WireModel):
     text: str
 
 
+class Beat(WireModel):
+    type: Literal["beat"] = "beat"
+    clock: float
+
+
+class Tuned(WireModel):
+    type: Literal["tuned"] = "tuned"
+    settings: list[Setting]
+
+
+class Alerts(WireModel):
+    type: Literal["alerts"] = "alerts"
+    alerts: list[Alert] = Field(max_length=MAX_ALERTS)
+
+
+class Acknowledged(WireModel):
+    type: Literal["acknowledged"] = "acknowledged"
+    ids: list[str]
+
+
 class Request(WireModel):
+    type: str
     id: str
     expires_at: float = Field(description="On the agent's clock; refused after that")
+    by: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.type
 
 
 class Load(Request):
@@ -69,12 +101,38 @@ class Command(Request):
     command: CommandName
     mission_hash: str | None = None
 
+    @property
+    def name(self) -> str:
+        return self.command
+
+
+class Jog(Request):
+    type: Literal["jog"] = "jog"
+    linear: Shares
+    angular: Shares
+
+
+class Point(Request):
+    type: Literal["point"] = "point"
+    quaternion: Quaternion
+
+
+class Tune(Request):
+    type: Literal["tune"] = "tune"
+    values: SettingValues
+
+
+class Disturb(Request):
+    type: Literal["disturb"] = "disturb"
+    disturbance: LiveDisturbance
+
 
 class Ack(WireModel):
     type: Literal["ack"] = "ack"
     id: str
     reason: str | None = Field(default=None, description="Why it was refused; null if accepted")
     flight_id: FlightId | None = None
+    check: CheckReport | None = Field(default=None, description="Of a mission that failed it")
 
 
 class FlightOpened(WireModel):
@@ -87,6 +145,7 @@ class FlightClosed(WireModel):
     flight_id: FlightId
     rows: int = Field(ge=0)
     summary: Summary
+    events: list[FlightEvent] = Field(default=[], max_length=MAX_FLIGHT_EVENTS)
 
 
 class Held(WireModel):
@@ -121,8 +180,9 @@ class Batch:
 
 
 Upload = FlightOpened | Batch | FlightClosed
-AgentMessage = Hello | State | Loaded | Ack | FlightOpened | FlightClosed
-ServerMessage = Welcome | Load | Command | Held
+AnyRequest = Load | Command | Jog | Point | Tune | Disturb
+AgentMessage = Hello | State | Loaded | Tuned | Alerts | Ack | FlightOpened | FlightClosed
+ServerMessage = Welcome | Beat | Acknowledged | AnyRequest | Held
 FROM_AGENT: TypeAdapter[AgentMessage] = TypeAdapter(
     Annotated[AgentMessage, Field(discriminator="type")]
 )

@@ -4,10 +4,14 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from morphquad_agent.flight.checklist import ChecklistItem
+
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 PerRotor = tuple[float, float, float, float]
-CommandName = Literal["arm", "start", "hold", "land", "kill", "disarm"]
+CommandName = Literal[
+    "arm", "start", "pause", "resume", "hold", "abort", "land", "kill", "disarm", "reset", "calm"
+]
 ErrorChannel = Literal[
     "error_x_m",
     "error_y_m",
@@ -39,33 +43,61 @@ class ErrorRange(WireModel):
 
 
 class Rmse(WireModel):
-    """Over every tick of the flight so far. An axis with no samples is null."""
+    """Over every tick of some part of a flight. An axis with no samples is null."""
 
     samples: int
     position_m: tuple[float | None, float | None, float | None]
+    position_overall_m: float | None = Field(description="Of the distance from the reference")
     attitude_deg: float | None
     attitude_axes_deg: tuple[float | None, float | None, float | None]
 
 
+class LoopTiming(WireModel):
+    """Over every control tick of the last second."""
+
+    period_s: float
+    busy_mean_s: float = Field(description="A simulated vehicle's includes its physics")
+    busy_max_s: float
+    late_max_s: float | None = Field(description="Null in a simulation faster than real time")
+
+
+class Progress(WireModel):
+    played_s: float = Field(description="Stands still in transit, and when paused or landing")
+    duration_s: float
+
+
 class Telemetry(WireModel):
+    clock: float = Field(description="The agent's monotonic clock at this frame's newest tick")
     phase: str = Field(
-        description="disarmed, arming, armed, transit, flying, holding, landing or unwinding"
+        description="disarmed, arming, armed, transit, flying, paused, holding, landing or unwinding"
     )
-    allowed: list[str] = Field(description='Commands that would be accepted now, and "load"')
+    allowed: list[str] = Field(
+        description="What would be accepted now: commands, and load, jog, point and disturb. The checklist may still block arm"
+    )
     mission_hash: str | None
     mission_complete: bool
     flight_id: str | None = Field(description="The current flight, or the last until the next arm")
     recording: bool = Field(description="Whether that flight is still going on")
     t: float | None = Field(description="Seconds since the mission's start; negative in transit")
     step: int | None = Field(description="Index of the current step, from 0")
+    progress: Progress | None
+    checklist: list[ChecklistItem] = Field(description="Empty unless disarmed")
+    settings_version: int = Field(description="Changes whenever the list of settings does")
     pose: Pose | None
     reference: Pose | None
     alpha: PerRotor | None = Field(description="Gimbal angles in radians, unwrapped")
     beta: PerRotor | None
     thrust_n: PerRotor | None
+    thrust_limit_n: float = Field(description="Of each rotor")
+    gimbal_range: float = Field(description="Radians either way that the cables allow")
     outside_force_n: Vector | None = Field(description="Estimated, in the world frame")
     outside_torque_nm: Vector | None = Field(description="Estimated, in the body frame")
     vio_lost: bool | None = Field(description="No pose has been fused for 0.3 s")
+    vio_age_s: float | None
+    link_round_trip_s: float | None
+    loop: LoopTiming
     battery: float | None = Field(description="The share of charge left")
     errors: dict[ErrorChannel, ErrorRange] = Field(description="Absent channels are left out")
     rmse: Rmse | None = Field(description="Of flight_id; final once recording is false")
+    rmse_step: Rmse | None = Field(description="Of the current step so far")
+    rmse_recent: Rmse | None = Field(description="Of the flight's last 5 s")

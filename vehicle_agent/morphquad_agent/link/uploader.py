@@ -5,13 +5,14 @@ import logging
 from collections.abc import Awaitable, Callable
 
 from morphquad_agent.link.protocol import Batch, FlightClosed, FlightOpened, Held, Upload
-from morphquad_agent.recorder import Record
+from morphquad_agent.recorder import SAMPLE
+from morphquad_agent.runtime.entry import Entry
 from morphquad_agent.runtime.logbook import Logbook
 
 logger = logging.getLogger(__name__)
 
 # Small enough that a telemetry frame never waits long behind a batch.
-BATCH_BYTES = 256 * 1024
+BATCH_BYTES = 64 * 1024
 POLL_S = 0.1
 RETRY_S = 5.0
 
@@ -28,16 +29,16 @@ async def upload_forever(logbook: Logbook, exchange: Exchange) -> None:
         await asyncio.sleep(pause_s)
 
 
-async def upload(record: Record, logbook: Logbook, exchange: Exchange) -> str | None:
+async def upload(record: Entry, logbook: Logbook, exchange: Exchange) -> str | None:
     """Follows a record until the server has archived it. Returns what went wrong, if anything."""
     flight_id = record.header.id
-    limit = max(1, BATCH_BYTES // record.row_bytes)
+    limit = max(1, BATCH_BYTES // (SAMPLE.itemsize * len(record.header.columns)))
     held = await exchange(FlightOpened(header=record.header))
     while not held.archived:
         if held.error:
             return held.error
         # Asked before reading: once there is a summary, an empty read is the true end.
-        summary = logbook.summary(record)
+        summary = record.summary
         try:
             rows = await asyncio.to_thread(record.read, held.rows, limit)
         except OSError as error:
@@ -46,7 +47,9 @@ async def upload(record: Record, logbook: Logbook, exchange: Exchange) -> str | 
             held = await exchange(Batch(flight_id, held.rows, rows.tobytes()))
         elif summary:
             held = await exchange(
-                FlightClosed(flight_id=flight_id, rows=held.rows, summary=summary)
+                FlightClosed(
+                    flight_id=flight_id, rows=held.rows, summary=summary, events=record.events
+                )
             )
         if len(rows) < limit and not summary:
             await asyncio.sleep(POLL_S)

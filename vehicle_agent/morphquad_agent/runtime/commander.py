@@ -2,17 +2,32 @@
 
 import asyncio
 import logging
+from collections.abc import Callable
 from datetime import UTC, datetime
+from functools import partial
 from uuid import uuid4
 
 from morphquad_agent.checks.check import judge
 from morphquad_agent.checks.survey import Survey
 from morphquad_agent.flight.autopilot import Autopilot
 from morphquad_agent.flight.phases import Refused
-from morphquad_agent.link.protocol import Ack, Command, Load, mission_hash
+from morphquad_agent.link.protocol import (
+    Ack,
+    AnyRequest,
+    Command,
+    Disturb,
+    Jog,
+    Load,
+    Point,
+    Tune,
+    mission_hash,
+)
 from morphquad_agent.recorder import FlightHeader, VehicleInfo
-from morphquad_agent.runtime.loop import ControlLoop, LoadedMission
+from morphquad_agent.runtime.handover import LoadedMission
+from morphquad_agent.runtime.inbox import STREAMS, Order
+from morphquad_agent.runtime.loop import ControlLoop
 from morphquad_agent.trace import COLUMNS
+from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 from morphquad_missions.errors import MissionError
 from morphquad_missions.reader import parse_mission
 
@@ -31,33 +46,84 @@ class Commander:
         self._seen: dict[str, tuple[str, asyncio.Task[Ack]]] = {}
         self._loading = False
 
-    async def handle(self, request: Load | Command) -> Ack:
-        name = request.command if isinstance(request, Command) else "load"
+    def handle(self, request: AnyRequest) -> "asyncio.Future[Ack]":
+        """Requests reach the loop in the order of these calls, apart from a mission."""
+        if request.name in STREAMS:
+            return asyncio.create_task(self._answer(request))
         if request.id not in self._seen:
-            self._seen[request.id] = (name, asyncio.create_task(self._carry_out(request)))
+            self._seen[request.id] = (request.name, asyncio.create_task(self._answer(request)))
             if len(self._seen) > REMEMBERED_REQUESTS:
                 del self._seen[next(iter(self._seen))]
         first_name, task = self._seen[request.id]
-        if name != first_name:
-            return Ack(id=request.id, reason=f"This id was already used for {first_name}.")
-        return await asyncio.shield(task)
+        if request.name != first_name:
+            reused = Ack(id=request.id, reason=f"This id was already used for {first_name}.")
+            return asyncio.create_task(asyncio.sleep(0, reused))
+        return asyncio.shield(task)
 
-    async def _carry_out(self, request: Load | Command) -> Ack:
+    async def _answer(self, request: AnyRequest) -> Ack:
         try:
             if isinstance(request, Load):
-                await self._load(request)
-                return Ack(id=request.id)
-            if request.command == "arm" and self._loading:
-                raise Refused("Cannot arm while a mission is being loaded.")
-            flight_id = await asyncio.wrap_future(self._loop.command(request, self._new_header))
-            return Ack(id=request.id, flight_id=flight_id)
+                return await self._load(request)
+            return await self._order(request, self._action(request))
         except (Refused, MissionError) as refusal:
             return Ack(id=request.id, reason=str(refusal))
         except Exception as error:
             logger.exception("A request failed")
             return Ack(id=request.id, reason=f"The agent failed: {error!r}")
 
-    async def _load(self, request: Load) -> None:
+    async def _order(self, request: AnyRequest, act: Callable[[], None]) -> Ack:
+        words = request.name.capitalize()
+        if isinstance(request, Disturb):
+            chosen = request.disturbance.chosen
+            words += f" with {chosen.kind} {chosen.model_dump_json(exclude_defaults=True)}"
+        if request.by:
+            words += f" by {request.by}"
+        done = self._loop.inbox.put(Order(request.name, act, request.expires_at, words))
+        return Ack(id=request.id, flight_id=await asyncio.wrap_future(done))
+
+    def _action(self, request: Command | Jog | Point | Tune | Disturb) -> Callable[[], None]:
+        autopilot = self._autopilot
+        match request:
+            case Jog():
+                return partial(autopilot.jog, request.linear, request.angular)
+            case Point():
+                return partial(autopilot.point, request.quaternion)
+            case Tune():
+                return partial(autopilot.tune, request.values)
+            case Disturb():
+                return partial(self._simulator().disturb, request.disturbance.chosen)
+            case Command(command="calm"):
+                return self._simulator().calm
+            case Command(command="start"):
+                return self._start(request)
+            case Command(command="arm") if self._loading:
+                raise Refused("Cannot arm while a mission is being loaded.")
+        action: Callable[[], None] = getattr(autopilot, request.name)
+        return action
+
+    def _simulator(self) -> SimVehicle:
+        if not isinstance(vehicle := self._autopilot.vehicle, SimVehicle):
+            raise Refused("Only a simulated vehicle has disturbances.")
+        return vehicle
+
+    def _start(self, command: Command) -> Callable[[], None]:
+        if (mission := self._loop.mission) is None:
+            raise Refused("Cannot start: the vehicle has no mission.")
+        if command.mission_hash is None:
+            raise Refused("Cannot start without the hash of the mission to fly.")
+        if command.mission_hash != mission.hash:
+            raise Refused("Cannot start: the vehicle now holds a different mission.")
+        header = FlightHeader(
+            id=uuid4().hex,
+            started_at=datetime.now(UTC),
+            vehicle=self._vehicle,
+            mission_name=mission.name,
+            mission_text=mission.text,
+            columns=COLUMNS,
+        )
+        return partial(self._loop.start, header, mission)
+
+    async def _load(self, request: Load) -> Ack:
         # Planning competes with the control loop for the interpreter, so never do it while armed.
         if not self._loop.disarmed:
             raise Refused("Cannot load a mission until the vehicle is disarmed.")
@@ -69,18 +135,10 @@ class Commander:
             assignment = await asyncio.to_thread(self._autopilot.prepare, mission)
             report = await asyncio.to_thread(judge, Survey(assignment, self._autopilot.airframe))
             if not report.ok:
-                raise Refused(f"The mission failed its check:\n{report}")
-            loaded = LoadedMission(mission.name, request.text, mission_hash(request.text))
-            await asyncio.wrap_future(self._loop.load(assignment, loaded, request.expires_at))
+                reason = f"The mission failed its check:\n{report}"
+                return Ack(id=request.id, reason=reason, check=report)
+            digest, duration_s = mission_hash(request.text), assignment.plan.duration
+            loaded = LoadedMission(mission.name, request.text, digest, duration_s)
+            return await self._order(request, partial(self._loop.load, assignment, loaded))
         finally:
             self._loading = False
-
-    def _new_header(self, mission: LoadedMission) -> FlightHeader:
-        return FlightHeader(
-            id=uuid4().hex,
-            started_at=datetime.now(UTC),
-            vehicle=self._vehicle,
-            mission_name=mission.name,
-            mission_text=mission.text,
-            columns=COLUMNS,
-        )

@@ -5,37 +5,34 @@ import logging
 import queue
 import threading
 import time
+from collections import deque
 from pathlib import Path
-from typing import Literal
 
-from pydantic import BaseModel
-
-from morphquad_agent.durable import replacing, sync
-from morphquad_agent.metrics import ErrorStats, Summary, tracking_errors
-from morphquad_agent.recorder import SUFFIX, FlightHeader, Record, Rows, by_name
-from morphquad_agent.runtime.loop import interrupted_report
+from morphquad_agent.durable import sync
+from morphquad_agent.flight.notices import Notice
+from morphquad_agent.link.events import FlightEvent
+from morphquad_agent.metrics import Summary
+from morphquad_agent.recorder import SUFFIX, FlightHeader, Rows
+from morphquad_agent.runtime.entry import Closing, Entry
 
 logger = logging.getLogger(__name__)
 
-# The monitor hands over about 30 batches a second, so the disk may stall for minutes.
+# The monitor hands over about 50 batches a second, so the disk may stall for over a minute.
 MAX_WAITING_BATCHES = 4096
-SYNC_INTERVAL_S = 0.5
+STALLED_AT_BATCHES = 250
+SYNC_INTERVAL_S = 0.4
+# Rows that the disk refused wait for the link here: about five minutes of them.
+MAX_MEMORY_BYTES = 64_000_000
+
+_Item = FlightHeader | Rows | FlightEvent | Summary
 
 
 class LogbookInUse(Exception):
     """Another agent is writing to the folder."""
 
 
-class Closing(BaseModel):
-    """Stored beside a record once its flight is over."""
-
-    format: Literal[1] = 1
-    summary: Summary
-    archived: bool = False
-
-
 class Logbook:
-    """`begin`, `add` and `end` return at once; a failing disk costs samples, never the flight."""
+    """`begin`, `add`, `note` and `end` return at once; a failing disk never costs the flight."""
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -46,26 +43,33 @@ class Logbook:
         except BlockingIOError:
             self._lock.close()
             raise LogbookInUse(f"another agent is using {folder}") from None
-        # Flights that the server has not archived, oldest first; the summary once they are over.
-        self._pending: dict[str, tuple[Record, Summary | None]] = {}
+        self.notices: deque[Notice] = deque(maxlen=16)
+        # Flights that the server has not archived, oldest first.
+        self._pending: dict[str, Entry] = {}
         self._recover()
-        self._queue: queue.SimpleQueue[FlightHeader | Rows | Summary | None] = queue.SimpleQueue()
-        self._skipped_rows = 0
-        self._record: Record | None = None
-        self._failure: OSError | None = None
+        self._queue: queue.SimpleQueue[_Item | None] = queue.SimpleQueue()
+        self._skipped_rows = self._unkept_rows = 0
+        self._stalled = False
         self._synced_at = 0.0
         self._writer = threading.Thread(target=self._write_all, name="logbook", daemon=True)
         self._writer.start()
 
     def begin(self, header: FlightHeader) -> None:
-        self._skipped_rows = 0
+        self._skipped_rows, self._stalled = 0, False
         self._queue.put(header)
 
     def add(self, rows: Rows) -> None:
-        if self._queue.qsize() < MAX_WAITING_BATCHES:
+        waiting = self._queue.qsize()
+        if waiting > STALLED_AT_BATCHES and not self._stalled:
+            self._stalled = True
+            self._tell("disk_slow", "The vehicle's disk has stalled. Samples wait in memory.")
+        if waiting < MAX_WAITING_BATCHES:
             self._queue.put(rows)
         else:
             self._skipped_rows += len(rows)
+
+    def note(self, event: FlightEvent) -> None:
+        self._queue.put(event)
 
     def end(self, summary: Summary) -> None:
         if self._skipped_rows:
@@ -77,85 +81,87 @@ class Logbook:
         self._writer.join()
         self._lock.close()
 
-    def pending(self) -> list[Record]:
-        return [record for record, _ in list(self._pending.values())]
+    def pending(self) -> list[Entry]:
+        return list(self._pending.values())
 
-    def summary(self, record: Record) -> Summary | None:
-        """None until the record is complete."""
-        return self._pending[record.header.id][1]
+    def mark_archived(self, entry: Entry) -> None:
+        if entry.summary:
+            entry.store(Closing(summary=entry.summary, archived=True))
+            self._pending.pop(entry.header.id, None)
 
-    def mark_archived(self, record: Record) -> None:
-        summary = self.summary(record)
-        if summary:
-            self._store(record, Closing(summary=summary, archived=True))
-            del self._pending[record.header.id]
+    def _tell(self, code: str, message: str) -> None:
+        logger.error("%s", message)
+        self.notices.append(Notice("warning", code, message, None))
 
     def _recover(self) -> None:
         for path in sorted(self._folder.glob(f"*{SUFFIX}")):
             try:
-                closing = None
-                if (stored := path.with_suffix(".json")).exists():
-                    closing = Closing.model_validate_json(stored.read_bytes())
-                    if closing.archived:
-                        continue
-                record = Record(path)
-                summary = closing.summary if closing else _summarise_interrupted(record)
-                self._pending[record.header.id] = (record, summary)
+                if entry := Entry.recover(path):
+                    self._pending[entry.header.id] = entry
             except (OSError, ValueError) as error:
                 logger.warning("Leaving %s as it is: %s", path, error)
 
     def _write_all(self) -> None:
+        entry = None
         while (item := self._queue.get()) is not None:
-            if isinstance(item, Summary):
-                self._finish(item)
-                continue
+            if isinstance(item, FlightHeader):
+                name = f"{item.started_at:%Y%m%dT%H%M%SZ}-{item.id}{SUFFIX}"
+                entry = self._pending[item.id] = Entry(self._folder / name, item)
+                self._unkept_rows = 0
+            assert entry is not None
             try:
-                if isinstance(item, FlightHeader):
-                    self._open(item)
-                else:
-                    self._append(item)
+                self._write(entry, item)
             except OSError as error:
-                self._failure = error
-                logger.error("This flight is no longer being recorded: %s", error)
+                self._fail(entry, error)
 
-    def _open(self, header: FlightHeader) -> None:
-        self._record, self._failure = None, None
-        name = f"{header.started_at:%Y%m%dT%H%M%SZ}-{header.id}{SUFFIX}"
-        self._record = Record.create(self._folder / name, header)
-        self._pending[header.id] = (self._record, None)
+    def _write(self, entry: Entry, item: _Item) -> None:
+        if isinstance(item, FlightHeader):
+            entry.create()
+        elif isinstance(item, FlightEvent):
+            entry.note(item)
+        elif isinstance(item, Summary):
+            self._finish(entry, item)
+        else:
+            self._append(entry, item)
 
-    def _append(self, rows: Rows) -> None:
-        if self._record and not self._failure:
-            self._record.append(rows)
-            if time.monotonic() - self._synced_at > SYNC_INTERVAL_S:
-                sync(self._record.path)
-                self._synced_at = time.monotonic()
+    def _fail(self, entry: Entry, error: OSError) -> None:
+        entry.failure = error
+        self._tell(
+            "disk",
+            f"The vehicle's disk has failed: {error.strerror}. "
+            "This flight is kept only by the server, so keep the link up.",
+        )
 
-    def _finish(self, summary: Summary) -> None:
-        if not self._record:
-            return
-        if self._failure:
-            summary = with_warning(summary, f"The record ends early: {self._failure.strerror}.")
-        self._store(self._record, Closing(summary=summary))
-        self._pending[self._record.header.id] = (self._record, summary)
+    def _append(self, entry: Entry, rows: Rows) -> None:
+        if not entry.failure:
+            try:
+                entry.write(rows)
+            except OSError as error:
+                self._fail(entry, error)
+        if entry.failure:
+            self._keep_in_memory(entry, rows)
+        elif time.monotonic() - self._synced_at > SYNC_INTERVAL_S:
+            sync(entry.path)
+            self._synced_at = time.monotonic()
 
-    @staticmethod
-    def _store(record: Record, closing: Closing) -> None:
-        try:
-            sync(record.path)
-            with replacing(record.path.with_suffix(".json")) as scratch:
-                scratch.write_text(closing.model_dump_json(), encoding="utf-8")
-        except OSError as error:
-            logger.error("Cannot store the summary of %s: %s", record.path, error)
+    def _keep_in_memory(self, entry: Entry, rows: Rows) -> None:
+        used = sum(each.bytes_in_memory for each in self.pending())
+        excess = used + rows.nbytes - MAX_MEMORY_BYTES
+        if entry.forget_uploaded(excess) >= excess:
+            entry.keep_in_memory(rows)
+        else:
+            self._unkept_rows += len(rows)
+
+    def _finish(self, entry: Entry, summary: Summary) -> None:
+        if entry.failure:
+            cause = entry.failure.strerror
+            summary = with_warning(summary, f"The onboard record ends early: {cause}.")
+        if self._unkept_rows:
+            lost = f"{self._unkept_rows} samples were lost with neither disk nor link."
+            summary = with_warning(summary, lost)
+        entry.store(Closing(summary=summary))
+        entry.summary = summary
 
 
 def with_warning(summary: Summary, warning: str) -> Summary:
     return summary.model_copy(update={"warnings": [*summary.warnings, warning]})
-
-
-def _summarise_interrupted(record: Record) -> Summary:
-    stats = ErrorStats()
-    for rows in record.chunks():
-        stats.add(tracking_errors(by_name(rows, record.header.columns)))
-    duration_s = record.count() / record.header.vehicle.rate_hz
-    return Summary.build(stats, duration_s, interrupted_report())

@@ -1,160 +1,168 @@
 """The control loop's thread. It touches no socket, file or lock that another thread holds long."""
 
+import math
 import time
 from collections import deque
-from collections.abc import Callable
-from concurrent.futures import Future
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import replace
 
 from morphquad_agent.flight.assignment import Assignment
 from morphquad_agent.flight.autopilot import Autopilot
 from morphquad_agent.flight.phases import Phase, Refused
-from morphquad_agent.link.protocol import Command
+from morphquad_agent.link.events import FlightEvent
+from morphquad_agent.link.heartbeat import Heartbeat
 from morphquad_agent.metrics import FlightReport
-from morphquad_agent.recorder import FlightHeader, Rows
+from morphquad_agent.recorder import FlightHeader
+from morphquad_agent.runtime.handover import (
+    Event,
+    FlightEnded,
+    LoadedMission,
+    Status,
+    Tick,
+    interrupted_report,
+)
+from morphquad_agent.runtime.inbox import STREAMS, Inbox, Order
+from morphquad_agent.vision.pointing import Sighting
 
 HANDOVER_TICKS = 24_000
 # Further behind than this, the loop gives the time up instead of racing to recover it.
 MAX_CATCH_UP_S = 0.1
-
-
-@dataclass(frozen=True)
-class LoadedMission:
-    name: str
-    text: str
-    hash: str
-
-
-class Tick(NamedTuple):
-    row: Rows
-    phase: Phase
-    allowed: tuple[str, ...]
-    mission: LoadedMission | None
-    mission_complete: bool
-
-
-@dataclass(frozen=True)
-class FlightEnded:
-    report: FlightReport
-    lost_ticks: int
-
-
-# Ticks between a FlightHeader and the next FlightEnded are that flight's.
-Event = Tick | FlightHeader | FlightEnded
-
-
-class _Request(NamedTuple):
-    act: Callable[[], None]
-    expires_at: float
-    flight_id: Future[str | None]
+CHECKLIST_PERIOD_S = 0.25
+# A stream that resumes after this long is noted in the flight again.
+BURST_GAP_S = 1.0
 
 
 class ControlLoop:
-    """Owns the autopilot. Requests come in through one queue, and `events` go out by another.
+    """Owns the autopilot. Orders come in through `inbox`, and `events` go out.
 
-    A request's future gives the id of the flight under way, or raises Refused. It resolves after
-    the tick that shows its effect has been handed over.
+    An order is done after the tick that shows its effect has been handed over.
     """
 
     def __init__(self, autopilot: Autopilot, rate_hz: float, speed: float = 1.0) -> None:
+        self.inbox = Inbox()
         self.events: deque[Event] = deque()
+        self.heartbeat = Heartbeat()
         self.mission: LoadedMission | None = None
         self._autopilot = autopilot
         self._period_s = 1.0 / rate_hz
         self._speed = speed
-        self._requests: deque[_Request] = deque()
+        self._sightings: deque[tuple[Sighting, float]] = deque(maxlen=1)
         self._flight: FlightHeader | None = None
+        self._t = 0.0
         self._lost_ticks = 0
+        self._status = Status()
+        self._status_due = -math.inf
+        self._streamed_at = dict.fromkeys(STREAMS, -math.inf)
         self._stopping = False
 
     @property
     def disarmed(self) -> bool:
         return self._autopilot.phase is Phase.DISARMED
 
-    def load(
-        self, assignment: Assignment, mission: LoadedMission, expires_at: float
-    ) -> Future[str | None]:
-        def act() -> None:
-            self._autopilot.load(assignment)
-            self.mission = mission
+    def see_hand(self, sighting: Sighting) -> None:
+        """From any thread. Only the newest sighting is used."""
+        self._sightings.append((sighting, time.monotonic()))
 
-        return self._submit(act, expires_at)
+    def load(self, assignment: Assignment, mission: LoadedMission) -> None:
+        """Only as an order."""
+        self._autopilot.load(assignment)
+        self.mission = mission
 
-    def command(
-        self, command: Command, new_header: Callable[[LoadedMission], FlightHeader]
-    ) -> Future[str | None]:
-        if command.command != "start":
-            return self._submit(getattr(self._autopilot, command.command), command.expires_at)
-        mission = self.mission
-        header = new_header(mission) if mission else None
-
-        def start() -> None:
-            if mission is None or header is None:
-                raise Refused("Cannot start: the vehicle has no mission.")
-            if command.mission_hash is None:
-                raise Refused("Cannot start without the hash of the mission to fly.")
-            if self.mission is not mission or command.mission_hash != mission.hash:
-                raise Refused("Cannot start: the vehicle now holds a different mission.")
-            self._autopilot.start()
-            if self._flight is None:
-                self._flight, self._lost_ticks = header, 0
-                self.events.append(header)
-
-        return self._submit(start, command.expires_at)
+    def start(self, header: FlightHeader, mission: LoadedMission) -> None:
+        """Only as an order."""
+        if self.mission is not mission:
+            raise Refused("Cannot start: the vehicle now holds a different mission.")
+        self._autopilot.start()
+        self._flight, self._lost_ticks = header, 0
+        self.events.append(header)
 
     def run(self) -> None:
-        due = time.monotonic()
+        due, late_s = time.monotonic(), 0.0
         try:
             while not self._stopping:
-                self.step()
+                hurried = self._speed > 1 and not self.disarmed
+                self.step(None if hurried else late_s)
                 due += self._period_s if self.disarmed else self._period_s / self._speed
-                now = time.monotonic()
-                due = max(due, now - MAX_CATCH_UP_S)
-                if due > now:
-                    time.sleep(due - now)
+                if (early_s := due - time.monotonic()) > 0:
+                    time.sleep(early_s)
+                late_s = max(0.0, time.monotonic() - due)
+                due += max(0.0, late_s - MAX_CATCH_UP_S)
         finally:
             self._end_flight(interrupted_report())
 
     def stop(self) -> None:
         self._stopping = True
 
-    def step(self) -> None:
-        """At most one request, then one tick."""
-        request = self._next_request()
-        autopilot = self._autopilot
+    def step(self, late_s: float | None = 0.0) -> None:
+        """At most one order, then one tick."""
+        began, autopilot = time.monotonic(), self._autopilot
+        order = self.inbox.take()
+        refusal = _carry_out(order) if order else None
+        link_was_up, autopilot.link.up = autopilot.link.up, self.heartbeat.alive(began)
+        if late_s:
+            autopilot.report_lateness(late_s)
+        if self._sightings:
+            sighting, seen_at = self._sightings.pop()
+            autopilot.see_hand(replace(sighting, age_s=sighting.age_s + max(0, began - seen_at)))
         autopilot.tick()
+
         flight_id = self._flight.id if self._flight else None
-        if self._flight and not autopilot.recording:
+        if autopilot.recording:
+            self._t = float(autopilot.row[0])
+        if flight_id and order:
+            self._note_order(order, refusal, began)
+        if flight_id and autopilot.link.up != link_was_up:
+            self.events.append(_link_event(self._t, autopilot.link.up))
+        while autopilot.notices:
+            self.events.append(autopilot.notices.popleft())
+        if flight_id and not autopilot.recording:
             self._end_flight(autopilot.report or interrupted_report())
-        if len(self.events) < HANDOVER_TICKS:
-            row, allowed = autopilot.row.copy(), autopilot.allowed()
-            self.events.append(
-                Tick(row, autopilot.phase, allowed, self.mission, autopilot.mission_complete)
-            )
-        else:
+        if began >= self._status_due or (order and order.name not in STREAMS):
+            self._refresh_status(began, settings=order is not None and refusal is None)
+        self._hand_over(began, late_s)
+        if order and refusal:
+            order.refuse(refusal)
+        elif order:
+            order.done.set_result(flight_id)
+
+    def _note_order(self, order: Order, refusal: str | None, now: float) -> None:
+        if order.name in STREAMS:
+            if refusal:
+                return
+            last, self._streamed_at[order.name] = self._streamed_at[order.name], now
+            if now - last < BURST_GAP_S:
+                return
+        words = f"{order.words} was refused. {refusal}" if refusal else f"{order.words}."
+        self.events.append(FlightEvent(t=self._t, kind="command", code=order.name, message=words))
+
+    def _refresh_status(self, now: float, settings: bool) -> None:
+        autopilot, status = self._autopilot, self._status
+        if settings or not status.settings:
+            listing = tuple(autopilot.settings.listing())
+            if listing != status.settings:
+                status = Status((), listing, status.settings_version + 1)
+        checklist = tuple(autopilot.checklist()) if self.disarmed else ()
+        self._status = status._replace(checklist=checklist, limits=autopilot.settings.failsafes)
+        self._status_due = now + CHECKLIST_PERIOD_S
+
+    def _hand_over(self, began: float, late_s: float | None) -> None:
+        if len(self.events) >= HANDOVER_TICKS:
             self._lost_ticks += 1
-        if request:
-            request.flight_id.set_result(flight_id)
-
-    def _submit(self, act: Callable[[], None], expires_at: float) -> Future[str | None]:
-        future: Future[str | None] = Future()
-        future.set_running_or_notify_cancel()
-        self._requests.append(_Request(act, expires_at, future))
-        return future
-
-    def _next_request(self) -> _Request | None:
-        if not self._requests:
-            return None
-        request = self._requests.popleft()
-        try:
-            if time.monotonic() > request.expires_at:
-                raise Refused("The request had expired when it reached the vehicle.")
-            request.act()
-        except Refused as refusal:
-            request.flight_id.set_exception(refusal)
-            return None
-        return request
+            return
+        autopilot = self._autopilot
+        self.events.append(
+            Tick(
+                autopilot.row.copy(),
+                autopilot.phase,
+                autopilot.allowed(),
+                self.mission,
+                autopilot.mission_complete,
+                autopilot.mission_time,
+                self._status,
+                began,
+                late_s,
+                time.monotonic() - began,
+            )
+        )
 
     def _end_flight(self, report: FlightReport) -> None:
         if self._flight:
@@ -162,6 +170,19 @@ class ControlLoop:
             self._flight = None
 
 
-def interrupted_report() -> FlightReport:
-    warning = "The agent stopped during this flight, so the record ends early."
-    return FlightReport(outcome="aborted", task={}, warnings=[warning])
+def _carry_out(order: Order) -> str | None:
+    """Why the order was refused, if it was."""
+    if time.monotonic() > order.expires_at:
+        return "The request had expired when it reached the vehicle."
+    try:
+        order.act()
+    except Refused as refusal:
+        return str(refusal)
+    return None
+
+
+def _link_event(t: float, up: bool) -> FlightEvent:
+    if up:
+        return FlightEvent(t=t, kind="link", code="link_up", message="The ground link is back.")
+    words = "The ground link is down."
+    return FlightEvent(t=t, kind="link", level="warning", code="link_down", message=words)

@@ -1,4 +1,4 @@
-"""Turns the control loop's ticks into the record, the live RMSE and telemetry frames."""
+"""Turns the control loop's ticks into the record, the live RMSE, alerts and telemetry frames."""
 
 import math
 from collections import deque
@@ -7,34 +7,49 @@ from typing import Any
 
 import numpy as np
 
+from morphquad_agent.airframe import Airframe
 from morphquad_agent.estimation.estimator import VIO_LOST_AFTER_S
+from morphquad_agent.flight.notices import Notice
 from morphquad_agent.flight.phases import Phase
+from morphquad_agent.flight.settings import Setting
 from morphquad_agent.link import channels
-from morphquad_agent.link.telemetry import ErrorChannel, ErrorRange, Pose, Rmse, Telemetry
-from morphquad_agent.metrics import ErrorStats, Summary, tracking_errors
-from morphquad_agent.recorder import FlightHeader, by_name
+from morphquad_agent.link.events import FlightEvent
+from morphquad_agent.link.telemetry import ErrorChannel, ErrorRange, Pose, Progress, Telemetry
+from morphquad_agent.metrics import Summary, tracking_errors
+from morphquad_agent.recorder import FlightHeader, VehicleInfo, by_name
+from morphquad_agent.runtime.figures import FlightErrors, Timing
+from morphquad_agent.runtime.handover import Event, FlightEnded, LoadedMission, Tick
+from morphquad_agent.runtime.journal import Journal
 from morphquad_agent.runtime.logbook import Logbook, with_warning
-from morphquad_agent.runtime.loop import Event, FlightEnded, LoadedMission, Tick
+from morphquad_agent.runtime.lookout import Lookout
 from morphquad_agent.trace import COLUMNS
 
 
 class Monitor:
     """Runs off the control thread, with or without a link."""
 
-    def __init__(self, events: deque[Event], logbook: Logbook) -> None:
+    def __init__(self, events: deque[Event], logbook: Logbook, vehicle: VehicleInfo) -> None:
+        self.journal = Journal(logbook)
+        self._vehicle = vehicle
+        self._airframe = Airframe.model_validate(vehicle.airframe)
         self._events = events
         self._logbook = logbook
         self._latest: Tick | None = None
         self._flight: FlightHeader | None = None
         self._recording = False
-        self._rows = 0
-        self._stats = ErrorStats()
+        self._figures = FlightErrors(vehicle.rate_hz)
+        self._timing = Timing(vehicle.rate_hz)
+        self._lookout = Lookout(self._airframe.gimbal_range_deg)
         self._errors = np.full(len(channels.ERROR_CHANNELS), np.nan)
         self._low = self._high = self._errors
 
     @property
     def mission(self) -> LoadedMission | None:
         return self._latest.mission if self._latest else None
+
+    @property
+    def settings(self) -> tuple[Setting, ...]:
+        return self._latest.status.settings if self._latest else ()
 
     def drain(self) -> None:
         events = [self._events.popleft() for _ in range(len(self._events))]
@@ -45,50 +60,75 @@ class Monitor:
                     ticks.append(event)
                 elif isinstance(event, FlightHeader):
                     self._begin(event)
+                elif isinstance(event, FlightEvent):
+                    self.journal.note(event)
+                elif isinstance(event, Notice):
+                    self.journal.tell(event)
                 else:
                     self._end(event)
             if ticks:
                 self._add(ticks)
+        while self._logbook.notices and (self.journal.t is not None or not self._recording):
+            self.journal.tell(self._logbook.notices.popleft())
 
-    def take_frame(self) -> Telemetry | None:
+    def take_frame(self, link_round_trip_s: float | None = None) -> Telemetry | None:
         """The newest state, with the errors' extremes since the last call."""
         self.drain()
         if (tick := self._latest) is None:
             return None
         row = dict(zip(COLUMNS, tick.row.tolist(), strict=True))
+        disturbable = self._vehicle.simulated and self._recording
         return Telemetry(
+            clock=tick.clock,
             phase=tick.phase.value,
-            allowed=list(tick.allowed),
+            allowed=[*tick.allowed, *(("disturb", "calm") if disturbable else ())],
             mission_hash=tick.mission.hash if tick.mission else None,
             mission_complete=tick.mission_complete,
             flight_id=self._flight.id if self._flight else None,
             recording=self._recording,
             t=row["t"] if self._recording and math.isfinite(row["t"]) else None,
             step=int(row["step"]) if self._recording and row["step"] >= 0 else None,
+            progress=_progress(tick),
+            checklist=list(tick.status.checklist),
+            settings_version=tick.status.settings_version,
             pose=_pose(row, channels.POSE),
             reference=_pose(row, channels.REFERENCE_POSE),
             alpha=_values(row, channels.ALPHA),
             beta=_values(row, channels.BETA),
             thrust_n=_values(row, channels.THRUST),
+            thrust_limit_n=self._airframe.max_thrust_n,
+            gimbal_range=math.radians(self._airframe.gimbal_range_deg),
             outside_force_n=_values(row, channels.OUTSIDE_FORCE),
             outside_torque_nm=_values(row, channels.OUTSIDE_TORQUE),
             vio_lost=row["vio_age"] > VIO_LOST_AFTER_S if math.isfinite(row["vio_age"]) else None,
+            vio_age_s=row["vio_age"] if math.isfinite(row["vio_age"]) else None,
+            link_round_trip_s=link_round_trip_s,
+            loop=self._timing.view(),
             battery=row["battery"] if math.isfinite(row["battery"]) else None,
             errors=self._take_errors(),
-            rmse=self._rmse() if self._flight else None,
+            rmse=self._figures.of_flight() if self._flight else None,
+            rmse_step=self._figures.of_step() if self._recording else None,
+            rmse_recent=self._figures.of_recent() if self._recording else None,
         )
 
     def _begin(self, header: FlightHeader) -> None:
-        self._flight, self._recording, self._rows, self._stats = header, True, 0, ErrorStats()
+        self._flight, self._recording = header, True
+        self._figures = FlightErrors(self._vehicle.rate_hz)
+        self._lookout = Lookout(self._airframe.gimbal_range_deg)
+        self.journal.begin_flight()
         self._logbook.begin(header)
 
     def _add(self, ticks: list[Tick]) -> None:
         rows = np.stack([tick.row for tick in ticks])
-        errors = tracking_errors(by_name(rows, COLUMNS))
+        columns = by_name(rows, COLUMNS)
+        errors = tracking_errors(columns)
+        self._timing.add(ticks)
         if self._recording:
             self._logbook.add(rows)
-            self._stats.add(errors)
-            self._rows += len(rows)
+            self._figures.add(errors, columns["step"])
+            self.journal.t = float(columns["t"][-1])
+            for notice in self._lookout.look(ticks, columns):
+                self.journal.tell(notice)
         elif self._latest and _starts_afresh(self._latest, ticks[-1]):
             self._flight = None
         self._latest = ticks[-1]
@@ -99,12 +139,15 @@ class Monitor:
 
     def _end(self, ended: FlightEnded) -> None:
         assert self._flight is not None
-        duration_s = (self._rows + ended.lost_ticks) / self._flight.vehicle.rate_hz
-        summary = Summary.build(self._stats, duration_s, ended.report)
+        stats = self._figures.whole
+        duration_s = (stats.count + ended.lost_ticks) / self._flight.vehicle.rate_hz
+        summary = Summary.build(stats, duration_s, ended.report)
         if ended.lost_ticks:
             summary = with_warning(summary, f"An overload lost {ended.lost_ticks} samples.")
+        if self.journal.skipped:
+            summary = with_warning(summary, f"{self.journal.skipped} events were not kept.")
         self._logbook.end(summary)
-        self._recording = False
+        self._recording, self.journal.t = False, None
 
     def _take_errors(self) -> dict[ErrorChannel, ErrorRange]:
         value = self._errors
@@ -116,15 +159,12 @@ class Monitor:
             if math.isfinite(now + low + high)
         }
 
-    def _rmse(self) -> Rmse:
-        return Rmse.model_validate(
-            {
-                "samples": self._rows,
-                "position_m": self._stats.position_rmse_m,
-                "attitude_deg": self._stats.attitude_rmse_deg,
-                "attitude_axes_deg": self._stats.attitude_axes_rmse_deg,
-            }
-        )
+
+def _progress(tick: Tick) -> Progress | None:
+    if tick.mission is None or tick.mission_time is None:
+        return None
+    duration_s = tick.mission.duration_s
+    return Progress(played_s=min(tick.mission_time, duration_s), duration_s=duration_s)
 
 
 def _starts_afresh(before: Tick, after: Tick) -> bool:

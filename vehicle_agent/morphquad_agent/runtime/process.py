@@ -5,11 +5,15 @@ import gc
 import logging
 import signal
 import sys
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import NamedTuple
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.flight.autopilot import Autopilot
+from morphquad_agent.flight.notices import Notice
 from morphquad_agent.flight.warm_up import warm_up
 from morphquad_agent.link.connection import Link
 from morphquad_agent.recorder import VehicleInfo
@@ -19,12 +23,20 @@ from morphquad_agent.runtime.loop import ControlLoop
 from morphquad_agent.runtime.monitor import Monitor
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 from morphquad_agent.version import software_version
+from morphquad_agent.vision.pointing import Camera
+from morphquad_agent.vision.tracker import HandTracker
 
 logger = logging.getLogger(__name__)
 
 DRAIN_PERIOD_S = 0.05
 # Python's default lets another thread keep the interpreter for 5 ms: two control periods.
 SWITCH_INTERVAL_S = 0.0005
+
+
+class CameraChoice(NamedTuple):
+    source: str
+    lens: Camera
+    model: Path | None
 
 
 def run_agent(
@@ -37,6 +49,7 @@ def run_agent(
     seed: int,
     records: Path,
     speed: float,
+    camera: CameraChoice | None = None,
 ) -> None:
     """Flies a simulated vehicle for the server until SIGINT or SIGTERM."""
     logbook = Logbook(records)
@@ -55,14 +68,29 @@ def run_agent(
             software_version=software_version(),
         )
         loop = ControlLoop(autopilot, vehicle.rate_hz, speed)
-        monitor = Monitor(loop.events, logbook)
-        link = Link(server_url, token, info, monitor, Commander(loop, autopilot, info), logbook)
+        monitor = Monitor(loop.events, logbook, info)
+        commander = Commander(loop, autopilot, info)
+        link = Link(server_url, token, info, monitor, commander, logbook, loop.heartbeat)
         sys.setswitchinterval(SWITCH_INTERVAL_S)
         # A full collection would otherwise walk Numba's many objects in mid-flight.
-        gc.freeze()
-        asyncio.run(_run(loop, monitor, link))
+        with _tracking(camera, loop) if camera else nullcontext():
+            gc.freeze()
+            asyncio.run(_run(loop, monitor, link))
     finally:
         logbook.close()
+
+
+@contextmanager
+def _tracking(camera: CameraChoice, loop: ControlLoop) -> Iterator[None]:
+    def on_failure(message: str) -> None:
+        loop.events.append(Notice("warning", "camera", message, None))
+
+    tracker = HandTracker(camera.source, camera.lens, loop.see_hand, camera.model, on_failure)
+    tracker.start()
+    try:
+        yield
+    finally:
+        tracker.stop()
 
 
 async def _run(loop: ControlLoop, monitor: Monitor, link: Link) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
+from morphquad_agent.link.events import FlightEvent
 from morphquad_agent.link.telemetry import (
     PerRotor,
     Quaternion,
@@ -38,6 +39,7 @@ class Flight(FlightListing):
     rate_hz: float
     channels: list[str] = Field(description="What the series route can return")
     plan: PlanView | None = Field(description="As planned then; null if the server could not")
+    events: list[FlightEvent] = Field(default=[], description="In the order of their times")
 
 
 class Series(WireModel):

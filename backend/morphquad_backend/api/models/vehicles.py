@@ -4,11 +4,15 @@ from uuid import uuid4
 
 from pydantic import Field
 
+from morphquad_agent.link.events import Alert
+from morphquad_agent.link.inputs import LiveDisturbance, SettingValues, Shares
 from morphquad_agent.link.telemetry import (
     CommandName,
+    Quaternion,
     Telemetry,
     WireModel,
 )
+from morphquad_backend.api.models.access import Commander
 from morphquad_backend.api.models.base import RequestModel
 from morphquad_backend.api.models.plans import PlanView
 
@@ -26,17 +30,52 @@ class Vehicle(WireModel):
     profile: str
     software_version: str
     telemetry: Telemetry | None
+    age_s: float | None = Field(description="Of the telemetry, when the server wrote this")
+    alerts: list[Alert] = Field(
+        description="Unacknowledged: the most urgent first, then the newest"
+    )
+    commander: Commander | None = Field(description="Who holds the vehicle's lease")
 
 
-class CommandRequest(RequestModel):
+class _Once(RequestModel):
     id: str = Field(
         default_factory=lambda: uuid4().hex,
         min_length=1,
         max_length=64,
         description="Sending an id again returns the first result and does nothing more",
     )
+
+
+class CommandRequest(_Once):
     command: CommandName
     mission_hash: str | None = Field(default=None, max_length=64, description="Required by start")
+
+
+class SettingsRequest(_Once):
+    values: SettingValues = Field(description="By name. All are changed, or none")
+
+
+class DisturbanceRequest(_Once):
+    disturbance: LiveDisturbance
+
+
+class JogRequest(RequestModel):
+    """Shares of full speed. Repeat it about ten times a second, one request at a time."""
+
+    linear: Shares = Field(default=(0, 0, 0), description="Forward, left and up from the heading")
+    angular: Shares = Field(default=(0, 0, 0), description="About the body's x, y and z")
+    seen_clock: float | None = Field(
+        default=None,
+        description="The clock of the sender's newest telemetry. The jog expires 0.5 s after it",
+    )
+
+
+class PointRequest(RequestModel):
+    quaternion: Quaternion = Field(description="The target attitude: w, x, y, z; body to world")
+
+
+class AcknowledgeRequest(RequestModel):
+    ids: list[str] = Field(max_length=100)
 
 
 class CommandResult(WireModel):

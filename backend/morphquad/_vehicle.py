@@ -1,0 +1,72 @@
+"""A vehicle under a script's command."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+from morphquad._errors import StationError, public_errors
+from morphquad._mission import Mission, _plain
+from morphquad._results import Flight, flight_of
+from morphquad_backend import client
+from morphquad_backend.api.models.vehicles import CommandResult
+
+Command = Literal["pause", "resume", "hold", "abort", "land", "kill", "disarm", "reset", "calm"]
+
+
+class Vehicle:
+    """From `Station.control`. A call that the vehicle refuses raises StationError."""
+
+    def __init__(self, server: client.Client, name: str) -> None:
+        self.name = name
+        self._server = server
+        self._flight_id: str | None = None
+
+    def start(self, mission: Mission) -> None:
+        """Uploads, arms and starts the mission, and returns as it begins."""
+        with public_errors():
+            loaded = self._server.load(self.name, mission.to_yaml())
+            self._flight_id = client.take_off(self._server, self.name, loaded.hash)
+
+    def finish(self) -> Flight:
+        """Waits for the started flight, landing it if the mission ends in the air."""
+        if self._flight_id is None:
+            raise StationError("no flight has been started")
+        with public_errors():
+            return flight_of(client.follow(self._server, self.name, self._flight_id))
+
+    def can(self, action: str) -> bool:
+        """Whether a command, `jog`, `point` or `disturb` would be accepted now."""
+        with public_errors():
+            vehicle = next((v for v in self._server.vehicles() if v.id == self.name), None)
+        telemetry = vehicle.telemetry if vehicle and vehicle.connected else None
+        return telemetry is not None and action in telemetry.allowed
+
+    def command(self, name: Command) -> None:
+        self._send("commands", {"command": name})
+
+    def point(self, quaternion: Sequence[float]) -> None:
+        """The target of a `track` step whose source is `api`. It lapses after 0.5 s."""
+        self._send("point", {"quaternion": quaternion})
+
+    def jog(
+        self, linear: Sequence[float] = (0, 0, 0), angular: Sequence[float] = (0, 0, 0)
+    ) -> None:
+        """Shares of full speed, from −1 to 1. They lapse after 0.2 s."""
+        self._send("jog", {"linear": linear, "angular": angular})
+
+    def disturb(self, kind: str, **fields: object) -> None:
+        """Only for a simulated vehicle in flight."""
+        self._send("disturbances", {"disturbance": {kind: fields}})
+
+    def settings(self) -> dict[str, float | str]:
+        with public_errors():
+            return {each.name: each.value for each in self._server.settings(self.name)}
+
+    def tune(self, values: Mapping[str, float | str]) -> None:
+        """Changes all of them, or none."""
+        self._send("settings", {"values": values}, "PATCH")
+
+    def _send(self, route: str, body: dict[str, Any], method: str = "POST") -> None:
+        with public_errors():
+            result: CommandResult = self._server.request(self.name, route, _plain(body), method)
+        if not result.accepted:
+            raise StationError(f"{self.name} refused: {result.reason}")

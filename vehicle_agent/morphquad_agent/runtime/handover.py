@@ -1,0 +1,60 @@
+"""What the control loop hands to the rest of the agent."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from morphquad_agent.flight.checklist import ChecklistItem
+from morphquad_agent.flight.notices import Notice
+from morphquad_agent.flight.phases import Phase
+from morphquad_agent.flight.settings import Setting
+from morphquad_agent.link.events import FlightEvent
+from morphquad_agent.metrics import FlightReport
+from morphquad_agent.recorder import FlightHeader, Rows
+from morphquad_missions.failsafes import Failsafes
+
+
+@dataclass(frozen=True)
+class LoadedMission:
+    name: str
+    text: str
+    hash: str
+    duration_s: float
+
+
+class Status(NamedTuple):
+    """What changes too slowly to be worked out every tick."""
+
+    checklist: tuple[ChecklistItem, ...] = ()
+    settings: tuple[Setting, ...] = ()
+    settings_version: int = 0
+    limits: Failsafes = Failsafes()
+
+
+class Tick(NamedTuple):
+    row: Rows
+    phase: Phase
+    allowed: tuple[str, ...]
+    mission: LoadedMission | None
+    mission_complete: bool
+    mission_time: float | None = None
+    status: Status = Status()
+    clock: float = 0.0
+    """When the tick began."""
+    late_s: float | None = None
+    """None while a simulation is hurried, and so has no deadline."""
+    busy_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class FlightEnded:
+    report: FlightReport
+    lost_ticks: int
+
+
+# Whatever lies between a FlightHeader and the next FlightEnded is that flight's.
+Event = Tick | FlightHeader | FlightEnded | FlightEvent | Notice
+
+
+def interrupted_report() -> FlightReport:
+    warning = "The agent stopped during this flight, so the record ends early."
+    return FlightReport(outcome="aborted", task={}, warnings=[warning])

@@ -1,0 +1,71 @@
+"""Requests on their way to the control loop. One thread puts, and the loop's takes."""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+
+from morphquad_agent.flight.phases import Refused
+
+STREAMS = ("jog", "point")
+
+
+def _uncancellable() -> Future[str | None]:
+    future: Future[str | None] = Future()
+    future.set_running_or_notify_cancel()
+    return future
+
+
+@dataclass(frozen=True)
+class Order:
+    name: str
+    act: Callable[[], None]
+    expires_at: float
+    words: str = ""
+    """For the flight's events."""
+    done: Future[str | None] = field(default_factory=_uncancellable)
+    """Gives the id of the flight under way, or raises Refused."""
+
+    def refuse(self, reason: str) -> None:
+        self.done.set_exception(Refused(reason))
+
+
+class Inbox:
+    """A kill goes first and cancels what it overtakes. A stream keeps only its newest value."""
+
+    def __init__(self) -> None:
+        self._kills: deque[Order] = deque()
+        self._commands: deque[Order] = deque()
+        self._streams: dict[str, deque[Order]] = {name: deque() for name in STREAMS}
+        self._lanes = (self._kills, self._commands, *self._streams.values())
+
+    def put(self, order: Order) -> Future[str | None]:
+        if order.name == "kill":
+            for lane in self._lanes[1:]:
+                _cancel(lane, "A kill overtook this request.")
+            self._kills.append(order)
+        elif order.name in STREAMS:
+            _cancel(self._streams[order.name], "Newer input replaced this.")
+            self._streams[order.name].append(order)
+        else:
+            self._commands.append(order)
+        return order.done
+
+    def take(self) -> Order | None:
+        for lane in self._lanes:
+            if lane and (order := _pop(lane)):
+                return order
+        return None
+
+
+def _pop(lane: deque[Order]) -> Order | None:
+    """Atomic, so that just one of the two threads gets each order."""
+    try:
+        return lane.popleft()
+    except IndexError:
+        return None
+
+
+def _cancel(lane: deque[Order], reason: str) -> None:
+    while order := _pop(lane):
+        order.refuse(reason)

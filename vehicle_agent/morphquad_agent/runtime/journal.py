@@ -1,0 +1,46 @@
+"""The alerts that nobody has acknowledged, and the events of the flight under way."""
+
+from collections.abc import Collection
+
+from morphquad_agent.flight.notices import Notice
+from morphquad_agent.link.events import MAX_FLIGHT_EVENTS, Alert, FlightEvent, with_alerts
+from morphquad_agent.runtime.logbook import Logbook
+
+# So that a flood of commands leaves room for what goes wrong afterwards.
+MAX_COMMAND_EVENTS = MAX_FLIGHT_EVENTS // 2
+
+
+class Journal:
+    def __init__(self, logbook: Logbook) -> None:
+        self.alerts: list[Alert] = []
+        """Replaced, never changed in place."""
+        self.t: float | None = None
+        """The flight's time, during one."""
+        self.skipped = 0
+        self._logbook = logbook
+        self._count = 0
+
+    def begin_flight(self) -> None:
+        self._count = self.skipped = 0
+
+    def note(self, event: FlightEvent) -> None:
+        routine = event.kind in ("command", "setting") and event.code != "kill"
+        if self._count < (MAX_COMMAND_EVENTS if routine else MAX_FLIGHT_EVENTS):
+            self._count += 1
+            self._logbook.note(event)
+        else:
+            self.skipped += 1
+
+    def tell(self, notice: Notice) -> None:
+        t = self.t if notice.t is None else notice.t
+        level, code, message = notice.level, notice.code, notice.message
+        if code == "settings" and t is not None:
+            self.note(FlightEvent(t=t, kind="setting", code=code, message=message))
+            return
+        alert = Alert(level=level, code=code, message=message, t=t)
+        self.alerts = with_alerts(self.alerts, [alert])
+        if t is not None:
+            self.note(FlightEvent(t=t, kind="alert", level=level, code=code, message=message))
+
+    def acknowledge(self, ids: Collection[str]) -> None:
+        self.alerts = [alert for alert in self.alerts if alert.id not in ids]
