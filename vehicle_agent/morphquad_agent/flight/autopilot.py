@@ -57,7 +57,7 @@ class Autopilot:
         self._sortie: Sortie | None = None
         self._ground_phase = Phase.DISARMED
         self._ground_task: Task = iter(())
-        self._staged = False
+        self._staged = self._has_camera = False
 
     @property
     def phase(self) -> Phase:
@@ -163,6 +163,10 @@ class Autopilot:
 
     def see_hand(self, sighting: Sighting) -> None:
         """Ignored outside a `track` step whose source is `hand`."""
+        self._has_camera = True
+        self._follow_hand(sighting)
+
+    def _follow_hand(self, sighting: Sighting) -> None:
         guidance, state = self._loop.guidance, self.vehicle.state
         if guidance.source is Source.HAND and (turn := turn_to_hand(sighting)) is not None:
             since = exp_map(scale(vec(state["angular_velocity"]), -sighting.age_s))
@@ -188,8 +192,9 @@ class Autopilot:
         t = sortie.t if sortie else math.nan
         trouble = loop.tick(t)
         vehicle.advance(loop.command, loop.guidance.reference, t)
-        if vehicle.sighting is not None:
-            self.see_hand(vehicle.sighting)
+        # A real camera takes the place of a simulated hand.
+        if vehicle.sighting is not None and not self._has_camera:
+            self._follow_hand(vehicle.sighting)
 
         if vehicle.crash is not None and self.phase is not Phase.DISARMED:
             if sortie:
