@@ -24,6 +24,7 @@ class Station:
             settings = load_settings(token=token)
             self._url = server_url(url or settings.local_url)
             self._token = client_token(settings, self._url)
+            self._ca = settings.ca
 
     def upload(self, mission: Mission, *, vehicle: str | None = None, wait: float = 60) -> None:
         """Loads the mission without arming. Waits up to `wait` seconds for a ready vehicle."""
@@ -62,5 +63,5 @@ class Station:
 
     @contextmanager
     def _connected(self) -> Iterator[client.Client]:
-        with public_errors(), closing(client.Client(self._url, self._token)) as server:
+        with public_errors(), closing(client.Client(self._url, self._token, self._ca)) as server:
             yield server

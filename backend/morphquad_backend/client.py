@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -20,6 +21,7 @@ from morphquad_backend.api.models.vehicles import (
     VehicleMission,
 )
 from morphquad_backend.errors import Conflict, FailedCheck, NoAnswer, NotFound, StationError
+from morphquad_backend.tls import client_context
 from morphquad_missions.errors import MissionError, Problem
 
 POLL_S = 0.1
@@ -37,23 +39,34 @@ class FlightFailed(StationError):
 
 
 class Client:
-    def __init__(self, server_url: str, token: str) -> None:
+    def __init__(self, server_url: str, token: str, ca: Path | None = None) -> None:
         self._url = server_url
+        self._commanded: set[str] = set()
         self._http = httpx.Client(
             base_url=f"{server_url}/api",
             headers={"Authorization": f"Bearer {token}"},
             timeout=httpx.Timeout(20, connect=5),
             # A station is on the local network, and a proxy would be shown the token.
             trust_env=False,
+            verify=client_context(server_url, ca) or True,
         )
 
     def close(self) -> None:
+        """Gives up the command of its vehicles, so that the next person need not take over."""
+        for vehicle_id in self._commanded:
+            with suppress(StationError):
+                self._call("DELETE", f"/vehicles/{vehicle_id}/commander", raw=True, timeout=2)
         self._http.close()
+
+    def take_over(self, vehicle_id: str) -> None:
+        self._commanded.add(vehicle_id)
+        self._call("PUT", f"/vehicles/{vehicle_id}/commander", json={"takeover": True})
 
     def vehicles(self) -> list[Vehicle]:
         return [Vehicle.model_validate(each) for each in self._call("GET", "/vehicles")]
 
     def load(self, vehicle_id: str, text: str) -> VehicleMission:
+        self._commanded.add(vehicle_id)
         path = f"/vehicles/{vehicle_id}/mission"
         return VehicleMission(**self._call("PUT", path, json={"text": text}, timeout=180))
 
@@ -95,6 +108,8 @@ class Client:
         try:
             response = self._http.request(method, path, **options)
         except httpx.HTTPError as error:
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                raise StationError(f"cannot trust {self._url}; check --ca ({error})") from None
             raise Unreachable(f"cannot reach the server at {self._url}: {error}") from None
         status = response.status_code
         if status == 401:

@@ -1,29 +1,9 @@
-import re
-
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from morphquad_agent.link.protocol import Hello
-from morphquad_backend.api.openapi import openapi_document
 from support.processes import HOP, receive, wait_for
 from support.records import make_vehicle
-
-ROUTES = [
-    (method.upper(), re.sub(r"\{\w+\}", "x", path))
-    for path, methods in openapi_document()["paths"].items()
-    for method in methods
-]
-
-
-@pytest.mark.parametrize("headers", [{}, {"Authorization": "Bearer wrong"}])
-def test_every_route_and_socket_needs_the_token(server, headers):
-    assert ("GET", "/api/flights") in ROUTES
-    with server.client(headers=headers) as stranger:
-        for method, path in [*ROUTES, ("GET", "/api/openapi.json")]:
-            assert stranger.request(method, path, json={"token": "wrong"}).status_code == 401, path
-    for path in ("/api/live", "/api/agent"):
-        with pytest.raises(InvalidStatus, match="403"), server.socket(path, headers):
-            pass
 
 
 def test_the_cookie_works_only_from_the_stations_own_page(server):

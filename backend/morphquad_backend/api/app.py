@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager
 from pathlib import Path
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.responses import PlainTextResponse
 
 from morphquad_agent.version import software_version
@@ -23,7 +23,7 @@ from morphquad_backend.api import (
 from morphquad_backend.api.guard import Guard
 from morphquad_backend.api.models.refusal import Refusal
 from morphquad_backend.api.refusals import add_refusals
-from morphquad_backend.api.roles import VIEWER
+from morphquad_backend.api.roles import VIEWER, refuse_undeclared
 from morphquad_backend.api.station import Station
 from morphquad_backend.settings import LOOPBACK_NAMES
 
@@ -38,6 +38,7 @@ def create_api() -> FastAPI:
         # Served below, with a role. The interactive docs would load scripts from another host.
         openapi_url=None,
         lifespan=_lifespan,
+        dependencies=[Depends(refuse_undeclared)],
         generate_unique_id_function=lambda route: route.name,
         responses={"4XX": {"model": Refusal}, "504": {"model": Refusal}},
     )

@@ -25,6 +25,9 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print only the result,
 DataOption = Annotated[
     Path | None, typer.Option(help="Folder for flights and the token; the user's by default.")
 ]
+CaOption = Annotated[
+    Path | None, typer.Option(help="PEM certificates to trust for an https server.")
+]
 ServerOption = Annotated[
     str | None, typer.Option(metavar="URL", help="The server; this machine's by default.")
 ]

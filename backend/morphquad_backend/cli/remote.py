@@ -17,6 +17,10 @@ def fly(
     vehicle: Annotated[str | None, typer.Option(help="Needed when there are several.")] = None,
     wait: Annotated[float, typer.Option(min=0, help="Seconds to wait for a ready vehicle.")] = 60,
     data: options.DataOption = None,
+    ca: options.CaOption = None,
+    take_over: Annotated[
+        bool, typer.Option("--take-over", help="Take command even from someone else.")
+    ] = False,
 ) -> None:
     """Upload a mission, arm, fly, land, and print the archived flight's summary."""
     from morphquad_backend import client
@@ -24,16 +28,18 @@ def fly(
     from morphquad_backend.settings import load_settings
     from morphquad_missions.reader import parse_mission
 
-    settings = load_settings(data=data)
+    settings = load_settings(data=data, ca=ca)
     url = options.server_url(server or settings.local_url)
     with options.mission_text(mission) as text:
         parse_mission(text)  # A typo is reported at once, not after the wait.
         with (
-            closing(client.Client(url, client_token(settings, url))) as station,
+            closing(client.Client(url, client_token(settings, url), settings.ca)) as station,
             ExitStack() as lease,
         ):
             chosen = client.wait_for_vehicle(station, vehicle, wait)
             lease.enter_context(station.commanding(chosen.id))
+            if take_over:
+                station.take_over(chosen.id)
             try:
                 loaded = station.load(chosen.id, text)
             except FailedCheck as error:

@@ -26,6 +26,12 @@ PortOption = Annotated[
     int | None, typer.Option(min=0, max=65535, help="8760 by default; 0 picks a free one.")
 ]
 HostOption = Annotated[str | None, typer.Option(help="Address to listen on; loopback by default.")]
+AllowHostOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="A name or address that others reach this server by."),
+]
+CertificateOption = Annotated[Path | None, typer.Option(help="Serve HTTPS with this PEM chain.")]
+KeyOption = Annotated[Path | None, typer.Option(help="Its key, unless it is in the same file.")]
 NameOption = Annotated[str, typer.Option(help="The vehicle's name.")]
 SpeedOption = Annotated[
     float, typer.Option(min=MIN_SPEED, max=MAX_SPEED, help="Simulated seconds per second.")
@@ -39,6 +45,9 @@ def up(
         bool, typer.Option("--no-browser", help="Only print the sign-in link.")
     ] = False,
     host: HostOption = None,
+    allow_host: AllowHostOption = None,
+    tls_cert: CertificateOption = None,
+    tls_key: KeyOption = None,
     name: NameOption = DEFAULT_NAME,
     airframe: options.AirframeOption = None,
     profile: options.ProfileOption = "default",
@@ -50,13 +59,23 @@ def up(
     from morphquad_backend.settings import load_settings
 
     _prepare_process()
-    server = Server(load_settings(data=data, host=host, port=port))
+    server = Server(
+        load_settings(
+            data=data,
+            host=host,
+            port=port,
+            allowed_hosts=allow_host and " ".join(allow_host),
+            tls_cert=tls_cert,
+            tls_key=tls_key,
+        )
+    )
     _check_vehicle(name, profile, speed)
     frame = options.read_airframe(airframe)
     settings = server.settings
     given = {
         "server": settings.local_url,
         "data": settings.data,
+        "own-certificate": settings.tls_cert,
         "name": name,
         "airframe": airframe,
         "profile": profile,
@@ -72,6 +91,9 @@ def serve(
     port: PortOption = None,
     data: options.DataOption = None,
     host: HostOption = None,
+    allow_host: AllowHostOption = None,
+    tls_cert: CertificateOption = None,
+    tls_key: KeyOption = None,
     airframe: options.AirframeOption = None,
 ) -> None:
     """Start the server alone."""
@@ -79,7 +101,16 @@ def serve(
     from morphquad_backend.settings import load_settings
 
     _prepare_process()
-    server = Server(load_settings(data=data, host=host, port=port))
+    server = Server(
+        load_settings(
+            data=data,
+            host=host,
+            port=port,
+            allowed_hosts=allow_host and " ".join(allow_host),
+            tls_cert=tls_cert,
+            tls_key=tls_key,
+        )
+    )
     server.run(options.read_airframe(airframe), open_browser=False)
 
 
@@ -97,11 +128,14 @@ def agent(
     camera_fov: Annotated[float, typer.Option(help="Degrees across the image.")] = 90.0,
     fisheye: Annotated[bool, typer.Option("--fisheye", help="The lens is a fisheye.")] = False,
     hand_model: Annotated[Path | None, typer.Option(help="A MediaPipe hand model.")] = None,
+    ca: options.CaOption = None,
+    own_certificate: Annotated[Path | None, typer.Option(hidden=True)] = None,
     stop_with_stdin: Annotated[bool, typer.Option(hidden=True)] = False,
 ) -> None:
     """Start a simulated vehicle alone, and connect it to a server."""
     from morphquad_backend.accounts.token import client_token
     from morphquad_backend.settings import load_settings
+    from morphquad_backend.tls import client_context
 
     _prepare_process()
     # Until the control loop takes the signals over there is nothing to save, and an exception
@@ -110,9 +144,10 @@ def agent(
         signal.signal(number, lambda *_: os._exit(0))
     if stop_with_stdin:
         threading.Thread(target=_stop_when_stdin_closes, daemon=True).start()
-    settings = load_settings(data=data)
+    settings = load_settings(data=data, ca=own_certificate or ca)
     url = options.server_url(server or settings.local_url)
     token = client_token(settings, url)
+    tls = client_context(url, settings.ca, own_server=own_certificate is not None)
     _check_vehicle(name, profile, speed)
     if not 10 <= camera_fov <= (widest := 220 if fisheye else 170):
         raise StationError(f"--camera-fov must be from 10 to {widest} for this lens")
@@ -132,6 +167,7 @@ def agent(
         run_agent(
             server_url=url,
             token=token,
+            tls=tls,
             name=name,
             airframe=frame,
             profile=profile,
@@ -171,7 +207,7 @@ def _agent_process(arguments: list[str], token: str) -> Iterator[None]:
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", "morphquad_backend", "agent", "--stop-with-stdin", *arguments],
         stdin=subprocess.PIPE,
-        env=os.environ | {"MORPHQUAD_TOKEN": token},
+        env=os.environ | {"MORPHQUAD_TOKEN": token, "MORPHQUAD_CA": ""},
         process_group=0,
     )
     stopping = threading.Event()

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import ssl
 import time
 from collections.abc import Awaitable
 from dataclasses import dataclass, field
@@ -42,6 +43,7 @@ class Link:
     commander: Commander
     logbook: Logbook
     heartbeat: Heartbeat
+    tls: ssl.SSLContext | None = None  # Required for an https server.
     _instance: str = field(default_factory=lambda: uuid4().hex)
     _was_welcomed: bool = False
     _last_trouble: str | None = None
@@ -67,6 +69,7 @@ class Link:
             additional_headers={"Authorization": f"Bearer {self.token}"},
             compression=None,
             proxy=None,
+            ssl=self.tls,
             max_size=protocol.MAX_MESSAGE_BYTES,
             ping_interval=protocol.PING_INTERVAL_S,
             ping_timeout=protocol.PING_TIMEOUT_S,
@@ -93,7 +96,12 @@ class Link:
 
 def _refusal(error: Exception) -> str | None:
     if isinstance(error, InvalidStatus) and error.response.status_code in (401, 403):
-        return "the token is wrong; set MORPHQUAD_TOKEN to the server's"
+        return (
+            "the token is wrong, or the server does not allow this host name; "
+            "set MORPHQUAD_TOKEN to this vehicle's token"
+        )
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return f"its certificate is not trusted ({error.verify_message}); check --ca"
     closed = _closing_frame(error)
     return closed.reason if closed and closed.code == protocol.TURNED_AWAY else None
 

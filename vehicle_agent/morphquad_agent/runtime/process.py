@@ -4,6 +4,7 @@ import asyncio
 import gc
 import logging
 import signal
+import ssl
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -49,6 +50,7 @@ def run_agent(
     seed: int,
     records: Path,
     speed: float,
+    tls: ssl.SSLContext | None = None,
     camera: CameraChoice | None = None,
 ) -> None:
     """Flies a simulated vehicle for the server until SIGINT or SIGTERM."""
@@ -70,7 +72,7 @@ def run_agent(
         loop = ControlLoop(autopilot, vehicle.rate_hz, speed)
         monitor = Monitor(loop.events, logbook, info)
         commander = Commander(loop, autopilot, info)
-        link = Link(server_url, token, info, monitor, commander, logbook, loop.heartbeat)
+        link = Link(server_url, token, info, monitor, commander, logbook, loop.heartbeat, tls)
         sys.setswitchinterval(SWITCH_INTERVAL_S)
         # A full collection would otherwise walk Numba's many objects in mid-flight.
         with _tracking(camera, loop) if camera else nullcontext():
