@@ -28,6 +28,10 @@ test: install
 bench: .venv/.installed .venv/.kernels .venv/bench/.installed
 	PYTHONPATH=.venv/bench $(BIN)/python benchmarks/flight.py
 	PYTHONPATH=tests $(BIN)/python benchmarks/authoring.py
+	$(BIN)/python scripts/page.py build
+	chromium="$$($(BIN)/python scripts/chromium.py)" && \
+		MORPHQUAD_CHROMIUM="$$chromium" PYTHONPATH=tests $(BIN)/python benchmarks/page_memory.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/live.py
 
 lint: $(LINTS)
 $(LINTS): .venv/.installed

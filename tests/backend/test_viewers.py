@@ -1,7 +1,7 @@
 import asyncio
 import json
 
-from morphquad_agent.link.telemetry import ErrorRange, Telemetry
+from morphquad_agent.link.telemetry import ErrorRange, LoopTiming, Telemetry
 from morphquad_backend.api.models.live import VehicleFrame
 from morphquad_backend.api.models.vehicles import Vehicle
 from morphquad_backend.fleet.viewers import Viewers
@@ -11,11 +11,15 @@ def frame(name, error):
     fields = dict.fromkeys(Telemetry.model_fields) | {
         "phase": "flying",
         "allowed": [],
+        "checklist": [],
+        **dict.fromkeys(["clock", "settings_version", "thrust_limit_n", "gimbal_range"], 1),
+        "loop": LoopTiming(period_s=1, busy_mean_s=0, busy_max_s=0, late_max_s=0),
         "mission_complete": False,
         "recording": True,
         "errors": {"error_x_m": ErrorRange(value=error, min=error, max=error)},
     }
     about = {"simulated": True, "connected": True, "profile": "default", "software_version": "1"}
+    about |= {"age_s": 0, "alerts": [], "commander": None}
     return VehicleFrame(vehicle=Vehicle(id=name, telemetry=Telemetry(**fields), **about))
 
 

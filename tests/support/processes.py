@@ -25,6 +25,13 @@ steps:
   - move: {position: [0.3, 0, 0.8], rpy: [0, 0, 20], duration: 2}
   - land: {}
 """
+HOVERING = """\
+format: 1
+name: Hovering
+steps:
+  - move: {position: [0, 0, 0.8], duration: 2}
+  - hold: {duration: 200}
+"""
 
 
 def environment(token=TOKEN):
@@ -117,8 +124,10 @@ class Station:
         self.wait_until(lambda telemetry: "load" in telemetry["allowed"])
         return self
 
-    def add_agent(self, name="sim-1", speed=1):
-        agent = self.spawn("agent", "--server", self.url, "--name", name, "--speed", speed)
+    def add_agent(self, name="sim-1", speed=1, server=None):
+        agent = self.spawn(
+            "agent", "--server", server or self.url, "--name", name, "--speed", speed
+        )
         agent.wait_for_log("is connected")
         self.wait_until(lambda telemetry: "load" in telemetry["allowed"], name)
         return agent
@@ -135,6 +144,9 @@ class Station:
         response = self.http.get(f"/api{path}", params=params)
         assert response.status_code == 200, response.text
         return response.json()
+
+    def vehicle(self, name="sim-1"):
+        return next(vehicle for vehicle in self.get("/vehicles") if vehicle["id"] == name)
 
     def wait_until(self, condition, name="sim-1"):
         """The connected vehicle's telemetry, once it meets the condition."""

@@ -3,24 +3,9 @@
 import signal
 import stat
 
-import numpy as np
-import pyarrow.parquet as pq
-
-from morphquad_agent.recorder import Record
 from morphquad_agent.runtime.logbook import Logbook, LogbookInUse
+from support.onboard import assert_archive_equals_onboard, onboard
 from support.processes import HOP, morphquad, wait_for
-
-
-def onboard(station, flight_id):
-    [path] = (station.data / "vehicles" / "sim-1").glob(f"*{flight_id}.mqrec")
-    return Record(path)
-
-
-def assert_archive_equals_onboard(station, flight_id):
-    record = onboard(station, flight_id)
-    table = pq.read_table(station.data / "archive" / "flights" / f"{flight_id}.parquet")
-    assert tuple(table.column_names) == record.header.columns
-    np.testing.assert_array_equal(np.column_stack(table.columns), record.read(0, record.count()))
 
 
 def test_a_flight_outlives_the_server_during_it_and_after_it(station):
@@ -43,11 +28,14 @@ def test_a_flight_outlives_the_server_during_it_and_after_it(station):
 def test_a_killed_agents_record_is_archived_when_it_returns(station):
     agent = station.serve().add_agent()
     flight_id = station.start(HOP)
-    seen = station.wait_until(lambda telemetry: (telemetry["t"] or 0) > 1.5)
+    station.wait_until(lambda telemetry: (telemetry["t"] or 0) > 1.5)
+    seen = station.vehicle()["telemetry"]
     agent.kill()
     station.add_agent()
     flight = station.archived(flight_id)
     assert flight["summary"]["outcome"] == "aborted"
+    assert "agent stopped" in flight["summary"]["warnings"][0]
+    assert flight["events"][0]["code"] == "start"
     assert flight["samples"] > seen["rmse"]["samples"] - 200
     assert_archive_equals_onboard(station, flight_id)
 
@@ -62,6 +50,7 @@ def test_a_delayed_command_expires_and_a_name_has_one_holder(station, tmp_path):
     late = station.http.post("/api/vehicles/sim-1/commands", json={"id": "late", "command": "arm"})
     agent.popen.send_signal(signal.SIGCONT)
     assert late.status_code == 504
+    station.wait_until(lambda telemetry: telemetry["link_round_trip_s"] is not None)
     assert "expired" in station.command("arm", id="late")["reason"]
     assert station.get("/vehicles")[0]["telemetry"]["phase"] == "disarmed"
 

@@ -120,12 +120,12 @@ class AgentLink:
         """Echoes the agent's clock, and tells viewers when it stops coming."""
         with suppress(ConnectionError):
             while True:
+                if vehicle.notice_silence():
+                    self._fleet.announce(vehicle)
                 try:
                     async with asyncio.timeout(BEAT_PERIOD_S * 2):
                         clock = await self._to_echo.get()
                 except TimeoutError:
-                    if vehicle.notice_silence():
-                        self._fleet.announce(vehicle)
                     continue
                 await self._send(protocol.Beat(clock=clock).model_dump_json())
                 if ids := vehicle.alerts.to_confirm():

@@ -931,12 +931,12 @@ export interface components {
             clock: number;
             /**
              * Phase
-             * @description disarmed, arming, armed, transit, flying, paused, holding, landing or unwinding
+             * @description disarmed, arming, armed, transit, flying, paused, holding, landing, unwinding
              */
             phase: string;
             /**
              * Allowed
-             * @description What would be accepted now: commands, and load, jog, point and disturb. The checklist may still block arm
+             * @description Commands, load, jog, point and disturb. The checklist may still block arm
              */
             allowed: string[];
             /** Mission Hash */

@@ -5,11 +5,11 @@ import pytest
 
 from morphquad_agent.flight.phases import Phase
 from morphquad_agent.metrics import FlightReport
+from morphquad_agent.runtime.handover import FlightEnded, Tick
 from morphquad_agent.runtime.logbook import Logbook
-from morphquad_agent.runtime.loop import FlightEnded, Tick
 from morphquad_agent.runtime.monitor import Monitor
 from morphquad_agent.trace import COLUMNS
-from support.records import make_header, make_rows
+from support.records import make_header, make_rows, make_vehicle
 
 
 def ticks(rows, phase=Phase.FLYING):
@@ -18,7 +18,7 @@ def ticks(rows, phase=Phase.FLYING):
 
 def test_frames_and_the_record_cover_every_tick_of_the_flight_and_no_other(tmp_path):
     events, logbook = deque(), Logbook(tmp_path)
-    monitor = Monitor(events, logbook)
+    monitor = Monitor(events, logbook, make_vehicle())
     rows = make_rows(100)
     rows[41, COLUMNS.index("y")] = -0.5
 
@@ -39,4 +39,64 @@ def test_frames_and_the_record_cover_every_tick_of_the_flight_and_no_other(tmp_p
     logbook.close()
     [record] = logbook.pending()
     np.testing.assert_array_equal(record.read(0, 1000), rows)
-    assert tuple(logbook.summary(record).position_rmse_m) == final.rmse.position_m
+    assert tuple(record.summary.position_rmse_m) == final.rmse.position_m
+
+
+@pytest.fixture
+def flying(tmp_path):
+    """Feeds rows to a monitor in uneven batches, and gives it back."""
+    events, logbook = deque([make_header()]), Logbook(tmp_path)
+    monitor = Monitor(events, logbook, make_vehicle())
+
+    def feed(rows, **fields):
+        for batch in np.array_split(rows, 37):
+            events.extend(tick._replace(**fields) for tick in ticks(batch))
+            monitor.drain()
+        return monitor
+
+    yield feed
+    logbook.close()
+
+
+def test_each_rmse_covers_exactly_its_ticks(flying):
+    rows = make_rows(3000)
+    rows[:, 1:4] = errors = np.random.default_rng(0).normal(0, 0.01, (3000, 3))
+    rows[2500:, COLUMNS.index("step")] = 1
+    frame = flying(rows).take_frame()
+    for rmse, count in [(frame.rmse, 3000), (frame.rmse_step, 500), (frame.rmse_recent, 2000)]:
+        squares = errors[-count:] ** 2
+        assert rmse.samples == count
+        assert rmse.position_m == pytest.approx(np.sqrt(squares.mean(axis=0)))
+        assert rmse.position_overall_m == pytest.approx(np.sqrt(squares.sum(axis=1).mean()))
+        assert rmse.attitude_axes_deg == pytest.approx((0, 0, 2))
+
+
+def test_an_absent_channel_is_null_and_raises_no_alert(flying):
+    rows = make_rows(100)
+    for name in ("ref_z", "battery", "vio_age", "thrust2", "ext_fx", "step", "alpha1"):
+        rows[:, COLUMNS.index(name)] = np.nan
+    monitor = flying(rows)
+    frame = monitor.take_frame()
+    assert frame.battery is frame.vio_age_s is frame.thrust_n is frame.outside_force_n is None
+    assert frame.rmse.position_m[2] is frame.rmse.position_overall_m is frame.rmse_step is None
+    assert monitor.journal.alerts == []
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "late_s", "code"),
+    [
+        ("battery", 0.19, 0, "battery_warning"),
+        ("vio_age", 0.31, 0, "vio_gap"),
+        ("beta3", -np.radians(1040), 0, "cable_warning"),
+        ("battery", 1, 0.06, "loop_late"),
+    ],
+)
+def test_a_lasting_trouble_is_announced_once(flying, column, value, late_s, code):
+    rows = make_rows(200)
+    rows[:, COLUMNS.index("battery")] = 1
+    rows[:, COLUMNS.index(column)] = value
+    journal = flying(rows[:100], late_s=late_s).journal
+    [alert] = journal.alerts
+    assert alert.code == code
+    journal.acknowledge([alert.id])
+    assert flying(rows[100:], late_s=late_s).journal.alerts == []

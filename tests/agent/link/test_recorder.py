@@ -40,7 +40,7 @@ def test_an_unfinished_record_is_summarised_as_aborted(tmp_path):
     (tmp_path / "damaged.mqrec").write_bytes(b"junk")
     logbook = Logbook(tmp_path)
     [record] = logbook.pending()
-    summary = logbook.summary(record)
+    summary = record.summary
     logbook.close()
     assert (summary.outcome, summary.duration_s) == ("aborted", 2)
     assert summary.position_rmse_m == pytest.approx((0.03, 0, 0))
@@ -60,13 +60,13 @@ def test_a_flight_is_pending_across_restarts_until_it_is_archived(tmp_path):
     record_a_flight(tmp_path)
     second = Logbook(tmp_path)
     [record] = second.pending()
-    assert second.summary(record) == SUMMARY
+    assert record.summary == SUMMARY
     second.mark_archived(record)
     second.close()
     third = Logbook(tmp_path)
     third.close()
     assert third.pending() == []
-    assert record.count() == 10
+    assert Record(record.path).count() == 10
 
 
 def test_a_full_disk_is_admitted_in_the_summary(tmp_path, monkeypatch):
@@ -77,7 +77,27 @@ def test_a_full_disk_is_admitted_in_the_summary(tmp_path, monkeypatch):
     record_a_flight(tmp_path)
     logbook = Logbook(tmp_path)
     logbook.close()
-    assert "No space left" in logbook.summary(logbook.pending()[0]).warnings[0]
+    assert "No space left" in logbook.pending()[0].summary.warnings[0]
+
+
+def test_with_no_disk_at_all_rows_wait_in_bounded_memory(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    rows = make_rows(50)
+    monkeypatch.setattr(Record, "create", full)
+    monkeypatch.setattr("morphquad_agent.runtime.logbook.MAX_MEMORY_BYTES", rows[:30].nbytes)
+    logbook = Logbook(tmp_path)
+    logbook.begin(make_header())
+    for batch in np.split(rows, 5):
+        logbook.add(batch)
+    logbook.end(SUMMARY)
+    logbook.close()
+    [entry] = logbook.pending()
+    np.testing.assert_array_equal(entry.read(7, 15), rows[7:22])
+    np.testing.assert_array_equal(entry.read(22, 100), rows[22:30])
+    assert "20 samples were lost" in entry.summary.warnings[1]
+    assert entry.forget_uploaded(rows.nbytes) == rows[:20].nbytes
 
 
 def test_two_agents_cannot_share_a_folder(tmp_path):

@@ -69,10 +69,10 @@ class Progress(WireModel):
 class Telemetry(WireModel):
     clock: float = Field(description="The agent's monotonic clock at this frame's newest tick")
     phase: str = Field(
-        description="disarmed, arming, armed, transit, flying, paused, holding, landing or unwinding"
+        description="disarmed, arming, armed, transit, flying, paused, holding, landing, unwinding"
     )
     allowed: list[str] = Field(
-        description="What would be accepted now: commands, and load, jog, point and disturb. The checklist may still block arm"
+        description="Commands, load, jog, point and disturb. The checklist may still block arm"
     )
     mission_hash: str | None
     mission_complete: bool

@@ -1,0 +1,83 @@
+"""A loopback TCP proxy that stalls, drops and cuts what passes through it."""
+
+import asyncio
+import math
+import threading
+from contextlib import contextmanager, suppress
+
+
+class Proxy:
+    def __init__(self, port):
+        self._target = port
+        self._mode = "pass"
+        self._budget = math.inf
+        self._transports = set()
+        self._events = asyncio.new_event_loop()
+        self._server = self._events.run_until_complete(
+            asyncio.start_server(self._serve, "127.0.0.1", 0)
+        )
+        self.url = f"http://127.0.0.1:{self._server.sockets[0].getsockname()[1]}"
+        self._thread = threading.Thread(target=self._events.run_forever, daemon=True)
+        self._thread.start()
+
+    @contextmanager
+    def failing(self, mode):
+        """`stall` delivers everything afterwards, `drop` swallows it, and `cut` hangs up.
+
+        `deafen` stalls only what the server sends.
+        """
+        self._mode = mode
+        if mode == "cut":
+            self._events.call_soon_threadsafe(self._hang_up)
+        try:
+            yield
+        finally:
+            if mode == "drop":  # A stream with a hole in it cannot go on.
+                self._events.call_soon_threadsafe(self._hang_up)
+            self._events.call_soon_threadsafe(setattr, self, "_mode", "pass")
+
+    def cut_after(self, count):
+        """Hangs up once, after this many more bytes from the server."""
+        self._budget = count
+
+    def close(self):
+        asyncio.run_coroutine_threadsafe(self._close(), self._events).result()
+        self._events.call_soon_threadsafe(self._events.stop)
+        self._thread.join()
+        self._events.close()
+
+    async def _close(self):
+        self._server.close()
+        self._mode = "cut"
+        self._hang_up()
+        await asyncio.gather(*asyncio.all_tasks() - {asyncio.current_task()})
+
+    def _hang_up(self):
+        for transport in self._transports:
+            transport.abort()
+        self._transports.clear()
+
+    async def _serve(self, reader, writer):
+        with suppress(OSError):
+            if self._mode != "cut":
+                far_reader, far_writer = await asyncio.open_connection("127.0.0.1", self._target)
+                self._transports |= {writer.transport, far_writer.transport}
+                await asyncio.gather(
+                    self._pump(reader, far_writer, False), self._pump(far_reader, writer, True)
+                )
+        writer.close()
+
+    async def _pump(self, reader, writer, from_server):
+        with suppress(OSError):
+            while (data := await reader.read(16_384)) and self._mode != "cut":
+                while self._mode == "stall" or (from_server and self._mode == "deafen"):
+                    await asyncio.sleep(0.01)
+                if from_server:
+                    self._budget -= len(data)
+                    if self._budget < 0:
+                        self._budget = math.inf
+                        self._hang_up()
+                if self._mode != "drop" and not writer.is_closing():
+                    writer.write(data)
+                    await writer.drain()
+        writer.close()
