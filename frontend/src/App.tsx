@@ -7,10 +7,14 @@ import { ApiError, get, signedOut } from "./api/http";
 import { connectLive } from "./api/live";
 import { FlightList } from "./features/archive/FlightList";
 import { FlightView } from "./features/archive/FlightView";
+import { speakAlerts } from "./features/fly/alerts/speech";
+import { ArmedVehicles } from "./features/fly/commands/ArmedVehicles";
+import { Failure } from "./features/fly/commands/Failure";
 import { FlyView } from "./features/fly/FlyView";
 import { recordFrame } from "./features/fly/histories";
 import { PlanView } from "./features/plan/PlanView";
 import { useAppearance } from "./features/settings/appearance";
+import { SettingsView } from "./features/settings/SettingsView";
 import { SignIn } from "./features/settings/SignIn";
 import { session } from "./features/settings/session";
 import { TopBar } from "./TopBar";
@@ -27,16 +31,20 @@ const REQUESTS: SWRConfiguration = {
 
 function Station() {
   useEffect(() => connectLive(recordFrame), []);
+  useEffect(speakAlerts, []);
   const [location] = useHashLocation();
   return (
     <Router hook={useHashLocation}>
       <TopBar />
+      <ArmedVehicles />
+      <Failure />
       <Boundary key={location}>
         <Switch>
           <Route path="/plan" component={PlanView} />
           <Route path="/fly" component={FlyView} />
           <Route path="/archive" component={FlightList} />
           <Route path="/archive/:id">{({ id }) => <FlightView id={id} />}</Route>
+          <Route path="/settings" component={SettingsView} />
           <Redirect to="/plan" replace />
         </Switch>
       </Boundary>

@@ -35,7 +35,7 @@ export function TopBar() {
         <span className="muted">ground control</span>
       </div>
       <nav aria-label="Views">
-        {["plan", "fly", "archive"].map((view) => (
+        {["plan", "fly", "archive", "settings"].map((view) => (
           <Link
             key={view}
             href={`/${view}`}

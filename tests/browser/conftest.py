@@ -1,19 +1,11 @@
 import os
-import shutil
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-CHROMIUM_FLAGS = [
-    "--disable-gpu",
-    "--enable-unsafe-swiftshader",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
+from support.page import launch
+
 PATIENCE_MS = int(os.environ.get("MORPHQUAD_TEST_PATIENCE_MS", 60_000))
 
 expect.set_options(timeout=PATIENCE_MS)
@@ -22,9 +14,8 @@ expect.set_options(timeout=PATIENCE_MS)
 # Not for the whole session: while Playwright runs, no other test can start an event loop.
 @pytest.fixture(scope="module")
 def browser():
-    path = os.environ.get("MORPHQUAD_CHROMIUM") or shutil.which("chromium")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
+        browser = launch(playwright)
         yield browser
         browser.close()
 

@@ -1,6 +1,23 @@
 """What an operator does on the page."""
 
+import os
 import re
+import shutil
+
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+
+
+def launch(playwright):
+    path = os.environ.get("MORPHQUAD_CHROMIUM") or shutil.which("chromium")
+    return playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
 
 
 def button(page, name):

@@ -42,7 +42,8 @@ export function connectLive(onFrame: FrameListener): () => void {
     onFrame(vehicle, !following.has(vehicle.id));
     if (vehicle.connected && vehicle.telemetry) following.add(vehicle.id);
     else following.delete(vehicle.id);
-    heardAtMs.set(vehicle.id, performance.now());
+    // The server repeats its last frame to a new socket, however old that is.
+    heardAtMs.set(vehicle.id, performance.now() - 1000 * (vehicle.age_s ?? 0));
     frames.set(new Map(frames.get()).set(vehicle.id, vehicle));
   }
 

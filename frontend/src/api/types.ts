@@ -2,6 +2,7 @@ import type { components } from "./schema";
 
 type Schemas = components["schemas"];
 
+export type Alert = Schemas["Alert"];
 export type CommandName = Schemas["CommandRequest"]["command"];
 export type CommandResult = Schemas["CommandResult"];
 export type Flight = Schemas["Flight"];
@@ -17,6 +18,7 @@ export type Problem = Schemas["Problem"];
 export type Refusal = Schemas["Refusal"];
 export type Series = Schemas["Series"];
 export type Session = Schemas["Session"];
+export type Setting = Schemas["Setting"];
 export type Summary = Schemas["Summary"];
 export type Telemetry = Schemas["Telemetry"];
 export type Vehicle = Schemas["Vehicle"];

@@ -19,6 +19,7 @@ const LEGEND = {
   trail: "Flown",
   ghost: "Reference",
   nose: "Nose",
+  force: "Outside force",
   fence: "Geofence",
 };
 
@@ -102,7 +103,8 @@ export function SceneView(props: Props) {
               onValueChange={(value) => setMode(value as CameraMode)}
             >
               <SegmentedControl.Item value="orbit">Orbit</SegmentedControl.Item>
-              <SegmentedControl.Item value="follow">Follow</SegmentedControl.Item>
+              <SegmentedControl.Item value="chase">Chase</SegmentedControl.Item>
+              <SegmentedControl.Item value="onboard">Onboard</SegmentedControl.Item>
               <SegmentedControl.Item value="top">Top</SegmentedControl.Item>
             </SegmentedControl.Root>
             <IconButton

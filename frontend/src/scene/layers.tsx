@@ -2,6 +2,7 @@ import { createContext, use, useEffect, useMemo } from "react";
 import type { Object3D, Vector3 } from "three";
 import type { FenceView } from "../api/types";
 import { buildFloor, Plumb } from "./floor";
+import { ForceArrow } from "./force";
 import { place } from "./objects";
 import type { Palette } from "./palette";
 import { Polyline } from "./polyline";
@@ -85,9 +86,24 @@ export function VehicleLayer({ shape, state }: { shape: VehicleShape; state: Veh
   useEffect(() => {
     model.show(state);
     plumb.show(state.position);
-    stage.setSubject(state.position);
+    stage.setSubject(state);
     stage.invalidate();
   }, [stage, model, plumb, state]);
+  return null;
+}
+
+interface ForceProps {
+  position: readonly number[];
+  forceN: readonly number[] | null | undefined;
+}
+
+export function ForceLayer({ position, forceN }: ForceProps) {
+  const { stage, palette } = useStage();
+  const arrow = useMounted(useMemo(() => new ForceArrow(palette.force), [palette]));
+  useEffect(() => {
+    arrow.show(position, forceN);
+    stage.invalidate();
+  }, [stage, arrow, position, forceN]);
   return null;
 }
 

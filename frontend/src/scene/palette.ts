@@ -4,6 +4,8 @@ const shared = {
   fence: 0xb07be0,
   wheel: 0xd93d42,
   board: 0xc49a63,
+  hand: 0xe8a87c,
+  force: 0xe93d82,
   foam: 0xf0d264,
 };
 

@@ -16,15 +16,16 @@ import type { Palette } from "./palette";
 import type { Solid } from "./types";
 
 // The airframe file describes no camera, so this is a nominal one in the nose: 69° by 42°.
-const VIEW = { lensM: 0.25, depthM: 0.7, halfWidth: 0.69, halfHeight: 0.38 };
+export const VIEW = { lensM: 0.25, depthM: 0.7, halfWidth: 0.69, halfHeight: 0.38 };
 
 function colourOf({ part, object_type }: Solid, palette: Palette): number {
   if (part === "foam") return palette.foam;
+  if (object_type === "hand") return palette.hand;
   if (object_type === "board") return palette.board;
   return object_type === "valve" && part === "moving" ? palette.wheel : palette.solid;
 }
 
-/** Walls and boards are seen through, so that they never hide the vehicle. */
+/** Walls, boards and a hand's sweep are seen through, so that they never hide the vehicle. */
 export function buildScenery(solids: readonly Solid[], palette: Palette, selected?: string): Group {
   const group = buildSolids(solids, new MeshPhongMaterial());
   for (const mesh of group.children) {
@@ -33,7 +34,7 @@ export function buildScenery(solids: readonly Solid[], palette: Palette, selecte
     const color = colourOf(solid, palette);
     const chosen = selected !== undefined && solid.object_id === selected;
     const transparent =
-      ["wall", "board"].includes(solid.object_type ?? "") && solid.part !== "foam";
+      ["wall", "board", "hand"].includes(solid.object_type ?? "") && solid.part !== "foam";
     const glow = { emissive: palette.trail, emissiveIntensity: chosen ? 0.25 : 0 };
     mesh.material = new MeshPhongMaterial({
       color,

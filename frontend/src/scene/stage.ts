@@ -4,7 +4,7 @@ import {
   DirectionalLight,
   HemisphereLight,
   MathUtils,
-  type Object3D,
+  Object3D,
   PerspectiveCamera,
   Scene,
   Sphere,
@@ -12,14 +12,20 @@ import {
   WebGLRenderer,
 } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
-import { disposeTree } from "./objects";
+import { NOSE_CAMERA, turnToNose, UP } from "./cameras";
+import { disposeTree, place } from "./objects";
+import { VIEW } from "./scenery";
+import type { Pose } from "./types";
 
-export type CameraMode = "orbit" | "follow" | "top";
+export type CameraMode = "orbit" | "chase" | "onboard" | "top";
 
 const OBLIQUE = new Vector3(-0.42, -0.85, 0.3).normalize();
 // Just south of straight down, which keeps north at the top of the screen.
 const OVERHEAD = new Vector3(0, -0.001, 1).normalize();
-const FOLLOW_DISTANCE_M = 3;
+const BEHIND = new Vector3(-2.6, 0, 0.9);
+// The share of a change of heading that the chase view makes up with each pose.
+const CHASE_EASING = 0.12;
+const FIELD_DEG = { outside: 38, onboard: 60 };
 // Without a GPU, drawing competes for the processor with a simulator on the same machine.
 const SOFTWARE_FRAME_MS = 125;
 
@@ -33,13 +39,14 @@ function drawsInSoftware(renderer: WebGLRenderer): boolean {
 /** The canvas, camera and lights. It draws only after something has changed. */
 export class Stage {
   readonly scene = new Scene();
-  readonly camera = new PerspectiveCamera(38, 1, 0.05, 5000);
+  readonly camera = new PerspectiveCamera(FIELD_DEG.outside, 1, 0.05, 5000);
   readonly controls: OrbitControls;
   private readonly renderer = new WebGLRenderer({ antialias: true });
   readonly canvas = this.renderer.domElement;
   private readonly resizes: ResizeObserver;
   private readonly minFrameMs = drawsInSoftware(this.renderer) ? SOFTWARE_FRAME_MS : 0;
-  private readonly subject = new Vector3();
+  private readonly subject = new Object3D();
+  private heading = 0;
   private mode: CameraMode = "orbit";
   private pendingFrame = 0;
   private drawnAtMs = 0;
@@ -82,25 +89,33 @@ export class Stage {
   }
 
   aim(mode: CameraMode, bounds: Box3): void {
+    const { camera, controls, subject } = this;
     this.mode = mode;
-    const { center, radius } = bounds.getBoundingSphere(new Sphere());
-    const halfView = Math.tan(MathUtils.degToRad(this.camera.fov / 2));
-    const fitted = radius / (halfView * Math.min(1, this.camera.aspect));
-    this.controls.target.copy(mode === "follow" ? this.subject : center);
-    this.controls.enablePan = mode !== "follow";
-    this.camera.position
-      .copy(mode === "top" ? OVERHEAD : OBLIQUE)
-      .multiplyScalar(mode === "follow" ? FOLLOW_DISTANCE_M : fitted)
-      .add(this.controls.target);
-    this.controls.update();
+    camera.fov = mode === "onboard" ? FIELD_DEG.onboard : FIELD_DEG.outside;
+    camera.updateProjectionMatrix();
+    controls.enabled = mode !== "onboard";
+    controls.enablePan = mode !== "chase";
+    if (mode === "chase") {
+      this.heading += turnToNose(this.heading, subject.quaternion);
+      controls.target.copy(subject.position);
+      camera.position.copy(BEHIND).applyAxisAngle(UP, this.heading);
+    } else {
+      const { center, radius } = bounds.getBoundingSphere(new Sphere());
+      const halfView = Math.tan(MathUtils.degToRad(camera.fov / 2));
+      controls.target.copy(center);
+      camera.position
+        .copy(mode === "top" ? OVERHEAD : OBLIQUE)
+        .multiplyScalar(radius / (halfView * Math.min(1, camera.aspect)));
+    }
+    camera.position.add(controls.target);
+    controls.update();
+    this.follow();
     this.invalidate();
   }
 
-  setSubject(position: readonly number[]): void {
-    this.subject.fromArray(position);
-    if (this.mode !== "follow") return;
-    this.camera.position.add(this.subject).sub(this.controls.target);
-    this.controls.target.copy(this.subject);
+  setSubject(pose: Pose): void {
+    place(this.subject, pose);
+    this.follow();
   }
 
   invalidate(): void {
@@ -122,6 +137,20 @@ export class Stage {
     // Browsers allow few contexts and free them late; hand this one back now.
     this.renderer.forceContextLoss();
     this.renderer.domElement.remove();
+  }
+
+  private follow(): void {
+    const { camera, controls } = this;
+    const { position, quaternion } = this.subject;
+    if (this.mode === "onboard") {
+      camera.position.set(VIEW.lensM, 0, 0).applyQuaternion(quaternion).add(position);
+      camera.quaternion.copy(quaternion).multiply(NOSE_CAMERA);
+    } else if (this.mode === "chase") {
+      const turn = CHASE_EASING * turnToNose(this.heading, quaternion);
+      this.heading += turn;
+      camera.position.sub(controls.target).applyAxisAngle(UP, turn).add(position);
+      camera.lookAt(controls.target.copy(position));
+    }
   }
 
   private resize({ clientWidth, clientHeight }: HTMLElement): void {

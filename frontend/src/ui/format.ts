@@ -7,6 +7,11 @@ export function fixed(value: Maybe, digits: number): string {
   return value < 0 && Number(text) !== 0 ? `−${text}` : text;
 }
 
+/** An absent value has no unit either. */
+export function measured(value: Maybe, digits: number, unit: string): string {
+  return fixed(value, digits) + (value == null ? "" : unit);
+}
+
 export function scaled(value: Maybe, factor: number): number | null {
   return value == null ? null : value * factor;
 }
@@ -29,8 +34,13 @@ export function dateTime(iso: string): string {
 
 /** `inspect_pipe` becomes "Inspect pipe". */
 export function words(name: string): string {
-  const text = name.replace(/[_-]/g, " ");
+  const text = name.replace(/[_-]/g, " ").replace(/\bvio\b/, "VIO");
   return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** `speed_error_m_s` becomes `speed_error`, for a box that shows the unit itself. */
+export function withoutUnit(name: string): string {
+  return name.replace(/(_(n|nm|m|s|rad|deg|hz|percent))+(?=\.|$)/, "");
 }
 
 const UNITS: Record<string, string> = { deg: "°", n: " N", m: " m", s: " s" };

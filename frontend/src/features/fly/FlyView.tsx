@@ -14,12 +14,19 @@ import { OutcomeBadge } from "../../ui/badges";
 import { Empty } from "../../ui/Empty";
 import { Notice } from "../../ui/Notice";
 import { Pending } from "../../ui/Pending";
-import { CommandBar } from "./CommandBar";
+import { AlertList } from "./alerts/AlertList";
+import { CommandBar } from "./commands/CommandBar";
+import { Commander } from "./commands/Commander";
 import { histories } from "./histories";
-import { Progress, Rotors, Tracking } from "./instruments";
+import { Health } from "./instruments/Health";
+import { Rotors } from "./instruments/Rotors";
+import { Tracking } from "./instruments/Tracking";
 import { LiveLayers } from "./LiveLayers";
 import { useVehicle } from "./selection";
+import { Workbench } from "./Workbench";
 import "./fly.css";
+import "./commands/commands.css";
+import "./instruments/instruments.css";
 
 function Archived({ flight }: { flight: FlightListing }) {
   return (
@@ -85,25 +92,30 @@ function Cockpit({ vehicle }: { vehicle: LiveVehicle }) {
     </>
   );
   return (
-    <main className="view flight" data-stale={stale}>
+    <main className="view cockpit" data-stale={stale}>
       <CommandBar vehicle={vehicle} missionHash={mission?.hash} />
       <Boundary>
-        <div className="column">
+        <div className="column work">
+          <Commander vehicle={vehicle} />
+          <AlertList />
+          <Workbench vehicle={vehicle} plan={mission?.plan} />
+        </div>
+        <div className="column picture">
           <SceneView
             solids={solids}
             path={path}
             fence={fence}
-            legend={["path", "trail", "ghost", "nose"]}
+            legend={["path", "trail", "ghost", "nose", "force"]}
             overlay={overlay}
           >
             {shape && <LiveLayers vehicleId={id} shape={shape} history={trail} />}
           </SceneView>
           <ErrorPlots series={history?.series()} />
         </div>
-        <div className="column side">
+        <div className="column gauges">
           <Tracking telemetry={telemetry} />
-          <Rotors telemetry={telemetry} plan={mission?.plan} />
-          <Progress telemetry={telemetry} plan={mission?.plan} />
+          <Rotors telemetry={telemetry} />
+          <Health telemetry={telemetry} />
         </div>
       </Boundary>
     </main>

@@ -1,7 +1,7 @@
 import { useMemo } from "react";
 import { frames } from "../../api/live";
 import { toRotors, toTrack } from "../../scene/fromApi";
-import { GhostLayer, TrackLayer, VehicleLayer } from "../../scene/layers";
+import { ForceLayer, GhostLayer, TrackLayer, VehicleLayer } from "../../scene/layers";
 import type { VehicleShape } from "../../scene/types";
 import { useStore } from "../../ui/store";
 import type { FlightHistory } from "./history";
@@ -25,6 +25,7 @@ export function LiveLayers({ vehicleId, shape, history }: Props) {
     <>
       <TrackLayer track={drawn.trail} kind="trail" />
       <VehicleLayer shape={shape} state={drawn.state} />
+      <ForceLayer position={drawn.state.position} forceN={telemetry?.outside_force_n} />
       {telemetry?.recording && telemetry.reference && (
         <GhostLayer shape={shape} pose={telemetry.reference} />
       )}

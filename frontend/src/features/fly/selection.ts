@@ -1,11 +1,23 @@
 import { fleet, type LiveVehicle } from "../../api/live";
-import { createStore, useStore } from "../../ui/store";
+import { createStore, storedText, useStore } from "../../ui/store";
 
-export const selectedId = createStore<string | undefined>(undefined);
+const remembered = storedText("morphquad.vehicle");
+const selectedId = createStore<string | undefined>(undefined);
 
-/** The vehicle being commanded: the first one heard, until the operator picks another. */
+// Chosen once, so that no vehicle that connects later can take the controls' place.
+fleet.subscribe(() => {
+  const ids = fleet.get().vehicles.map(({ id }) => id);
+  if (ids.some((id) => id === selectedId.get())) return;
+  selectedId.set(ids.find((id) => id === remembered.get()) ?? ids[0]);
+});
+
+export function selectVehicle(id: string): void {
+  remembered.set(id);
+  selectedId.set(id);
+}
+
+/** The vehicle that the controls act on. Only the operator changes it. */
 export function useVehicle(): LiveVehicle | undefined {
-  const { vehicles } = useStore(fleet);
   const id = useStore(selectedId);
-  return id === undefined ? vehicles[0] : vehicles.find((vehicle) => vehicle.id === id);
+  return useStore(fleet).vehicles.find((vehicle) => vehicle.id === id);
 }

@@ -106,6 +106,12 @@ export function Outline({
             severity={severity(["geofence"])}
             detail={mission.geofence ? "box" : "none"}
           />
+          <Row
+            path={["failsafes"]}
+            name="Failsafes"
+            severity={severity(["failsafes"])}
+            detail={mission.failsafes ? "its own" : "the vehicle's"}
+          />
         </ol>
       </Panel>
       <Panel

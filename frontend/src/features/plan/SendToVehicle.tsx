@@ -5,12 +5,17 @@ import { useLocation } from "wouter";
 import { ApiError, messageOf, request, url } from "../../api/http";
 import type { LiveVehicle } from "../../api/live";
 import { Notice } from "../../ui/Notice";
+import { permits, type Standing } from "../fly/commands/authority";
+import { useStanding } from "../fly/commands/requests";
 import { useVehicle } from "../fly/selection";
 import { VehicleName } from "../fly/VehicleName";
 import { ProblemList } from "./ProblemList";
 
-function obstacle(vehicle: LiveVehicle | undefined): string | undefined {
+function obstacle(vehicle: LiveVehicle | undefined, standing: Standing): string | undefined {
   if (!vehicle) return "Waiting for a vehicle. Its first start can take a minute.";
+  if (standing === "viewer") return "A viewer cannot send missions.";
+  if (!permits(standing, "load"))
+    return `${vehicle.commander?.name} commands it. Take over in the Fly view.`;
   if (!vehicle.connected) return "The vehicle is not connected.";
   if (!vehicle.telemetry) return "The vehicle is starting.";
   if (vehicle.telemetry.allowed.includes("load")) return undefined;
@@ -23,7 +28,7 @@ export function SendToVehicle({ text }: { text: string | undefined }) {
   const [, navigate] = useLocation();
   const [sending, setSending] = useState(false);
   const [failure, setFailure] = useState<{ text: string; error: unknown }>();
-  const blocked = obstacle(vehicle);
+  const blocked = obstacle(vehicle, useStanding(vehicle));
   const error = failure?.text === text ? failure?.error : undefined;
 
   async function send() {

@@ -71,6 +71,7 @@ const UNITS: Record<string, string> = {
   newtons: "N",
   seconds: "s",
   kilograms: "kg",
+  percent: "%",
 };
 const UNIT_WORDS = new RegExp(Object.keys(UNITS).join("|"));
 

@@ -9,9 +9,11 @@ const STARTERS: Record<string, Fields> = {
   valve: { center: [1.5, 0, 1.5], axis: [-1, 0, 0] },
   wall: { center: [0, 2, 1.5], normal: [0, -1, 0], size: [2, 3] },
   board: { center: [-2, 0, 1], normal: [1, 0, 0] },
+  hand: { center: [0, -1.5, 1.5] },
   rotate: { axis: [0, 0, 1], angle: 90 },
   pull: { force: [5, 0, 0] },
   wind: { speed: 8, direction: [0, 1, 0] },
+  vio_loss: { start: 5, duration: 0.3 },
   impulse: { impulse: [1, 0, 0] },
 };
 

@@ -1,7 +1,7 @@
 import { ResetIcon } from "@radix-ui/react-icons";
 import { IconButton, Switch } from "@radix-ui/themes";
 import type { Problem } from "../../../api/types";
-import { words } from "../../../ui/format";
+import { withoutUnit, words } from "../../../ui/format";
 import { edit, renameObject } from "../document/actions";
 import {
   componentsOf,
@@ -144,7 +144,7 @@ export function Form(props: FormProps) {
           {...props}
           key={[...path, key].join()}
           path={[...path, key]}
-          label={LABELS[key] ?? words(key)}
+          label={LABELS[key] ?? words(path[0] === "failsafes" ? withoutUnit(key) : key)}
           schema={field}
           required={schema?.required?.includes(key) ?? false}
         />

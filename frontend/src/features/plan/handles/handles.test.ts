@@ -31,3 +31,8 @@ test("the geofence keeps its bottom when it grows", () => {
     max: [3, 2, 4],
   });
 });
+
+test("a hand can only be moved, as it has no size or attitude", () => {
+  const mission = { scene: [{ id: "h", type: "hand", center: [1, 0, 1] }] };
+  expect(Object.keys(handleAt(mission, ["scene", 0])?.drags ?? {})).toEqual(["translate"]);
+});

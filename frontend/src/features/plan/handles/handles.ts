@@ -140,6 +140,10 @@ export function handleAt(mission: Fields, path: Path, plan?: PlanView): Handle |
   if (!valueAt(mission, path)) return undefined;
   if (path[0] === "geofence") return fenceHandle(at);
   if (path[0] !== "scene") return undefined;
+  if (at.has("sway")) {
+    const translate = ({ position }: Dragged) => [at.set("center", position)];
+    return { position: at.vector("center"), quaternion: new Quaternion(), drags: { translate } };
+  }
   if (at.has("from")) return pipeHandle(at);
   return at.has("center") ? objectHandle(mission, path, at) : undefined;
 }

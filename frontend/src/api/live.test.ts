@@ -1,0 +1,59 @@
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { connectLive, fleet } from "./live";
+
+class Socket {
+  static newest: Socket;
+  onopen = () => {};
+  onclose = () => {};
+  onmessage = (_: { data: string }) => {};
+  constructor() {
+    Socket.newest = this;
+  }
+  send() {}
+  close() {}
+}
+
+let disconnect: () => void;
+
+beforeEach(() => {
+  vi.useFakeTimers();
+  vi.stubGlobal("WebSocket", Socket);
+  vi.stubGlobal("location", { origin: "http://127.0.0.1" });
+  vi.stubGlobal("fetch", () => Promise.reject());
+  disconnect = connectLive(() => {});
+  Socket.newest.onopen();
+});
+afterEach(() => {
+  disconnect();
+  vi.useRealTimers();
+  vi.unstubAllGlobals();
+});
+
+function hear(age_s: number) {
+  const vehicle = { id: "a", connected: true, telemetry: {}, age_s };
+  Socket.newest.onmessage({ data: JSON.stringify({ type: "vehicle", vehicle }) });
+}
+
+function staleAfter(ms: number) {
+  vi.advanceTimersByTime(ms);
+  return fleet.get().vehicles[0]?.stale;
+}
+
+test.each([0, 30, 60, 99])("silence is stale within 0.5 s (last frame at %i ms)", (offsetMs) => {
+  vi.advanceTimersByTime(offsetMs);
+  hear(0);
+  expect(staleAfter(200)).toBe(false);
+  expect(staleAfter(299)).toBe(true);
+});
+
+test("after a reconnect, the server's last frame is as old as the server says", () => {
+  hear(0);
+  Socket.newest.onclose();
+  expect(staleAfter(1000)).toBe(true);
+  Socket.newest.onopen();
+  expect(staleAfter(100)).toBe(true);
+  hear(0.8);
+  expect(staleAfter(100)).toBe(true);
+  hear(0.01);
+  expect(staleAfter(100)).toBe(false);
+});

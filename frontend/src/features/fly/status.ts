@@ -1,0 +1,19 @@
+import type { LiveVehicle } from "../../api/live";
+import { fixed, words } from "../../ui/format";
+
+/** As last heard: a vehicle that has fallen silent may still be flying. */
+export function isArmed({ telemetry }: Pick<LiveVehicle, "telemetry">): boolean {
+  return telemetry !== null && telemetry.phase !== "disarmed";
+}
+
+export function phaseOf(vehicle: LiveVehicle): { text: string; tone: string } {
+  const { stale, connected, silentS, telemetry } = vehicle;
+  if (!stale) {
+    return {
+      text: words(telemetry?.phase ?? "starting"),
+      tone: isArmed(vehicle) ? "good" : "idle",
+    };
+  }
+  const known = connected || isArmed(vehicle);
+  return { text: known ? `No data for ${fixed(silentS, 0)} s` : "Disconnected", tone: "bad" };
+}
