@@ -1,10 +1,11 @@
 """Walks every route and socket of the app with every role, and with none."""
 
+import asyncio
 import re
 
+import httpx
 import pytest
 from fastapi.routing import iter_route_contexts
-from fastapi.testclient import TestClient
 from websockets.exceptions import InvalidStatus
 
 from morphquad_backend.api.app import create_api
@@ -78,5 +79,6 @@ def test_nothing_is_open_to_another_sites_page(server, origin):
 def test_a_route_that_declares_no_role_is_refused():
     app = create_api()
     app.get("/api/forgotten")(lambda: "reached")
-    response = TestClient(app).get("/api/forgotten")
+    client = httpx.AsyncClient(transport=httpx.ASGITransport(app))
+    response = asyncio.run(client.get("http://localhost/api/forgotten"))
     assert response.status_code == 403 and "declares no role" in response.json()["detail"]
