@@ -72,7 +72,7 @@ def test_what_does_not_exist_is_404(server, path):
 def test_an_agent_that_does_not_say_hello_is_told_why(server, first):
     with server.socket("/api/agent") as socket:
         socket.send(first)
-        with pytest.raises(ConnectionClosed, match=r"hello|link version 1"):
+        with pytest.raises(ConnectionClosed, match=r"hello|link version \d"):
             socket.recv(30)
 
 
