@@ -10,7 +10,7 @@ import pytest
 from support.processes import HOP, morphquad, receive, wait_for
 
 HOVER = "format: 1\nname: Hover\nstart: {position: [0, 0, 1]}\nsteps:\n  - hold: {duration: 1}\n"
-LONG = HOP.replace("land: {}", "hold: {duration: 600}")
+LONG = HOP.replace("land: {}", "hold: {duration: 200}")
 
 
 def test_the_live_rmse_is_the_archives_and_covers_every_sample(running):
