@@ -29,7 +29,7 @@ function AddMenu({
       <DropdownMenu.Content size="1" variant="soft">
         {kinds.map(([kind, { description }]) => (
           <DropdownMenu.Item key={kind} className="explained" onSelect={() => onAdd(kind)}>
-            <b>{words(kind)}</b> <span className="muted">{description}</span>
+            <b>{words(kind)}</b> <span className="muted">{description?.replaceAll("`", "")}</span>
           </DropdownMenu.Item>
         ))}
       </DropdownMenu.Content>

@@ -25,7 +25,7 @@ export function Health({ telemetry }: { telemetry: Telemetry | null }) {
         ? `${fixed(1000 * loop.busy_mean_s, 2)}, ${fixed(1000 * loop.busy_max_s, 2)} of ${ms(loop.period_s, 1)}`
         : ABSENT,
     ],
-    ["Latest tick", loop?.late_max_s == null ? ABSENT : `${ms(loop.late_max_s, 1)} late`],
+    ["Worst tick delay", loop?.late_max_s == null ? ABSENT : ms(loop.late_max_s, 1)],
     ["Position x, y, z", triple(pose?.position, 2, "m")],
     ["Outside force x, y, z", triple(telemetry?.outside_force_n, 1, "N")],
     ["Outside torque, body", triple(telemetry?.outside_torque_nm, 2, "N·m")],

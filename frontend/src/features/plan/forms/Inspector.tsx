@@ -110,7 +110,7 @@ export function Inspector({
         </h1>
         <Actions path={selected} />
       </div>
-      {path.length > 0 && <p className="muted">{schema.description}</p>}
+      {path.length > 0 && <p className="muted">{schema.description?.replaceAll("`", "")}</p>}
       {schemaAt(list, mission)?.items && <Points mission={mission} list={list} current={path[3]} />}
       <FromVehicle mission={mission} path={path} plan={plan} />
       <Form
