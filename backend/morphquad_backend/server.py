@@ -1,6 +1,7 @@
 """Runs the web application on a socket."""
 
 import errno
+import gc
 import logging
 import socket
 import sys
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from morphquad_agent.airframe import Airframe
 
 logger = logging.getLogger(__name__)
+
+_SWITCH_INTERVAL_S = 0.001
 
 
 class Server:
@@ -63,6 +66,10 @@ class Server:
         print(f"Flights are kept in {self.settings.data}\nSign in at {link}", flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+        # Neither a full collection of the libraries' objects nor a busy thread may hold up a kill.
+        config.load()
+        gc.freeze()
+        sys.setswitchinterval(_SWITCH_INTERVAL_S)
         with closing(station):
             uvicorn.Server(config).run([self._socket])
 
