@@ -12,7 +12,7 @@ import {
   WebGLRenderer,
 } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
-import { NOSE_CAMERA, turnToNose, UP } from "./cameras";
+import { NOSE_CAMERA, OUTSIDE_ONLY, turnToNose, UP } from "./cameras";
 import { disposeTree, place } from "./objects";
 import { VIEW } from "./scenery";
 import type { Pose } from "./types";
@@ -93,6 +93,7 @@ export class Stage {
     this.mode = mode;
     camera.fov = mode === "onboard" ? FIELD_DEG.onboard : FIELD_DEG.outside;
     camera.updateProjectionMatrix();
+    camera.layers[mode === "onboard" ? "disable" : "enable"](OUTSIDE_ONLY);
     controls.enabled = mode !== "onboard";
     controls.enablePan = mode !== "chase";
     if (mode === "chase") {

@@ -22,6 +22,7 @@ import { RoundedBoxGeometry } from "three/addons/geometries/RoundedBoxGeometry.j
 import { Line2 } from "three/addons/lines/Line2.js";
 import { LineGeometry } from "three/addons/lines/LineGeometry.js";
 import { LineMaterial } from "three/addons/lines/LineMaterial.js";
+import { OUTSIDE_ONLY } from "./cameras";
 import { alongZ, buildSolids, place } from "./objects";
 import type { Palette } from "./palette";
 import type { VehicleShape, VehicleState } from "./types";
@@ -170,5 +171,7 @@ export function buildGhost(shape: VehicleShape, palette: Palette): Group {
   const edge = new LineGeometry().setFromPoints(outline.getPoints(4));
   const ghost = new Group();
   add(ghost, new ShapeGeometry(outline, 4), veil(palette.ghost, 0.1));
-  return ghost.add(new Line2(edge, new LineMaterial({ color: palette.ghost, linewidth: 1.4 })));
+  ghost.add(new Line2(edge, new LineMaterial({ color: palette.ghost, linewidth: 1.4 })));
+  for (const part of ghost.children) part.layers.set(OUTSIDE_ONLY);
+  return ghost;
 }

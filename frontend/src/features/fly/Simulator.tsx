@@ -112,8 +112,8 @@ export const Simulator = memo(({ vehicleId, canDisturb, canReset }: Props) => {
         Calm
       </Button>
       <p className="field-help">
-        Each pushes the flying vehicle toward its direction. Winds and pulls add up, and last until
-        Calm.
+        Winds and pulls add up, and last until Calm. Each acts in flight, toward the direction
+        chosen.
       </p>
       <Button
         variant="surface"
