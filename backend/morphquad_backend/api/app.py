@@ -13,6 +13,7 @@ from morphquad_backend.api import (
     accounts,
     authoring,
     flights,
+    imports,
     leases,
     missions,
     rehearsals,
@@ -44,6 +45,7 @@ def create_api() -> FastAPI:
     )
     for module in (session, accounts, leases, missions, authoring, rehearsals, vehicles, flights):
         app.include_router(module.router, prefix="/api")
+    app.include_router(imports.router, prefix="/api")
     app.include_router(sockets.router)
     describe = app.get("/api/openapi.json", include_in_schema=False, dependencies=[VIEWER])
     describe(lambda: app.openapi())

@@ -15,6 +15,7 @@ from morphquad_agent.link.protocol import LINK_PATH, MAX_MESSAGE_BYTES
 from morphquad_backend.accounts.gate import Gate
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.accounts.throttle import Throttle
+from morphquad_backend.api.models.imports import MAX_UPLOAD_BYTES
 from morphquad_backend.api.origins import check_host, check_origin
 from morphquad_backend.api.refusals import refuse
 
@@ -131,6 +132,8 @@ def _limited(scope: Scope, receive: Receive) -> Receive:
     carries_mission = _MISSION_ROUTES.fullmatch(scope["path"])
     # A little under the link's limit, so that an accepted mission always fits through it.
     limit = MAX_MESSAGE_BYTES - 1_000_000 if carries_mission else MAX_BODY_BYTES
+    if scope["path"] == "/api/imports":
+        limit = MAX_UPLOAD_BYTES
     too_large = HTTPException(413, f"the request's body is over the limit of {limit:,} bytes")
     declared = HTTPConnection(scope).headers.get("content-length", "")
     if declared.isdecimal() and int(declared) > limit:
