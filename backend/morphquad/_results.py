@@ -28,7 +28,7 @@ class Report:
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    outcome: str
+    outcome: str | None
     duration_s: float
     position_rmse_m: tuple[float | None, float | None, float | None]
     attitude_rmse_deg: float | None
@@ -57,7 +57,7 @@ def report_of(report: CheckReport) -> Report:
 
 
 def summary_of(summary: metrics.Summary) -> Summary:
-    return Summary(**summary.model_dump(include=set(Summary.__dataclass_fields__)))
+    return Summary(**{name: getattr(summary, name) for name in Summary.__dataclass_fields__})
 
 
 def flight_of(flight: FlightListing) -> Flight:

@@ -1,3 +1,4 @@
+import json
 from datetime import UTC, datetime
 
 import numpy as np
@@ -6,7 +7,8 @@ import pytest
 
 from morphquad_agent.link.protocol import Batch, FlightClosed
 from morphquad_agent.trace import COLUMNS
-from morphquad_backend.archive import thinning
+from morphquad_backend.api.models.browsing import FlightQuery
+from morphquad_backend.archive import browsing, thinning
 from morphquad_backend.archive.store import Archive
 from morphquad_backend.database.engine import open_database
 from morphquad_backend.errors import BadRequest, NotFound
@@ -83,7 +85,8 @@ def test_flights_are_listed_newest_first(archive):
     times = [datetime(2026, 5, day, tzinfo=UTC) for day in (2, 3, 1)]
     for time in times:
         store(archive, make_rows(2), started_at=time)
-    listed = [flight.started_at for flight in archive.index.newest_first()]
+    found = json.loads(browsing.listed_json(archive.index.engine, FlightQuery()))
+    listed = [datetime.fromisoformat(flight["started_at"]) for flight in found]
     assert listed == sorted(times, reverse=True)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Literal, Self
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from morphquad_agent.trace import POSE_COLUMNS
 from morphquad_missions.compiled import Array
@@ -38,10 +38,10 @@ def _is_attitude(quaternions: Array) -> np.typing.NDArray[np.bool_]:
 class ErrorStats:
     """Root mean squares of `tracking_errors`, fed in any number of pieces."""
 
-    def __init__(self) -> None:
+    def __init__(self, width: int = 6) -> None:
         self.count = 0
-        self._squares = np.zeros(6)
-        self._counts = np.zeros(6)
+        self._squares = np.zeros(width)
+        self._counts = np.zeros(width)
 
     def add(self, errors: Array) -> None:
         known = np.isfinite(errors)
@@ -70,6 +70,75 @@ class ErrorStats:
         return float(unit * np.sqrt(self._squares[axis] / self._counts[axis]))
 
 
+class AxisStats(BaseModel):
+    """Of an error's magnitude, over the samples that had a setpoint. Null if none had."""
+
+    rmse: float | None
+    max: float | None
+    p95: float | None
+    samples: int
+    share: float = Field(description="Of all samples, from 0 to 1")
+
+
+class ErrorSpread(ErrorStats):
+    """Adds each column's maximum and 95th percentile, in bounded memory.
+
+    The percentile is exact up to EXACT_ROWS. Beyond that it comes from a histogram whose bins
+    grow by 0.2 %, so it is within 0.1 % for errors from 1e-9 to 1e9.
+    """
+
+    EXACT_ROWS = 65_536
+    _FLOOR, _LOG_RATIO, _BINS = 1e-9, 0.002, 20_726
+
+    def __init__(self, width: int) -> None:
+        super().__init__(width)
+        self._largest = np.zeros(width)
+        self._kept: list[Array] = []
+        self._histogram: Array | None = None
+
+    @property
+    def exact(self) -> bool:
+        return self.count <= self.EXACT_ROWS
+
+    def add(self, errors: Array) -> None:
+        super().add(errors)
+        sizes = np.where(np.isfinite(errors), np.abs(errors), np.nan)
+        self._largest = np.fmax(self._largest, np.fmax.reduce(sizes, axis=0, initial=0.0))
+        self._kept.append(sizes)
+        if not self.exact:
+            self._fold()
+
+    def axis(self, index: int) -> AxisStats:
+        if not (known := int(self._counts[index])):
+            return AxisStats(rmse=None, max=None, p95=None, samples=0, share=0)
+        largest = float(self._largest[index])
+        return AxisStats(
+            rmse=self._rms(index),
+            max=largest,
+            p95=min(self._p95(index), largest),
+            samples=known,
+            share=known / self.count,
+        )
+
+    def _fold(self) -> None:
+        if self._histogram is None:
+            self._histogram = np.zeros((len(self._largest), self._BINS))
+        for counts, sizes in zip(self._histogram, np.concatenate(self._kept).T, strict=True):
+            scaled = np.maximum(sizes[~np.isnan(sizes)], self._FLOOR) / self._FLOOR
+            bins = np.minimum(np.ceil(np.log(scaled) / self._LOG_RATIO), self._BINS - 1)
+            counts += np.bincount(bins.astype(np.int64), minlength=self._BINS)
+        self._kept.clear()
+
+    def _p95(self, index: int) -> float:
+        if self._histogram is None:
+            return float(np.nanpercentile(np.concatenate([k[:, index] for k in self._kept]), 95))
+        rank = 0.95 * (self._counts[index] - 1)
+        ranks = [np.floor(rank), np.ceil(rank)]
+        bins = np.searchsorted(self._histogram[index].cumsum(), ranks, side="right")
+        low, high = np.where(bins > 0, self._FLOOR * np.exp((bins - 0.5) * self._LOG_RATIO), 0.0)
+        return float(low + (high - low) * (rank % 1))
+
+
 class FlightReport(BaseModel):
     """How a flight ended."""
 
@@ -79,7 +148,9 @@ class FlightReport(BaseModel):
 
 
 class Summary(BaseModel):
-    outcome: Outcome
+    outcome: Outcome | None = Field(
+        default=None, exclude_if=lambda value: value is None, description="Absent for a foreign log"
+    )
     duration_s: float
     position_rmse_m: Axes
     attitude_rmse_deg: float | None

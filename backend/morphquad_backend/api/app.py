@@ -12,6 +12,7 @@ from morphquad_agent.version import software_version
 from morphquad_backend.api import (
     accounts,
     authoring,
+    comparisons,
     flights,
     imports,
     leases,
@@ -46,6 +47,7 @@ def create_api() -> FastAPI:
     for module in (session, accounts, leases, missions, authoring, rehearsals, vehicles, flights):
         app.include_router(module.router, prefix="/api")
     app.include_router(imports.router, prefix="/api")
+    app.include_router(comparisons.router, prefix="/api")
     app.include_router(sockets.router)
     describe = app.get("/api/openapi.json", include_in_schema=False, dependencies=[VIEWER])
     describe(lambda: app.openapi())

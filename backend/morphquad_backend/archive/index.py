@@ -1,60 +1,100 @@
-"""The SQL index: one row for each archived flight."""
+"""The SQL index: each archived flight, with its tags and notes."""
 
-from datetime import datetime
+import math
 from typing import Any
 
-from sqlalchemy import JSON, Engine, String, Text, select
-from sqlalchemy.orm import Mapped, Session, mapped_column
+from sqlalchemy import Connection, Engine, delete, insert, select, update
 
 from morphquad_backend.api.models.flights import Flight, FlightListing
-from morphquad_backend.database.engine import Base, UtcTime
+from morphquad_backend.archive.tables import CatalogueRow, FlightRow, TagRow
+from morphquad_backend.errors import NotFound
 
-
-class FlightRow(Base):
-    __tablename__ = "flights"
-
-    id: Mapped[str] = mapped_column(String(32), primary_key=True)
-    started_at: Mapped[datetime] = mapped_column(UtcTime, index=True)
-    vehicle_id: Mapped[str] = mapped_column(Text)
-    mission_name: Mapped[str] = mapped_column(Text)
-    mission_hash: Mapped[str] = mapped_column(String(64), index=True)
-    simulated: Mapped[bool]
-    profile: Mapped[str] = mapped_column(Text)
-    samples: Mapped[int]
-    summary: Mapped[dict[str, Any]] = mapped_column(JSON)
-    # The rest of Flight. Last, because SQLite reads a row only as far as the columns asked for.
-    details: Mapped[dict[str, Any]] = mapped_column(JSON)
-
-
-_LISTED = tuple(FlightListing.model_fields)
+_COLUMNS = [name for name in FlightRow.__table__.columns.keys() if name != "details"]  # noqa: SIM118
 
 
 class Index:
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
+        self._enter_older_flights()
 
-    def add(self, flight: Flight) -> None:
-        details = flight.model_dump(mode="json")
-        listed = {name: details.pop(name) for name in _LISTED}
-        listed["started_at"] = flight.started_at
-        with Session(self.engine) as session, session.begin():
-            session.add(FlightRow(**listed, details=details))
+    def add(self, *flights: Flight) -> None:
+        with self.engine.begin() as connection:
+            connection.execute(insert(FlightRow), [_flight_row(flight) for flight in flights])
+            _enter(connection, [_listing(flight) for flight in flights])
 
     def has(self, flight_id: str) -> bool:
-        with Session(self.engine) as session:
-            return session.scalar(select(FlightRow.id).filter_by(id=flight_id)) is not None
+        with self.engine.connect() as connection:
+            return connection.scalar(select(FlightRow.id).filter_by(id=flight_id)) is not None
 
-    def get(self, flight_id: str) -> Flight | None:
-        with Session(self.engine) as session:
-            row = session.get(FlightRow, flight_id)
-            return Flight(**_listed(row), **row.details) if row else None
+    def listing(self, flight_id: str) -> FlightListing:
+        with self.engine.connect() as connection:
+            return _stored(connection, flight_id)
 
-    def newest_first(self) -> list[FlightListing]:
-        columns = [getattr(FlightRow, name) for name in _LISTED]
-        with Session(self.engine) as session:
-            rows = session.execute(select(*columns).order_by(FlightRow.started_at.desc()))
-            return [FlightListing(**_listed(row)) for row in rows]
+    def get(self, flight_id: str) -> Flight:
+        with self.engine.connect() as connection:
+            listing = _stored(connection, flight_id)
+            details = connection.scalars(select(FlightRow.details).filter_by(id=flight_id)).one()
+        return Flight(**dict(listing), **details)
+
+    def change(self, flight_id: str, **changes: Any) -> FlightListing:
+        """Of `tags`, `notes` and `deleted_at`."""
+        entry = update(CatalogueRow).filter_by(id=flight_id)
+        with self.engine.begin() as connection:
+            # Locks the row before it is read, so that two changes at once both last.
+            connection.execute(entry.values(kind=CatalogueRow.kind))
+            listing = _stored(connection, flight_id).model_copy(update=changes)
+            listing.tags = sorted(set(listing.tags), key=lambda tag: (tag.casefold(), tag))
+            connection.execute(entry.values(_catalogue_row(listing)))
+            connection.execute(delete(TagRow).filter_by(flight_id=flight_id))
+            _tag(connection, [listing])
+        return listing
+
+    def _enter_older_flights(self) -> None:
+        query = select(*(getattr(FlightRow, name) for name in _COLUMNS))
+        query = query.where(FlightRow.id.not_in(select(CatalogueRow.id)))
+        with self.engine.begin() as connection:
+            if rows := connection.execute(query).mappings().all():
+                _enter(connection, [_listing(FlightListing(**row)) for row in rows])
 
 
-def _listed(row: Any) -> dict[str, Any]:
-    return {name: getattr(row, name) for name in _LISTED}
+def _stored(connection: Connection, flight_id: str) -> FlightListing:
+    if text := connection.scalar(select(CatalogueRow.listing).filter_by(id=flight_id)):
+        return FlightListing.model_validate_json(text)
+    raise NotFound(f"no archived flight {flight_id!r}")
+
+
+def _enter(connection: Connection, listings: list[FlightListing]) -> None:
+    connection.execute(insert(CatalogueRow), [_catalogue_row(each) for each in listings])
+    _tag(connection, listings)
+
+
+def _tag(connection: Connection, listings: list[FlightListing]) -> None:
+    if rows := [{"flight_id": each.id, "tag": tag} for each in listings for tag in each.tags]:
+        connection.execute(insert(TagRow), rows)
+
+
+def _listing(flight: FlightListing) -> FlightListing:
+    listing = FlightListing(**{name: getattr(flight, name) for name in FlightListing.model_fields})
+    if listing.kind != "imported":
+        listing.kind = "simulated" if listing.simulated else "real"
+    axes = [axis for axis in listing.summary.position_rmse_m if axis is not None]
+    listing.rmse_m = math.hypot(*axes) if axes else None
+    return listing
+
+
+def _flight_row(flight: Flight) -> dict[str, Any]:
+    details = flight.model_dump(mode="json", exclude=set(FlightListing.model_fields))
+    return flight.model_dump(include=set(_COLUMNS)) | {"details": details}
+
+
+def _catalogue_row(listing: FlightListing) -> dict[str, Any]:
+    words = (listing.id, listing.mission_name, listing.vehicle_id, *listing.tags, listing.notes)
+    shared = set(CatalogueRow.__table__.columns.keys())
+    return listing.model_dump(include=shared) | {
+        "outcome": listing.summary.outcome,
+        "duration_s": listing.summary.duration_s,
+        "attitude_rmse_deg": listing.summary.attitude_rmse_deg,
+        "first_tag": listing.tags[0].casefold() if listing.tags else None,
+        "searchable": "\n".join(words).casefold(),
+        "listing": listing.model_dump_json(),
+    }

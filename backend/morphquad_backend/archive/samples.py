@@ -1,21 +1,27 @@
 """A flight's samples, read a chunk at a time so that memory does not grow with its length."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Protocol
+from typing import BinaryIO, Protocol
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from morphquad_agent.durable import replacing
+from morphquad_agent.link.channels import ERROR_CHANNELS, POSE, REFERENCE_POSE, error_channels
 from morphquad_agent.link.events import FlightEvent
-from morphquad_agent.metrics import Summary
+from morphquad_agent.metrics import Summary, tracking_errors
 from morphquad_agent.recorder import FlightHeader, Record, Rows, by_name
+from morphquad_backend.errors import BadRequest
 
 FORMAT_VERSION = 1
 ROW_GROUP = 8192
+ERRORS: tuple[str, ...] = (*ERROR_CHANNELS, "error_position_m")
 Chunk = dict[str, Rows]
 Span = tuple[float, float]
+EVERYTHING: Span = (-math.inf, math.inf)
 
 
 class Samples(Protocol):
@@ -27,46 +33,89 @@ class Samples(Protocol):
         """At least the named columns, for at least the rows in the span."""
 
 
-def write_parquet(
-    path: Path,
-    header: FlightHeader,
-    chunks: Iterable[Rows],
-    summary: Summary,
-    events: Sequence[FlightEvent] = (),
-) -> None:
-    """The file describes itself, so it is of use without the index."""
-    columns = header.columns
-    metadata = {
+def read(samples: Samples, names: Sequence[str], span: Span = EVERYTHING) -> Iterator[Chunk]:
+    """`t` and the named channels, for just the span. A column that the flight lacks is NaN."""
+    wanted = ["t", *names]
+    derive = any(name in ERRORS and name not in samples.columns for name in names)
+    needed = {*wanted, *POSE, *REFERENCE_POSE} if derive else set(wanted)
+    stored = sorted(needed.intersection(samples.columns))
+    for whole in samples.chunks(stored, span):
+        inside = (whole["t"] >= span[0]) & (whole["t"] <= span[1])
+        if not (count := int(inside.sum())):
+            continue
+        rows = slice(None) if count == len(inside) else inside
+        chunk = dict.fromkeys(needed, np.full(count, np.nan))
+        chunk |= {name: whole[name][rows] for name in stored}
+        if derive:
+            errors = error_channels(tracking_errors(chunk))
+            distance = np.linalg.norm(errors[:, :3], axis=1)
+            chunk |= by_name(np.column_stack([errors, distance]), ERRORS)
+        yield {name: chunk[name] for name in wanted}
+
+
+def clipped(samples: Samples, start: float | None, end: float | None) -> Span:
+    if start is not None and end is not None and start > end:
+        raise BadRequest(f"start ({start:g}) is after end ({end:g})")
+    first, last = samples.span
+    return first if start is None else max(start, first), last if end is None else min(end, last)
+
+
+def describing(
+    header: FlightHeader | None, summary: Summary, events: Sequence[FlightEvent]
+) -> dict[str, str]:
+    """The metadata with which a file describes itself, so that it is of use without the index."""
+    return {
         "morphquad.format": str(FORMAT_VERSION),
-        "morphquad.header": header.model_dump_json(),
+        **({"morphquad.header": header.model_dump_json()} if header else {}),
         "morphquad.summary": summary.model_dump_json(),
         "morphquad.events": f"[{','.join(event.model_dump_json() for event in events)}]",
     }
+
+
+def write_chunks(
+    path: Path,
+    columns: Sequence[str],
+    chunks: Iterable[Chunk],
+    metadata: Mapping[str, str] | None = None,
+) -> None:
+    """Each chunk becomes a row group."""
     schema = pa.schema([(name, pa.float64()) for name in columns], metadata=metadata)
-    with (
-        replacing(path) as scratch,
-        pq.ParquetWriter(scratch, schema, compression="zstd", use_dictionary=False) as writer,
-    ):
-        for rows in chunks:
-            writer.write_table(pa.table(by_name(rows, columns), schema=schema))
+    with pq.ParquetWriter(path, schema, compression="zstd", use_dictionary=False) as writer:
+        for chunk in chunks:
+            writer.write_table(pa.table({name: chunk[name] for name in columns}, schema=schema))
+
+
+def write_parquet(
+    path: Path, header: FlightHeader, chunks: Iterable[Rows], summary: Summary
+) -> None:
+    named = (by_name(rows, header.columns) for rows in chunks)
+    with replacing(path) as scratch:
+        write_chunks(scratch, header.columns, named, describing(header, summary, ()))
 
 
 class ArchivedSamples:
-    def __init__(self, path: Path) -> None:
-        self._file = pq.ParquetFile(path)
-        metadata = self._file.metadata
-        self.columns: tuple[str, ...] = tuple(self._file.schema_arrow.names)
+    def __init__(self, source: Path | BinaryIO) -> None:
+        self._file = pq.ParquetFile(source, pre_buffer=False)
+        metadata, schema = self._file.metadata, self._file.schema_arrow
+        self.columns: tuple[str, ...] = tuple(schema.names)
         self.count: int = metadata.num_rows
+        self.description: dict[str, str] = {
+            key.decode(): value.decode() for key, value in (schema.metadata or {}).items()
+        }
         time = self.columns.index("t")
         groups = (metadata.row_group(i).column(time) for i in range(metadata.num_row_groups))
         self._spans = [(group.statistics.min, group.statistics.max) for group in groups]
         self.span: Span = (self._spans[0][0], self._spans[-1][1]) if self._spans else (0.0, 0.0)
 
+    def groups(self, span: Span) -> list[int]:
+        return [i for i, (a, b) in enumerate(self._spans) if b >= span[0] and a <= span[1]]
+
+    def group(self, index: int, names: Sequence[str]) -> Chunk:
+        table = self._file.read_row_group(index, columns=names, use_threads=False)
+        return {name: table[name].to_numpy() for name in names}
+
     def chunks(self, names: Sequence[str], span: Span) -> Iterator[Chunk]:
-        for index, (first, last) in enumerate(self._spans):
-            if last >= span[0] and first <= span[1]:
-                table = self._file.read_row_group(index, columns=names)
-                yield {name: table[name].to_numpy() for name in names}
+        return (self.group(index, names) for index in self.groups(span))
 
 
 class ArrivingSamples:

@@ -8,28 +8,43 @@ archived. A crash before that leaves the copy, and the agent closes the flight a
 import logging
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
-from typing import TypeVar
+from typing import BinaryIO, TypeVar
 
 import numpy as np
 from sqlalchemy import Engine
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.link.protocol import Batch, FlightClosed, Held, mission_hash
-from morphquad_agent.recorder import FLIGHT_ID_PATTERN, SAMPLE, SUFFIX, FlightHeader, Record
-from morphquad_backend.api.models.flights import Flight
+from morphquad_agent.link.events import FlightEvent
+from morphquad_agent.link.protocol import Batch, FlightClosed, Held
+from morphquad_agent.metrics import Summary
+from morphquad_agent.recorder import (
+    FLIGHT_ID_PATTERN,
+    SAMPLE,
+    SUFFIX,
+    FlightHeader,
+    Record,
+    by_name,
+)
+from morphquad_backend.api.models.flights import Flight, Origin
 from morphquad_backend.api.models.plans import PlanView
+from morphquad_backend.archive import derived, foreign
+from morphquad_backend.archive.description import describe, describe_foreign
 from morphquad_backend.archive.index import Index
 from morphquad_backend.archive.samples import (
     ROW_GROUP,
-    ArchivedSamples,
     ArrivingSamples,
     Samples,
-    write_parquet,
+    describing,
+    write_chunks,
 )
-from morphquad_backend.archive.thinning import TRACK_COLUMNS, channel_names
+from morphquad_backend.archive.storage import FolderStorage, Storage, original_key, put, samples_key
+from morphquad_backend.archive.survey import Survey
+from morphquad_backend.archive.thinning import TRACK_COLUMNS
 from morphquad_backend.errors import BadRequest, NotFound, StationError
 from morphquad_backend.library.plan_view import PlanViewer, plan_view
 from morphquad_missions.errors import MissionError
@@ -39,14 +54,22 @@ T = TypeVar("T")
 
 
 class Archive:
-    def __init__(self, folder: Path, engine: Engine, view: PlanViewer = plan_view) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        engine: Engine,
+        view: PlanViewer = plan_view,
+        storage: Storage | None = None,
+    ) -> None:
         self._view = view
-        self._incoming, self._flights = folder / "incoming", folder / "flights"
-        for path in (self._incoming, self._flights):
-            path.mkdir(parents=True, exist_ok=True)
+        self._storage = storage or FolderStorage(folder)
+        self._incoming = folder / "incoming"
+        self._incoming.mkdir(parents=True, exist_ok=True)
         self.index = Index(engine)
         # A vehicle's old connection may still be writing when its new one begins.
         self._locks = [threading.Lock() for _ in range(64)]
+        # Apart from those, so that a long import never holds up an arriving flight.
+        self._slow_locks = [threading.RLock() for _ in range(64)]
         self._open_record = lru_cache(maxsize=64)(Record)
 
     def begin(self, header: FlightHeader) -> Held:
@@ -77,33 +100,132 @@ class Archive:
             record = self._arriving(closed.flight_id)
             if record.count() != closed.rows:
                 raise BadRequest(f"the server holds {record.count()} rows, not {closed.rows}")
-            flight = _describe(record.header, closed, _plan(record.header, self._view))
-            chunks = record.chunks(ROW_GROUP)
-            path = self._parquet_path(flight.id)
-            write_parquet(path, record.header, chunks, closed.summary, flight.events)
+            header = record.header
+            flight = describe(header, closed, _plan(header, self._view))
+            chunks = (by_name(rows, header.columns) for rows in record.chunks(ROW_GROUP))
+            metadata = describing(header, closed.summary, flight.events)
+            with self._storage.writing(samples_key(flight.id)) as path:
+                write_chunks(path, header.columns, chunks, metadata)
             self.index.add(flight)
             record.path.unlink()
-            return flight
+        return self._prepared(flight.id)
+
+    def imported(self, sha256: str) -> Flight | None:
+        """The flight made from the file with this digest. A deleted one is brought back."""
+        if not self.index.has(flight_id := sha256[:32]):
+            return None
+        self.index.change(flight_id, deleted_at=None)
+        return self.flight(flight_id)
+
+    def add_imported(
+        self,
+        columns: foreign.Columns,
+        *,
+        name: str,
+        source_format: str,
+        started_at: datetime | None,
+        sources: Sequence[str],
+        warnings: Sequence[str],
+        original: Path,
+        sha256: str,
+        header: FlightHeader | None = None,
+        summary: Summary | None = None,
+        events: Sequence[FlightEvent] = (),
+    ) -> Flight:
+        """`columns` may be a Parquet file. It and `original` are copied, and `name` is the file's.
+
+        `header` and `events` are for logs of our own, and `summary` replaces the measured one.
+        """
+        flight_id, now = sha256[:32], datetime.now(UTC)
+        with self._slow_lock(flight_id):
+            if known := self.imported(sha256):
+                return known
+            names = foreign.column_names(columns)
+            count, measured = foreign.measure(columns, warnings)
+            summary = (summary or measured).model_copy()
+            summary.warnings = list(dict.fromkeys([*summary.warnings, *warnings]))
+            if header:
+                header = header.model_copy(update={"columns": names})
+                closed = FlightClosed(flight_id=flight_id, rows=count, summary=summary)
+                flight = describe(header, closed, _plan(header, self._view))
+            else:
+                flight = describe_foreign(name, started_at or now, names, count, summary)
+            flight.id, flight.kind = flight_id, "imported"
+            flight.events = sorted(events, key=lambda event: event.t)
+            flight.origin = Origin(
+                filename=name,
+                format=source_format,
+                sha256=sha256,
+                sources=list(sources),
+                imported_at=now,
+                start_known=bool(header or started_at),
+            )
+            with original.open("rb") as file:
+                put(self._storage, original_key(flight_id), file)
+            with self._storage.writing(samples_key(flight_id)) as path:
+                metadata = describing(header, summary, flight.events)
+                write_chunks(path, names, foreign.chunks(columns), metadata)
+            self.index.add(flight)
+            return self._prepared(flight_id)
 
     def flight(self, flight_id: str) -> Flight:
-        if flight := self.index.get(flight_id):
-            return flight
-        raise NotFound(f"no archived flight {flight_id!r}")
+        return self.index.get(flight_id)
 
-    def file(self, flight_id: str) -> Path:
-        if self.index.has(flight_id) and (path := self._parquet_path(flight_id)).exists():
-            return path
-        raise NotFound(f"no archived flight {flight_id!r}")
+    def file(self, flight_id: str) -> BinaryIO:
+        """The flight's Parquet file, which the caller closes."""
+        return self._open(flight_id, samples_key(flight_id), "samples")
+
+    def original(self, flight_id: str) -> BinaryIO:
+        return self._open(flight_id, original_key(flight_id), "imported file")
+
+    @contextmanager
+    def samples(self, flight_id: str) -> Iterator[derived.QuickSamples]:
+        self._derive(flight_id)
+        with derived.quick_samples(self._storage, flight_id) as samples:
+            yield samples
+
+    def survey(self, flight: Flight) -> Survey:
+        """With the steps named and the events marked."""
+        self._derive(flight.id)
+        found = derived.stored_survey(self._storage, flight.id)
+        kinds = {step.index: step.kind for step in flight.plan.steps} if flight.plan else {}
+        for mark, stats in zip(found.marks.steps, found.stats.steps, strict=True):
+            mark.kind = stats.kind = kinds.get(mark.index, "")
+        found.marks.events = flight.events
+        return found
 
     def read(self, flight_id: str, query: Callable[[Samples], T]) -> T:
         """Runs the query on an archived flight, or on what has arrived of one."""
-        if re.fullmatch(FLIGHT_ID_PATTERN, flight_id):
-            try:
-                return query(ArrivingSamples(self._open_record(self._incoming_path(flight_id))))
-            except FileNotFoundError:  # Archived, perhaps during the query.
-                if (path := self._parquet_path(flight_id)).exists():
-                    return query(ArchivedSamples(path))
-        raise NotFound(f"no flight {flight_id!r}")
+        if not re.fullmatch(FLIGHT_ID_PATTERN, flight_id):
+            raise NotFound(f"no flight {flight_id!r}")
+        try:
+            return query(ArrivingSamples(self._open_record(self._incoming_path(flight_id))))
+        except FileNotFoundError:  # Archived, perhaps during the query.
+            with self.samples(flight_id) as samples:
+                return query(samples)
+
+    def _open(self, flight_id: str, key: str, what: str) -> BinaryIO:
+        self.index.listing(flight_id)
+        try:
+            return self._storage.open(key)
+        except FileNotFoundError:
+            raise NotFound(f"the archive holds no {what} for flight {flight_id}") from None
+
+    def _prepared(self, flight_id: str) -> Flight:
+        try:
+            self._derive(flight_id)
+        except Exception:  # The flight is safe already, and its first query tries again.
+            logger.exception("Cannot prepare flight %s for queries", flight_id)
+        return self.flight(flight_id)
+
+    def _derive(self, flight_id: str) -> None:
+        self.file(flight_id).close()
+        if derived.is_derived(self._storage, flight_id):
+            return
+        with self._slow_lock(flight_id):
+            if not derived.is_derived(self._storage, flight_id):
+                floor_known = bool(self.index.listing(flight_id).vehicle_id)
+                derived.derive(self._storage, flight_id, floor_known)
 
     def _arriving(self, flight_id: str) -> Record:
         if not (path := self._incoming_path(flight_id)).exists():
@@ -116,25 +238,8 @@ class Archive:
     def _incoming_path(self, flight_id: str) -> Path:
         return self._incoming / f"{flight_id}{SUFFIX}"
 
-    def _parquet_path(self, flight_id: str) -> Path:
-        return self._flights / f"{flight_id}.parquet"
-
-
-def _describe(header: FlightHeader, closed: FlightClosed, plan: PlanView | None) -> Flight:
-    return Flight(
-        id=header.id,
-        vehicle_id=header.vehicle.name,
-        mission_name=header.mission_name,
-        mission_hash=mission_hash(header.mission_text),
-        mission_text=header.mission_text,
-        started_at=header.started_at,
-        samples=closed.rows,
-        summary=closed.summary,
-        channels=channel_names(header.columns),
-        plan=plan,
-        events=sorted(closed.events, key=lambda event: event.t),
-        **header.vehicle.model_dump(exclude={"name"}),
-    )
+    def _slow_lock(self, flight_id: str) -> "threading.RLock":
+        return self._slow_locks[hash(flight_id) % len(self._slow_locks)]
 
 
 def _plan(header: FlightHeader, view: PlanViewer) -> PlanView | None:

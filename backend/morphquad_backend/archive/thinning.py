@@ -7,67 +7,113 @@ from typing import Any
 import numpy as np
 
 from morphquad_agent.link import channels
-from morphquad_agent.link.channels import ERROR_CHANNELS, POSE, REFERENCE_POSE
-from morphquad_agent.metrics import tracking_errors
-from morphquad_agent.recorder import by_name
+from morphquad_agent.link.channels import POSE, REFERENCE_POSE
+from morphquad_agent.recorder import Rows
 from morphquad_backend.api.models.flights import Series, Track
-from morphquad_backend.archive.extremes import extreme_rows
-from morphquad_backend.archive.samples import Samples
+from morphquad_backend.archive.derived import BLOCK_ROWS, QuickSamples, joined
+from morphquad_backend.archive.extremes import extreme_rows, paired_extremes
+from morphquad_backend.archive.samples import ERRORS, ROW_GROUP, Chunk, Samples, Span, clipped, read
 from morphquad_backend.errors import BadRequest
 
 TRACK_COLUMNS = ("t", *POSE, *REFERENCE_POSE, *channels.ALPHA, *channels.BETA)
+# Up to about this many rows, every value keeps its own time.
+_EXACT_ROWS = 3 * ROW_GROUP
 
 
 def channel_names(columns: Sequence[str]) -> list[str]:
-    return [*ERROR_CHANNELS, *(name for name in columns if name != "t")]
+    return list(dict.fromkeys([*ERRORS, *(name for name in columns if name != "t")]))
+
+
+def check_channels(names: Sequence[str], columns: Sequence[str]) -> None:
+    known = channel_names(columns)
+    if unknown := [name for name in names if name not in known]:
+        raise BadRequest(f"no channel {unknown[0]!r}; there are {', '.join(known)}")
+
+
+def nullable(values: Rows) -> list[float | None]:
+    listed: list[float | None] = values.tolist()
+    for row in np.flatnonzero(~np.isfinite(values)).tolist():
+        listed[row] = None
+    return listed
 
 
 def series(
     samples: Samples, names: Sequence[str], start: float | None, end: float | None, buckets: int
 ) -> Series:
-    """Keeps each channel's lowest and highest sample in every bucket, so no spike is lost."""
-    known = channel_names(samples.columns)
-    if unknown := [name for name in names if name not in known]:
-        raise BadRequest(f"no channel {unknown[0]!r}; there are {', '.join(known)}")
-    if start is not None and end is not None and start > end:
-        raise BadRequest(f"start ({start:g}) is after end ({end:g})")
-    first = samples.span[0] if start is None else max(start, samples.span[0])
-    last = samples.span[1] if end is None else min(end, samples.span[1])
-    stored = {"t", *names}.difference(ERROR_CHANNELS)
-    with_errors = not set(names).isdisjoint(ERROR_CHANNELS)
-    if with_errors:
-        stored.update(POSE, REFERENCE_POSE)
+    check_channels(names, samples.columns)
+    return thinned(samples, names, clipped(samples, start, end), buckets)
 
-    kept = [np.empty((0, 1 + len(names)))]
-    for chunk in samples.chunks(sorted(stored), (first, last)):
-        inside = (chunk["t"] >= first) & (chunk["t"] <= last)
-        if not inside.any():
-            continue
-        chunk = {name: chunk[name][inside] for name in stored}
-        if with_errors:
-            chunk |= by_name(channels.error_channels(tracking_errors(chunk)), ERROR_CHANNELS)
-        share = float(np.ptp(chunk["t"])) / (last - first) if last > first else 1.0
-        rows = extreme_rows([chunk[name] for name in names], math.ceil(buckets * share))
-        kept.append(np.column_stack([chunk[name][rows] for name in ("t", *names)]))
-    times, *values = np.concatenate(kept).T.tolist()
+
+def thinned(samples: Samples, names: Sequence[str], span: Span, buckets: int) -> Series:
+    """Keeps each channel's lowest and highest sample in every bucket, so no spike is lost."""
+    resolution = 0.0
+    rows = len(samples.trace.groups(span)) * ROW_GROUP if isinstance(samples, QuickSamples) else 0
+    if isinstance(samples, QuickSamples) and rows > _EXACT_ROWS and span[1] > span[0]:
+        coarse = rows - 2 * ROW_GROUP >= BLOCK_ROWS * buckets
+        kept, resolution = _paired(samples, names, span, buckets, coarse)
+    else:
+        kept = _exact(samples, names, span, buckets)
+    table = joined([dict.fromkeys(("t", *names), np.empty(0)), *kept])
     return Series(
-        t=times,
-        channels={
-            name: [value if math.isfinite(value) else None for value in column]
-            for name, column in zip(names, values, strict=True)
-        },
+        t=table["t"].tolist(),
+        channels={name: nullable(table[name]) for name in names},
+        resolution_s=resolution,
     )
 
 
-def track(samples: Samples, points: int) -> Track:
-    """Evenly spaced rows, the first and the last among them."""
-    wanted = np.unique(np.linspace(0, samples.count - 1, points).round().astype(np.int64))
-    kept, offset = [np.empty((0, len(TRACK_COLUMNS)))], 0
-    for chunk in samples.chunks(TRACK_COLUMNS, (-math.inf, math.inf)):
-        size = len(chunk["t"])
-        rows = wanted[(wanted >= offset) & (wanted < offset + size)] - offset
+def _exact(samples: Samples, names: Sequence[str], span: Span, buckets: int) -> list[Chunk]:
+    kept, length = [], span[1] - span[0]
+    for chunk in read(samples, names, span):
+        share = float(np.ptp(chunk["t"])) / length if length > 0 else 1.0
+        rows = extreme_rows([chunk[name] for name in names], math.ceil(buckets * share))
+        kept.append({name: column[rows] for name, column in chunk.items()})
+    return kept
+
+
+def _paired(
+    samples: QuickSamples, names: Sequence[str], span: Span, buckets: int, coarse: bool
+) -> tuple[list[Chunk], float]:
+    """Two rows a bucket, and how far a value may have moved in time."""
+    width = (span[1] - span[0]) / buckets
+
+    def reduced(chunk: Chunk) -> Chunk:
+        return paired_extremes(chunk, np.minimum((chunk["t"] - span[0]) // width, buckets - 1))
+
+    def finely(part: Span) -> list[Chunk]:
+        return [reduced(chunk) for chunk in read(samples, names, part)]
+
+    middle, longest_block = [], 0.0
+    stored = ["t", *(name for name in names if name in samples.columns)]
+    for pairs in samples.overview.chunks(stored, span) if coarse else ():
+        firsts, lasts = pairs["t"][::2], pairs["t"][1::2]
+        if (within := (firsts >= span[0]) & (lasts <= span[1])).any():
+            longest_block = max(longest_block, float((lasts - firsts)[within].max()))
+            rows, absent = np.repeat(within, 2), np.full(len(pairs["t"]), np.nan)
+            middle.append(reduced({name: pairs.get(name, absent)[rows] for name in ("t", *names)}))
+    if middle:  # The blocks that the span's ends cut through are read in full.
+        head, tail = (span[0], middle[0]["t"][0]), (middle[-1]["t"][-1], span[1])
+        pieces = [*finely(head), *middle, *finely(tail)]
+    else:
+        pieces = finely(span)
+    if not pieces:
+        return [], 0.0
+    table = reduced(joined(pieces))
+    # A bucket with one sample gave it twice.
+    bits = np.array(list(table.values())).view(np.int64)
+    fresh = np.concatenate([[True], (bits[:, 1:] != bits[:, :-1]).any(axis=0)])
+    return [{name: column[fresh] for name, column in table.items()}], width + longest_block
+
+
+def track(
+    samples: Samples, points: int, start: float | None = None, end: float | None = None
+) -> Track:
+    """Rows evenly spaced in time, the first and the last among them."""
+    span = clipped(samples, start, end)
+    wanted, kept = np.linspace(*span, points), [np.empty((0, len(TRACK_COLUMNS)))]
+    for chunk in read(samples, TRACK_COLUMNS, span):
+        due, wanted = np.split(wanted, [np.searchsorted(wanted, chunk["t"][-1], side="right")])
+        rows = np.unique(np.searchsorted(chunk["t"], due))
         kept.append(np.column_stack([chunk[name][rows] for name in TRACK_COLUMNS]))
-        offset += size
     table = np.concatenate(kept).round(6)
     table = table[np.isfinite(table[:, : 1 + len(POSE)]).all(axis=1)]
 

@@ -35,7 +35,7 @@ def database_path(data: Path) -> Path:
     return data / "archive" / "index.sqlite"
 
 
-def open_database(path: Path) -> Engine:
+def open_database(path: Path, revision: str = "head") -> Engine:
     path.parent.mkdir(parents=True, exist_ok=True)
     engine = create_engine(URL.create("sqlite", database=str(path)))
     event.listen(engine, "connect", _configure_sqlite)
@@ -46,7 +46,7 @@ def open_database(path: Path) -> Engine:
             # SQLite's driver opens no transaction for DDL, which could leave half a migration.
             connection.exec_driver_sql("BEGIN IMMEDIATE")
             config.attributes["connection"] = connection
-            command.upgrade(config, "head")
+            command.upgrade(config, revision)
     except CommandError as error:
         raise StationError(f"{path} was written by a newer version: {error}") from None
     except DBAPIError as error:

@@ -8,7 +8,7 @@ from sqlalchemy import JSON, Engine, String, Text, delete, exists, insert, selec
 from sqlalchemy.orm import Mapped, mapped_column
 
 from morphquad_backend.api.models.rehearsals import Rehearsal
-from morphquad_backend.archive.index import FlightRow
+from morphquad_backend.archive.tables import FlightRow
 from morphquad_backend.database.engine import Base, UtcTime
 
 KEPT = 50

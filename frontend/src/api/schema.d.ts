@@ -626,9 +626,46 @@ export interface paths {
         };
         /**
          * List Flights
-         * @description Newest first.
+         * @description Newest first, unless sorted otherwise.
          */
         get: operations["list_flights"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/flights/facets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Facets */
+        get: operations["get_facets"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/flights/history": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get History
+         * @description The RMSE of the flights that match, oldest first.
+         */
+        get: operations["get_history"];
         put?: never;
         post?: never;
         delete?: never;
@@ -648,6 +685,31 @@ export interface paths {
         get: operations["get_flight"];
         put?: never;
         post?: never;
+        /**
+         * Delete Flight
+         * @description Takes the flight off the list. Nothing is erased.
+         */
+        delete: operations["delete_flight"];
+        options?: never;
+        head?: never;
+        /** Label Flight */
+        patch: operations["label_flight"];
+        trace?: never;
+    };
+    "/api/flights/{id}/restore": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Restore Flight
+         * @description Undoes a deletion.
+         */
+        post: operations["restore_flight"];
         delete?: never;
         options?: never;
         head?: never;
@@ -666,6 +728,46 @@ export interface paths {
          * @description Every control tick of an archived flight.
          */
         get: operations["get_samples"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/flights/{id}/original": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Original
+         * @description The file from which the flight was imported.
+         */
+        get: operations["get_original"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/flights/{id}/export/{format}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export Flight
+         * @description `channels`, `start` and `end` choose what the SVG shows. The others hold the whole flight.
+         */
+        get: operations["export_flight"];
         put?: never;
         post?: never;
         delete?: never;
@@ -706,6 +808,63 @@ export interface paths {
          * @description Works during the flight too.
          */
         get: operations["get_track"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/flights/{id}/marks": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Marks */
+        get: operations["get_marks"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/flights/{id}/stats": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Stats
+         * @description Of the whole flight, and of each step.
+         */
+        get: operations["get_stats"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/flights/{id}/span-stats": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get Span Stats
+         * @description Both ends are included.
+         */
+        get: operations["get_span_stats"];
         put?: never;
         post?: never;
         delete?: never;
@@ -760,6 +919,43 @@ export interface paths {
         };
         /** Get Import */
         get: operations["get_import"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/comparison": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get Comparison */
+        get: operations["get_comparison"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/comparison/export/{format}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Export Comparison
+         * @description `figure` chooses what the SVG shows.
+         */
+        get: operations["export_comparison"];
         put?: never;
         post?: never;
         delete?: never;
@@ -847,7 +1043,10 @@ export interface components {
             type: "archived";
             flight: components["schemas"]["FlightListing"];
         };
-        /** FlightListing */
+        /**
+         * FlightListing
+         * @description Text that an imported log does not hold is empty. Its mission_name is the log's name.
+         */
         FlightListing: {
             /** Id */
             id: string;
@@ -869,6 +1068,29 @@ export interface components {
             /** Samples */
             samples: number;
             summary: components["schemas"]["Summary"];
+            /**
+             * Kind
+             * @default real
+             * @enum {string}
+             */
+            kind: "real" | "simulated" | "imported";
+            /**
+             * Rmse M
+             * @description Position RMSE, combined over the axes that had a setpoint
+             */
+            rmse_m: number | null;
+            /**
+             * Tags
+             * @default []
+             */
+            tags: string[];
+            /**
+             * Notes
+             * @default
+             */
+            notes: string;
+            /** Deleted At */
+            deleted_at: string | null;
         };
         /**
          * LoopTiming
@@ -950,9 +1172,9 @@ export interface components {
         Summary: {
             /**
              * Outcome
-             * @enum {string}
+             * @description Absent for a foreign log
              */
-            outcome: "completed" | "aborted" | "crashed";
+            outcome?: ("completed" | "aborted" | "crashed") | null;
             /** Duration S */
             duration_s: number;
             /** Position Rmse M */
@@ -1198,6 +1420,25 @@ export interface components {
             /** Reason */
             reason: string | null;
         };
+        /**
+         * AxisStats
+         * @description Of an error's magnitude, over the samples that had a setpoint. Null if none had.
+         */
+        AxisStats: {
+            /** Rmse */
+            rmse: number | null;
+            /** Max */
+            max: number | null;
+            /** P95 */
+            p95: number | null;
+            /** Samples */
+            samples: number;
+            /**
+             * Share
+             * @description Of all samples, from 0 to 1
+             */
+            share: number;
+        };
         /** CheckReport */
         CheckReport: {
             /**
@@ -1280,6 +1521,59 @@ export interface components {
              */
             flight_id: string | null;
         };
+        /** ComparedRun */
+        ComparedRun: {
+            /** Id */
+            id: string;
+            /** Kind */
+            kind: ("real" | "simulated" | "imported") | "rehearsal";
+            /** Label */
+            label: string;
+            /**
+             * Offset S
+             * @description The run's own time at the shared axis's zero
+             */
+            offset_s: number;
+            /** @description On the shared axis */
+            series: components["schemas"]["Series"];
+            stats: components["schemas"]["SpanStats"];
+            /**
+             * Mission Diff
+             * @description Unified diff from the first run's mission; empty if equal or unknown
+             */
+            mission_diff: string[];
+        };
+        /** Comparison */
+        Comparison: {
+            /**
+             * Align
+             * @enum {string}
+             */
+            align: "start" | "takeoff";
+            /** Runs */
+            runs: components["schemas"]["ComparedRun"][];
+            /**
+             * Envelopes
+             * @description By channel. Rehearsals are left out
+             */
+            envelopes: {
+                [key: string]: components["schemas"]["Envelope"];
+            };
+            /**
+             * Distributions
+             * @description By channel
+             */
+            distributions: {
+                [key: string]: components["schemas"]["Distribution"];
+            };
+            /**
+             * Parameters
+             * @description Only those that differ
+             */
+            parameters: components["schemas"]["Difference"][];
+            /** Warnings */
+            warnings: string[];
+        };
         /** Converted */
         Converted: {
             /**
@@ -1302,6 +1596,29 @@ export interface components {
              */
             names: string[];
         };
+        /** Difference */
+        Difference: {
+            /** Name */
+            name: string;
+            /**
+             * Values
+             * @description For each run; null where it is unknown
+             */
+            values: (string | null)[];
+        };
+        /** Distribution */
+        Distribution: {
+            /**
+             * Edges
+             * @description Empty if no run has the channel
+             */
+            edges: number[];
+            /**
+             * Shares
+             * @description For each run, the share of samples in each bin
+             */
+            shares: number[][];
+        };
         /** DisturbanceRequest */
         DisturbanceRequest: {
             /**
@@ -1317,6 +1634,52 @@ export interface components {
             path: (string | number)[];
             /** Value */
             value: number | number[];
+        };
+        /**
+         * Envelope
+         * @description For each bucket of time: the extremes of all samples, and the spread of the runs' means.
+         */
+        Envelope: {
+            /** T */
+            t: number[];
+            /** Min */
+            min: (number | null)[];
+            /** Max */
+            max: (number | null)[];
+            /** Mean */
+            mean: (number | null)[];
+            /**
+             * Std
+             * @description Null with fewer than two runs
+             */
+            std: (number | null)[];
+            /** Runs */
+            runs: number[];
+        };
+        /** Facet */
+        Facet: {
+            /** Value */
+            value: string;
+            /** Count */
+            count: number;
+        };
+        /**
+         * Facets
+         * @description How many flights match, and the commonest values among them.
+         */
+        Facets: {
+            /** Total */
+            total: number;
+            /** Missions */
+            missions: components["schemas"]["Facet"][];
+            /** Vehicles */
+            vehicles: components["schemas"]["Facet"][];
+            /** Kinds */
+            kinds: components["schemas"]["Facet"][];
+            /** Outcomes */
+            outcomes: components["schemas"]["Facet"][];
+            /** Tags */
+            tags: components["schemas"]["Facet"][];
         };
         /**
          * FenceView
@@ -1423,6 +1786,29 @@ export interface components {
             /** Samples */
             samples: number;
             summary: components["schemas"]["Summary"];
+            /**
+             * Kind
+             * @default real
+             * @enum {string}
+             */
+            kind: "real" | "simulated" | "imported";
+            /**
+             * Rmse M
+             * @description Position RMSE, combined over the axes that had a setpoint
+             */
+            rmse_m: number | null;
+            /**
+             * Tags
+             * @default []
+             */
+            tags: string[];
+            /**
+             * Notes
+             * @default
+             */
+            notes: string;
+            /** Deleted At */
+            deleted_at: string | null;
             /** Mission Text */
             mission_text: string;
             /** Airframe */
@@ -1448,6 +1834,7 @@ export interface components {
              * @default []
              */
             events: components["schemas"]["FlightEvent"][];
+            origin: components["schemas"]["Origin"] | null;
         };
         /** FlightEvent */
         FlightEvent: {
@@ -1482,6 +1869,37 @@ export interface components {
             message: string;
         };
         /**
+         * FlightLabels
+         * @description What is left out stays as it is.
+         */
+        FlightLabels: {
+            /** Tags */
+            tags?: string[] | null;
+            /** Notes */
+            notes?: string | null;
+        };
+        /** FlightStats */
+        FlightStats: {
+            flight: components["schemas"]["SpanStats"];
+            /** Steps */
+            steps: components["schemas"]["StepStats"][];
+        };
+        /** FlownStep */
+        FlownStep: {
+            /** Start */
+            start: number;
+            /** End */
+            end: number;
+            /** Index */
+            index: number;
+            /**
+             * Kind
+             * @description Empty if the flight has no plan
+             * @default
+             */
+            kind: string;
+        };
+        /**
          * Gauge
          * @description Real samples: the lowest and the highest in every bucket, so no spike is lost.
          */
@@ -1495,6 +1913,29 @@ export interface components {
              * @description Passing it is an error
              */
             limit: number;
+        };
+        /** HistoryPoint */
+        HistoryPoint: {
+            /** Id */
+            id: string;
+            /**
+             * Started At
+             * Format: date-time
+             */
+            started_at: string;
+            /** Mission Hash */
+            mission_hash: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "real" | "simulated" | "imported";
+            /** Outcome */
+            outcome: ("completed" | "aborted" | "crashed") | null;
+            /** Rmse M */
+            rmse_m: number | null;
+            /** Attitude Rmse Deg */
+            attitude_rmse_deg: number | null;
         };
         /** ImportJob */
         ImportJob: {
@@ -1584,6 +2025,13 @@ export interface components {
              */
             duration: number;
         };
+        /** Interval */
+        Interval: {
+            /** Start */
+            start: number;
+            /** End */
+            end: number;
+        };
         /** IssuedToken */
         IssuedToken: {
             /** Id */
@@ -1663,6 +2111,30 @@ export interface components {
             impulse?: components["schemas"]["Impulse"] | null;
             pull?: components["schemas"]["Pull"] | null;
             vio_loss?: components["schemas"]["VioLoss"] | null;
+        };
+        /**
+         * Marks
+         * @description What to mark on a flight's time axis, which runs from start to end.
+         */
+        Marks: {
+            /** Start */
+            start: number;
+            /** End */
+            end: number;
+            /** Steps */
+            steps: components["schemas"]["FlownStep"][];
+            /**
+             * Gaps
+             * @description Stretches with no sample or no estimate
+             */
+            gaps: components["schemas"]["Interval"][];
+            /** @description Null if no take-off was recorded */
+            airborne: components["schemas"]["Interval"] | null;
+            /**
+             * Events
+             * @default []
+             */
+            events: components["schemas"]["FlightEvent"][];
         };
         /** MissionDocument */
         MissionDocument: {
@@ -1781,6 +2253,33 @@ export interface components {
             role: "viewer" | "operator" | "admin";
             /** Password */
             password: string;
+        };
+        /**
+         * Origin
+         * @description Where an imported flight came from.
+         */
+        Origin: {
+            /** Filename */
+            filename: string;
+            /** Format */
+            format: string;
+            /** Sha256 */
+            sha256: string;
+            /**
+             * Sources
+             * @description The topics, messages or columns that were used
+             */
+            sources: string[];
+            /**
+             * Imported At
+             * Format: date-time
+             */
+            imported_at: string;
+            /**
+             * Start Known
+             * @description If not, started_at is the time of the import
+             */
+            start_known: boolean;
         };
         /** PlanStep */
         PlanStep: {
@@ -2051,6 +2550,12 @@ export interface components {
             channels: {
                 [key: string]: (number | null)[];
             };
+            /**
+             * Resolution S
+             * @description How far a value may stand from its own time; 0 on short spans
+             * @default 0
+             */
+            resolution_s: number;
         };
         /** Session */
         Session: {
@@ -2144,6 +2649,55 @@ export interface components {
              * @description On the vehicle: body, duct, leg or tool
              */
             part: string;
+        };
+        /** SpanStats */
+        SpanStats: {
+            /** Start */
+            start: number;
+            /** End */
+            end: number;
+            /** Samples */
+            samples: number;
+            /**
+             * Errors
+             * @description By error channel; error_position_m is the distance from the reference
+             */
+            errors: {
+                [key: string]: components["schemas"]["AxisStats"];
+            };
+            /**
+             * P95 Exact
+             * @description If not, the percentiles are within 0.1 %
+             */
+            p95_exact: boolean;
+        };
+        /** StepStats */
+        StepStats: {
+            /** Start */
+            start: number;
+            /** End */
+            end: number;
+            /** Samples */
+            samples: number;
+            /**
+             * Errors
+             * @description By error channel; error_position_m is the distance from the reference
+             */
+            errors: {
+                [key: string]: components["schemas"]["AxisStats"];
+            };
+            /**
+             * P95 Exact
+             * @description If not, the percentiles are within 0.1 %
+             */
+            p95_exact: boolean;
+            /** Index */
+            index: number;
+            /**
+             * Kind
+             * @default
+             */
+            kind: string;
         };
         /** Stretch */
         Stretch: {
@@ -3737,6 +4291,8 @@ export interface operations {
         parameters: {
             query?: {
                 points?: number;
+                start?: number | null;
+                end?: number | null;
             };
             header?: never;
             path: {
@@ -4201,7 +4757,29 @@ export interface operations {
     };
     list_flights: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Words in the mission, vehicle, tags, notes or id */
+                q?: string;
+                /** @description The mission's exact name */
+                mission?: string | null;
+                mission_hash?: string | null;
+                vehicle?: string | null;
+                kind?: ("real" | "simulated" | "imported") | null;
+                outcome?: ("completed" | "aborted" | "crashed") | null;
+                /** @description All must be present */
+                tag?: string[];
+                since?: string | null;
+                until?: string | null;
+                min_rmse_m?: number | null;
+                max_rmse_m?: number | null;
+                /** @description The deleted flights instead of the others */
+                deleted?: boolean;
+                sort?: "date" | "mission" | "vehicle" | "outcome" | "rmse" | "duration" | "tag" | "kind";
+                order?: "asc" | "desc";
+                /** @description All by default */
+                limit?: number | null;
+                offset?: number;
+            };
             header?: never;
             path?: never;
             cookie?: never;
@@ -4215,6 +4793,116 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["FlightListing"][];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_facets: {
+        parameters: {
+            query?: {
+                /** @description Words in the mission, vehicle, tags, notes or id */
+                q?: string;
+                /** @description The mission's exact name */
+                mission?: string | null;
+                mission_hash?: string | null;
+                vehicle?: string | null;
+                kind?: ("real" | "simulated" | "imported") | null;
+                outcome?: ("completed" | "aborted" | "crashed") | null;
+                /** @description All must be present */
+                tag?: string[];
+                since?: string | null;
+                until?: string | null;
+                min_rmse_m?: number | null;
+                max_rmse_m?: number | null;
+                /** @description The deleted flights instead of the others */
+                deleted?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Facets"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_history: {
+        parameters: {
+            query?: {
+                /** @description Words in the mission, vehicle, tags, notes or id */
+                q?: string;
+                /** @description The mission's exact name */
+                mission?: string | null;
+                mission_hash?: string | null;
+                vehicle?: string | null;
+                kind?: ("real" | "simulated" | "imported") | null;
+                outcome?: ("completed" | "aborted" | "crashed") | null;
+                /** @description All must be present */
+                tag?: string[];
+                since?: string | null;
+                until?: string | null;
+                min_rmse_m?: number | null;
+                max_rmse_m?: number | null;
+                /** @description The deleted flights instead of the others */
+                deleted?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["HistoryPoint"][];
                 };
             };
             /** @description Gateway Timeout */
@@ -4277,12 +4965,217 @@ export interface operations {
             };
         };
     };
+    delete_flight: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FlightListing"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    label_flight: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["FlightLabels"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FlightListing"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    restore_flight: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FlightListing"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
     get_samples: {
         parameters: {
             query?: never;
             header?: never;
             path: {
                 id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_original: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    export_flight: {
+        parameters: {
+            query?: {
+                channels?: string;
+                start?: number | null;
+                end?: number | null;
+            };
+            header?: never;
+            path: {
+                id: string;
+                format: "csv" | "parquet" | "tum" | "tum-reference" | "mcap" | "svg" | "html";
             };
             cookie?: never;
         };
@@ -4365,6 +5258,8 @@ export interface operations {
         parameters: {
             query?: {
                 points?: number;
+                start?: number | null;
+                end?: number | null;
             };
             header?: never;
             path: {
@@ -4381,6 +5276,129 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Track"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_marks: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Marks"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_stats: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["FlightStats"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_span_stats: {
+        parameters: {
+            query?: {
+                start?: number | null;
+                end?: number | null;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SpanStats"];
                 };
             };
             /** @description Gateway Timeout */
@@ -4504,6 +5522,105 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["ImportJob"];
                 };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_comparison: {
+        parameters: {
+            query?: {
+                /** @description Comma-separated ids */
+                flights?: string;
+                /** @description Comma-separated ids */
+                rehearsals?: string;
+                /** @description Comma-separated; the errors by default */
+                channels?: string;
+                align?: "start" | "takeoff";
+                /** @description Crop each run to its time in the air */
+                airborne?: boolean;
+                buckets?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Comparison"];
+                };
+            };
+            /** @description Gateway Timeout */
+            504: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    export_comparison: {
+        parameters: {
+            query?: {
+                figure?: "series" | "envelope" | "distribution";
+                /** @description Comma-separated ids */
+                flights?: string;
+                /** @description Comma-separated ids */
+                rehearsals?: string;
+                /** @description Comma-separated; the errors by default */
+                channels?: string;
+                align?: "start" | "takeoff";
+                /** @description Crop each run to its time in the air */
+                airborne?: boolean;
+                buckets?: number;
+            };
+            header?: never;
+            path: {
+                format: "html" | "svg";
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description Gateway Timeout */
             504: {

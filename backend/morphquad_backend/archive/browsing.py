@@ -1,0 +1,95 @@
+"""Searches the catalogue."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Engine, func, select
+
+from morphquad_backend.api.models.browsing import (
+    Facet,
+    Facets,
+    FlightFilter,
+    FlightQuery,
+    HistoryPoint,
+)
+from morphquad_backend.archive.tables import CatalogueRow as Entry
+from morphquad_backend.archive.tables import TagRow
+from morphquad_backend.errors import BadRequest
+
+MAX_FACETS = 500
+_SORTED_BY: dict[str, Any] = {
+    "date": Entry.started_at,
+    "mission": func.lower(Entry.mission_name),
+    "vehicle": func.lower(func.nullif(Entry.vehicle_id, "")),
+    "outcome": Entry.outcome,
+    "rmse": Entry.rmse_m,
+    "duration": Entry.duration_s,
+    "tag": Entry.first_tag,
+    "kind": Entry.kind,
+}
+
+
+def listed_json(engine: Engine, query: FlightQuery) -> str:
+    """A JSON list of FlightListing. Flights without the sorted value come last."""
+    key = _SORTED_BY[query.sort]
+    order = (key.asc() if query.order == "asc" else key.desc()).nulls_last()
+    ties = [Entry.id] if query.sort == "date" else [Entry.started_at.desc(), Entry.id]
+    rows = select(Entry.listing).where(*_conditions(query)).order_by(order, *ties)
+    with engine.connect() as connection:
+        found = connection.scalars(rows.limit(query.limit).offset(query.offset)).all()
+    return f"[{','.join(found)}]"
+
+
+def facets(engine: Engine, wanted: FlightFilter) -> Facets:
+    conditions = _conditions(wanted)
+    with engine.connect() as connection:
+
+        def counted(column: Any, *joins: ColumnElement[bool]) -> list[Facet]:
+            query = select(column, func.count()).where(*conditions, *joins, column != "")
+            query = query.group_by(column).order_by(func.count().desc(), column).limit(MAX_FACETS)
+            return [Facet(value=value, count=count) for value, count in connection.execute(query)]
+
+        kinds = counted(Entry.kind)
+        return Facets(
+            total=sum(kind.count for kind in kinds),
+            missions=counted(Entry.mission_name),
+            vehicles=counted(Entry.vehicle_id),
+            kinds=kinds,
+            outcomes=counted(Entry.outcome),
+            tags=counted(TagRow.tag, TagRow.flight_id == Entry.id),
+        )
+
+
+def history(engine: Engine, wanted: FlightFilter) -> list[HistoryPoint]:
+    query = select(*(getattr(Entry, name) for name in HistoryPoint.model_fields))
+    with engine.connect() as connection:
+        rows = connection.execute(query.where(*_conditions(wanted)).order_by(Entry.started_at))
+        return [HistoryPoint(**row) for row in rows.mappings()]
+
+
+def _conditions(wanted: FlightFilter) -> list[ColumnElement[bool]]:
+    equal = (
+        (Entry.mission_name, wanted.mission),
+        (Entry.mission_hash, wanted.mission_hash),
+        (Entry.vehicle_id, wanted.vehicle),
+        (Entry.kind, wanted.kind),
+        (Entry.outcome, wanted.outcome),
+    )
+    least = ((Entry.started_at, _utc(wanted.since)), (Entry.rmse_m, wanted.min_rmse_m))
+    most = ((Entry.started_at, _utc(wanted.until)), (Entry.rmse_m, wanted.max_rmse_m))
+    words = set(wanted.q.casefold().split())
+    return [
+        Entry.deleted_at.is_not(None) if wanted.deleted else Entry.deleted_at.is_(None),
+        *(column == value for column, value in equal if value is not None),
+        *(column >= value for column, value in least if value is not None),
+        *(column <= value for column, value in most if value is not None),
+        *(Entry.id.in_(select(TagRow.flight_id).filter_by(tag=tag)) for tag in wanted.tag),
+        *(Entry.searchable.contains(word, autoescape=True) for word in words),
+    ]
+
+
+def _utc(moment: datetime | None) -> datetime | None:
+    try:
+        return moment and moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
+    except OverflowError:
+        raise BadRequest(f"the date {moment} is out of range") from None

@@ -1,0 +1,72 @@
+"""A flight or a rehearsal, opened to be compared or reported."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from morphquad_agent.recorder import FlightHeader
+from morphquad_backend.api.models.flights import Flight, Kind
+from morphquad_backend.api.models.rehearsals import Rehearsal
+from morphquad_backend.archive.samples import ArchivedSamples, Samples
+from morphquad_backend.archive.store import Archive
+from morphquad_backend.archive.survey import Survey, survey
+
+_SET_UP = {"simulated", "profile", "seed", "rate_hz", "software_version", "airframe"}
+
+
+@dataclass(frozen=True)
+class Run:
+    id: str
+    kind: Kind | Literal["rehearsal"]
+    label: str
+    samples: Samples
+    survey: Survey
+    mission_text: str
+    parameters: dict[str, str]
+    flight: Flight | None = None
+
+
+@contextmanager
+def flight_run(archive: Archive, flight_id: str) -> Iterator[Run]:
+    flight = archive.flight(flight_id)
+    parameters = {}
+    if flight.vehicle_id:
+        parameters = {"vehicle": flight.vehicle_id} | _flat(flight.model_dump(include=_SET_UP))
+        changes = [event.message for event in flight.events if event.kind == "setting"]
+        parameters["settings changed in flight"] = "; ".join(changes) or "none"
+    dated = flight.origin is None or flight.origin.start_known
+    when = f"{flight.started_at:%Y-%m-%d %H:%M:%S %Z}" if dated else "undated"
+    label = f"{flight.mission_name}, {when} ({flight.kind})"
+    found = archive.survey(flight)
+    with archive.samples(flight_id) as samples:
+        yield Run(
+            flight.id, flight.kind, label, samples, found, flight.mission_text, parameters, flight
+        )
+
+
+def rehearsal_run(rehearsal: Rehearsal, samples: ArchivedSamples) -> Run:
+    header = FlightHeader.model_validate_json(samples.description["morphquad.header"])
+    set_up = header.vehicle.model_dump(include=_SET_UP)
+    if rehearsal.wind:
+        set_up["added wind"] = rehearsal.wind.model_dump()
+    return Run(
+        id=rehearsal.id,
+        kind="rehearsal",
+        label=f"{rehearsal.mission_name} (rehearsal)",
+        samples=samples,
+        survey=survey(samples, floor_known=True),
+        mission_text=header.mission_text,
+        parameters=_flat(set_up),
+    )
+
+
+def _flat(values: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
+    flat: dict[str, str] = {}
+    for name, value in values.items():
+        if isinstance(value, dict):
+            flat |= _flat(value, f"{prefix}{name}.")
+        else:
+            flat[prefix + name] = value if isinstance(value, str) else json.dumps(value)
+    return flat
