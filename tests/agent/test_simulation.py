@@ -52,3 +52,17 @@ def test_touching_an_obstacle_is_a_crash_that_names_it():
     ).summary
     assert summary.outcome == "crashed"
     assert "a duct hit 'crate'" in summary.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("fields", "outcome"),
+    [
+        ({"geofence": {"min": [1, 1, 0], "max": [2, 2, 2]}}, "aborted"),
+        (
+            {"scene": [{"id": "b", "type": "box", "center": [0, 0, 0], "size": [1, 1, 1]}]},
+            "crashed",
+        ),
+    ],
+)
+def test_what_a_live_vehicle_would_not_arm_for_is_still_simulated(fields, outcome):
+    assert simulate(mission({"takeoff": {}}, **fields)).summary.outcome == outcome

@@ -48,7 +48,7 @@ def simulate(
     assignment = autopilot.prepare(mission)
     autopilot.load(assignment)
     if assignment.plan.starts_on_floor:
-        autopilot.arm()
+        autopilot.arm_unchecked()
         while autopilot.phase is Phase.ARMING:
             autopilot.tick()
         autopilot.start()

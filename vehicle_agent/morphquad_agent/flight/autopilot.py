@@ -100,6 +100,10 @@ class Autopilot:
             self._stage()
         if blocking := [each.detail for each in self.checklist() if each.grade == "blocked"]:
             raise Refused(f"Cannot arm. {' '.join(blocking)}")
+        self.arm_unchecked()
+
+    def arm_unchecked(self) -> None:
+        """For a simulation, which flies whatever the checklist says."""
         parked = new_record(COMMAND) if self.profile.published else self._loaded.parked
         self._ground_phase, self._ground_task = Phase.ARMING, self._wind(parked, Phase.ARMED)
 
@@ -196,7 +200,9 @@ class Autopilot:
         if vehicle.sighting is not None and not self._has_camera:
             self._follow_hand(vehicle.sighting)
 
-        if vehicle.crash is not None and self.phase is not Phase.DISARMED:
+        # A simulated vehicle that stands inside something crashes once its flight has begun.
+        exposed = sortie or not (vehicle.simulated or self.phase is Phase.DISARMED)
+        if vehicle.crash is not None and exposed:
             if sortie:
                 sortie.tell("critical", "crashed", f"crashed: {vehicle.crash}")
             self._end("crashed")
