@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from morphquad_backend.cli import accounts, convert, experiments, offline, remote, station
+from morphquad_backend.cli import accounts, backups, convert, experiments, offline, remote, station
 from morphquad_backend.cli.output import UNUSABLE_INPUT, complain
 from morphquad_backend.errors import StationError
 
@@ -23,6 +23,8 @@ app.command()(offline.check)
 app.command()(offline.simulate)
 app.command()(convert.convert)
 app.command()(experiments.experiments)
+app.command()(backups.backup)
+app.command()(backups.restore)
 app.add_typer(accounts.users, name="user")
 app.add_typer(accounts.tokens, name="token")
 
