@@ -14,6 +14,7 @@ from morphquad_backend.archive.store import Archive
 from morphquad_backend.archive.survey import Survey, survey
 
 _SET_UP = {"simulated", "profile", "seed", "rate_hz", "software_version", "airframe"}
+_CHANGED = "settings changed in flight"
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def flight_run(archive: Archive, flight_id: str) -> Iterator[Run]:
     if flight.vehicle_id:
         parameters = {"vehicle": flight.vehicle_id} | _flat(flight.model_dump(include=_SET_UP))
         changes = [event.message for event in flight.events if event.kind == "setting"]
-        parameters["settings changed in flight"] = "; ".join(changes) or "none"
+        parameters[_CHANGED] = "; ".join(changes) or "none"
     dated = flight.origin is None or flight.origin.start_known
     when = f"{flight.started_at:%Y-%m-%d %H:%M:%S %Z}" if dated else "undated"
     label = f"{flight.mission_name}, {when} ({flight.kind})"
@@ -58,7 +59,7 @@ def rehearsal_run(rehearsal: Rehearsal, samples: ArchivedSamples) -> Run:
         samples=samples,
         survey=survey(samples, floor_known=True),
         mission_text=header.mission_text,
-        parameters=_flat(set_up),
+        parameters=_flat(set_up) | {_CHANGED: "none"},
     )
 
 
