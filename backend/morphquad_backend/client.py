@@ -13,6 +13,7 @@ from morphquad_agent.flight.settings import Setting
 from morphquad_agent.link.telemetry import CommandName, Telemetry
 from morphquad_backend.api.models import base
 from morphquad_backend.api.models.flights import Flight, FlightListing
+from morphquad_backend.api.models.imports import ImportJob, ImportLimits
 from morphquad_backend.api.models.refusal import Refusal
 from morphquad_backend.api.models.vehicles import (
     CommandRequest,
@@ -103,6 +104,23 @@ class Client:
         """The flight's Parquet file."""
         path = f"/flights/{quote(flight_id, safe='')}/samples.parquet"
         return bytes(self._call("GET", path, raw=True))
+
+    def import_limit(self) -> int:
+        return ImportLimits(**self._call("GET", "/imports/limits")).max_bytes
+
+    def import_log(self, path: Path) -> ImportJob:
+        """Waits until the log is in the archive."""
+        name = path.name.encode(errors="replace").decode()
+        with path.open("rb") as file:
+            job = ImportJob(
+                **self._call("POST", "/imports", params={"filename": name}, content=file)
+            )
+        while job.state in ("queued", "running"):
+            time.sleep(POLL_S)
+            job = ImportJob(**self._call("GET", f"/imports/{job.id}"))
+        if job.state == "failed":
+            raise StationError(job.error)
+        return job
 
     def _call(self, method: str, path: str, raw: bool = False, **options: Any) -> Any:
         try:

@@ -11,6 +11,7 @@ from starlette.requests import HTTPConnection
 from morphquad_agent.airframe import Airframe
 from morphquad_backend.accounts.access import Access
 from morphquad_backend.accounts.authority import Authority
+from morphquad_backend.archive.importing import Imports
 from morphquad_backend.archive.store import Archive
 from morphquad_backend.database.engine import database_path, open_database
 from morphquad_backend.fleet.fleet import Fleet
@@ -33,6 +34,7 @@ class Station:
     access: Access
     fleet: Fleet
     archive: Archive
+    imports: Imports
     library: Library
     rehearsals: Rehearsals
     planner: Worker
@@ -46,11 +48,13 @@ class Station:
         store = RehearsalStore(data / "rehearsals", engine)
         access = Access(engine, token, lambda vehicle_id: _is_disarmed(fleet, vehicle_id))
         fleet: Fleet = Fleet(access.authority.commander)
+        archive = Archive(data / "archive", engine, lambda *job: planner.run(plan_view, *job))
         planner.start()
         return cls(
             access=access,
             fleet=fleet,
-            archive=Archive(data / "archive", engine, lambda *job: planner.run(plan_view, *job)),
+            archive=archive,
+            imports=Imports(data / "uploads", archive),
             library=Library(engine, planner),
             rehearsals=Rehearsals(store, planner, simulator, airframe),
             planner=planner,
@@ -63,6 +67,7 @@ class Station:
 
     def close(self) -> None:
         self.access.flush()
+        self.imports.close()
         self.rehearsals.close()
         self.planner.close()
 

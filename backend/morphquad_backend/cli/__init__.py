@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from morphquad_backend.cli import accounts, backups, convert, experiments, offline, remote, station
+from morphquad_backend.cli import (
+    accounts,
+    backups,
+    convert,
+    experiments,
+    logs,
+    offline,
+    remote,
+    station,
+)
 from morphquad_backend.cli.output import UNUSABLE_INPUT, complain
 from morphquad_backend.errors import StationError
 
@@ -22,6 +31,8 @@ app.command()(offline.plan)
 app.command()(offline.check)
 app.command()(offline.simulate)
 app.command()(convert.convert)
+app.command()(logs.analyze)
+app.command("import")(logs.import_logs)
 app.command()(experiments.experiments)
 app.command()(backups.backup)
 app.command()(backups.restore)

@@ -28,8 +28,8 @@ def complain(text: str) -> None:
 
 def conclude(summary: "Summary", as_json: bool) -> NoReturn:
     """Prints a flight's summary and exits with its status."""
-    print(summary.model_dump_json() if as_json else _describe(summary))
-    raise typer.Exit(0 if summary.outcome == "completed" else FLIGHT_FAILED)
+    print(summary.model_dump_json() if as_json else _printable(_describe(summary)))
+    raise typer.Exit(0 if summary.outcome in ("completed", None) else FLIGHT_FAILED)
 
 
 def conclude_check(report: "CheckReport", as_json: bool) -> NoReturn:
@@ -51,4 +51,4 @@ def _describe(summary: "Summary") -> str:
         *((name, f"{value:.4g}") for name, value in summary.task.items()),
         *(("Warning", warning) for warning in summary.warnings),
     ]
-    return "\n".join(f"{label:<16} {value}" for label, value in lines)
+    return "\n".join(f"{label:<16} {value}" for label, value in lines if value)

@@ -1,0 +1,1 @@
+"""Other tools' logs and our own exports, read into the trace's columns. One reader a file."""
