@@ -104,7 +104,8 @@ class ArchivedSamples:
         }
         time = self.columns.index("t")
         groups = (metadata.row_group(i).column(time) for i in range(metadata.num_row_groups))
-        self._spans = [(group.statistics.min, group.statistics.max) for group in groups]
+        # Parquet states a minimum of zero as -0.0, which a page would print.
+        self._spans = [(group.statistics.min + 0.0, group.statistics.max) for group in groups]
         self.span: Span = (self._spans[0][0], self._spans[-1][1]) if self._spans else (0.0, 0.0)
 
     def groups(self, span: Span) -> list[int]:
