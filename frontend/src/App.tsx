@@ -2,11 +2,9 @@ import { Theme } from "@radix-ui/themes";
 import { useEffect } from "react";
 import { SWRConfig, type SWRConfiguration } from "swr";
 import { Redirect, Route, Router, Switch } from "wouter";
-import { useHashLocation } from "wouter/use-hash-location";
 import { ApiError, get, signedOut } from "./api/http";
 import { connectLive } from "./api/live";
-import { FlightList } from "./features/archive/FlightList";
-import { FlightView } from "./features/archive/FlightView";
+import { ArchiveView } from "./features/archive/ArchiveView";
 import { speakAlerts } from "./features/fly/alerts/speech";
 import { ArmedVehicles } from "./features/fly/commands/ArmedVehicles";
 import { Failure } from "./features/fly/commands/Failure";
@@ -18,6 +16,7 @@ import { SettingsView } from "./features/settings/SettingsView";
 import { SignIn } from "./features/settings/SignIn";
 import { session } from "./features/settings/session";
 import { TopBar } from "./TopBar";
+import { usePath } from "./ui/address";
 import { Boundary } from "./ui/Boundary";
 import { useStore } from "./ui/store";
 
@@ -32,9 +31,9 @@ const REQUESTS: SWRConfiguration = {
 function Station() {
   useEffect(() => connectLive(recordFrame), []);
   useEffect(speakAlerts, []);
-  const [location] = useHashLocation();
+  const [location] = usePath();
   return (
-    <Router hook={useHashLocation}>
+    <Router hook={usePath}>
       <TopBar />
       <ArmedVehicles />
       <Failure />
@@ -42,8 +41,7 @@ function Station() {
         <Switch>
           <Route path="/plan" component={PlanView} />
           <Route path="/fly" component={FlyView} />
-          <Route path="/archive" component={FlightList} />
-          <Route path="/archive/:id">{({ id }) => <FlightView id={id} />}</Route>
+          <Route path="/archive/:page?">{({ page }) => <ArchiveView page={page} />}</Route>
           <Route path="/settings" component={SettingsView} />
           <Redirect to="/plan" replace />
         </Switch>

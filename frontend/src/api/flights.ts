@@ -1,3 +1,4 @@
+import { mutate } from "swr";
 import { ERROR_CHANNELS } from "../plots/channels";
 import { url } from "./http";
 
@@ -8,4 +9,11 @@ export function trackPath(flightId: string): string {
 export function errorSeriesPath(flightId: string, startS?: number): string {
   const path = url`/flights/${flightId}/series?channels=${ERROR_CHANNELS.join()}&buckets=300`;
   return startS === undefined ? path : `${path}&start=${startS}`;
+}
+
+/** Reloads whatever lists or counts flights. */
+export function refreshFlights(): void {
+  void mutate(
+    (key) => typeof key === "string" && /^\/flights(\/facets|\/history)?(\?|$)/.test(key),
+  );
 }

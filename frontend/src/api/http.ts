@@ -27,10 +27,37 @@ export async function request<T>(method: string, path: string, body?: unknown): 
   });
   if (response.status === 204) return undefined as T;
   if (response.ok) return response.json();
-  if (response.status === 401) signedOut.set(true);
-  const refusal: Partial<Refusal> = await response.json().catch(() => ({}));
-  const detail = refusal.detail ?? `The server answered with status ${response.status}.`;
-  throw new ApiError(detail, response.status, refusal.problems, refusal);
+  throw refused(response.status, await response.json().catch(() => ({})));
+}
+
+function refused(status: number, refusal: Partial<Refusal>): ApiError {
+  if (status === 401) signedOut.set(true);
+  const detail = refusal.detail ?? `The server answered with status ${status}.`;
+  return new ApiError(detail, status, refusal.problems, refusal);
+}
+
+/** Posts a file and reports the share that has left, which `fetch` cannot do. */
+export function upload<T>(
+  path: string,
+  file: Blob,
+  onProgress: (share: number) => void,
+  signal: AbortSignal,
+): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const call = new XMLHttpRequest();
+    call.open("POST", `/api${path}`);
+    call.setRequestHeader("Content-Type", "application/octet-stream");
+    call.responseType = "json";
+    call.upload.onprogress = ({ loaded, total }) => onProgress(total ? loaded / total : 0);
+    call.onload = () =>
+      call.status < 300
+        ? resolve(call.response)
+        : reject(refused(call.status, call.response ?? {}));
+    call.onerror = () => reject(new ApiError("The upload broke off.", 0));
+    call.onabort = () => reject(signal.reason);
+    signal.addEventListener("abort", () => call.abort());
+    call.send(file);
+  });
 }
 
 export function get<T>(path: string): Promise<T> {

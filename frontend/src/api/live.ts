@@ -1,5 +1,5 @@
-import { mutate } from "swr";
 import { createStore } from "../ui/store";
+import { refreshFlights } from "./flights";
 import { get } from "./http";
 import type { LiveMessage, Vehicle } from "./types";
 
@@ -36,7 +36,7 @@ export function connectLive(onFrame: FrameListener): () => void {
   let retry: number | undefined;
 
   function receive(message: LiveMessage): void {
-    if (message.type === "archived") void mutate("/flights");
+    if (message.type === "archived") refreshFlights();
     if (message.type !== "vehicle") return;
     const { vehicle } = message;
     onFrame(vehicle, !following.has(vehicle.id));
@@ -60,7 +60,7 @@ export function connectLive(onFrame: FrameListener): () => void {
     socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/api/live?window=8`);
     socket.onopen = () => {
       link = "open";
-      void mutate("/flights");
+      refreshFlights();
     };
     socket.onmessage = ({ data }) => {
       // Answering each frame stops a busy tab from building up a backlog.

@@ -1,17 +1,9 @@
 import { useEffect, useEffectEvent, useRef, useState } from "react";
-import uPlot from "uplot";
-import "uplot/dist/uPlot.min.css";
-import { useAppearance } from "../features/settings/appearance";
+import type uPlot from "uplot";
 import { fixed } from "../ui/format";
 import { Panel } from "../ui/Panel";
 import type { Bands } from "./bands";
-import "./plots.css";
-
-// Distinct under the common kinds of colour blindness.
-const INKS = {
-  light: { series: ["#d9480f", "#0d9488", "#3e63dd"], text: "#60646c", grid: "#e8e9ee" },
-  dark: { series: ["#ff8b57", "#2dd4bf", "#8da4ff"], text: "#9ba1aa", grid: "#272a2f" },
-};
+import { axisStyle, mountPlot, useInk } from "./canvas";
 
 interface Props {
   title: string;
@@ -35,26 +27,17 @@ export function TimePlot({ title, unit, labels, data, marker, onSeek }: Props) {
   const host = useRef<HTMLDivElement>(null);
   const [plot, setPlot] = useState<uPlot>();
   const [hovered, setHovered] = useState<number | null>(null);
-  const ink = INKS[useAppearance()];
+  const ink = useInk();
   const seek = useEffectEvent((time: number) => onSeek?.(time));
 
   useEffect(() => {
     const element = host.current;
     if (!element) return;
-    const size = () => ({ width: element.clientWidth, height: element.clientHeight });
-    const axis = {
-      stroke: ink.text,
-      font: "11px 'Inter Variable', sans-serif",
-      grid: { stroke: ink.grid, width: 1 },
-      ticks: { show: false },
-    };
+    const axis = axisStyle(ink);
     const edges = labels.flatMap((_, i) =>
       ["high", "low"].map((label) => ({ label, stroke: ink.series[i], points: { show: false } })),
     );
-    const options: uPlot.Options = {
-      ...size(),
-      padding: [8, 16, 0, 0],
-      legend: { show: false },
+    const { plot: created, remove } = mountPlot(element, {
       cursor: { y: false, drag: { x: false }, points: { show: false }, sync: { key: "time" } },
       scales: {
         x: { time: false, range: (_, min, max) => [min ?? 0, Math.max(max ?? 10, (min ?? 0) + 1)] },
@@ -72,16 +55,10 @@ export function TimePlot({ title, unit, labels, data, marker, onSeek }: Props) {
       series: [{}, ...edges],
       bands: labels.map((_, i) => ({ series: [2 * i + 1, 2 * i + 2], fill: `${ink.series[i]}26` })),
       hooks: { setCursor: [({ cursor }) => setHovered(cursor.idx ?? null)] },
-    };
-    const created = new uPlot(options, [[], ...edges.map(() => [])], element);
+    });
     created.over.addEventListener("click", ({ offsetX }) => seek(created.posToVal(offsetX, "x")));
-    const resizes = new ResizeObserver(() => created.setSize(size()));
-    resizes.observe(element);
     setPlot(created);
-    return () => {
-      resizes.disconnect();
-      created.destroy();
-    };
+    return remove;
   }, [ink, labels]);
 
   useEffect(() => plot?.setData(data), [plot, data]);

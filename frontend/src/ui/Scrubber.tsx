@@ -1,5 +1,5 @@
 import { PauseIcon, PlayIcon } from "@radix-ui/react-icons";
-import { IconButton, Slider } from "@radix-ui/themes";
+import { IconButton, Select, Slider } from "@radix-ui/themes";
 import { useEffect, useEffectEvent, useState } from "react";
 import { fixed, seconds } from "./format";
 
@@ -8,16 +8,21 @@ interface Props {
   end: number;
   time: number;
   onSeek: (time: number) => void;
+  /** Offers a choice of playback speeds. */
+  variableSpeed?: boolean;
 }
 
 const PLAYBACK_TICK_MS = 33;
+const SPEEDS = ["0.1", "0.25", "0.5", "1", "2", "5", "10"];
 
-/** Moves through a plan or a recorded flight, by hand or at its natural speed. */
-export function Scrubber({ start, end, time, onSeek }: Props) {
+/** Moves through a plan or a recorded flight, by hand or by playing it. */
+export function Scrubber({ start, end, time, onSeek, variableSpeed }: Props) {
+  const [speed, setSpeed] = useState("1");
   const [playing, setPlaying] = useState(false);
   const advance = useEffectEvent((elapsedS: number) => {
-    onSeek(Math.min(end, time + elapsedS));
-    if (time + elapsedS >= end) setPlaying(false);
+    const next = time + elapsedS * Number(speed);
+    onSeek(Math.min(end, next));
+    if (next >= end) setPlaying(false);
   });
   useEffect(() => {
     if (!playing) return;
@@ -39,6 +44,18 @@ export function Scrubber({ start, end, time, onSeek }: Props) {
       <IconButton variant="soft" aria-label={playing ? "Pause" : "Play"} onClick={toggle}>
         {playing ? <PauseIcon /> : <PlayIcon />}
       </IconButton>
+      {variableSpeed && (
+        <Select.Root size="1" value={speed} onValueChange={setSpeed}>
+          <Select.Trigger variant="soft" color="gray" aria-label="Replay speed" />
+          <Select.Content position="popper">
+            {SPEEDS.map((value) => (
+              <Select.Item key={value} value={value}>
+                {value}×
+              </Select.Item>
+            ))}
+          </Select.Content>
+        </Select.Root>
+      )}
       <Slider
         size="1"
         min={start}

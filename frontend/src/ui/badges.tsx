@@ -1,5 +1,5 @@
 import { Badge } from "@radix-ui/themes";
-import type { Summary } from "../api/types";
+import type { ComparedRun, Summary } from "../api/types";
 import { words } from "./format";
 
 const OUTCOME_COLORS = { completed: "green", aborted: "amber", crashed: "red" } as const;
@@ -16,4 +16,10 @@ export function RealityBadge({ simulated }: { simulated: boolean }) {
       Real aircraft
     </Badge>
   );
+}
+
+export function KindBadge({ kind }: { kind: ComparedRun["kind"] }) {
+  if (kind === "imported") return <Badge color="cyan">Imported</Badge>;
+  if (kind === "rehearsal") return <Badge color="gray">Rehearsal</Badge>;
+  return <RealityBadge simulated={kind === "simulated"} />;
 }

@@ -51,3 +51,7 @@ export function taskFact([name, value]: [string, number]): [string, string] {
   const unit = UNITS[name.slice(cut + 1)];
   return [words(unit ? name.slice(0, cut) : name), fixed(value, 3) + (unit ?? "")];
 }
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}

@@ -71,7 +71,9 @@ function Cockpit({ vehicle }: { vehicle: LiveVehicle }) {
   const { shape, solids, path, fence } = usePlanScene(mission?.plan);
 
   const ended = telemetry?.flight_id && !telemetry.recording;
-  const flights = useSWR<FlightListing[]>(ended ? "/flights" : null);
+  const flights = useSWR<FlightListing[]>(
+    ended ? url`/flights?q=${telemetry.flight_id ?? ""}` : null,
+  );
   const archived = flights.data?.find((flight) => flight.id === telemetry?.flight_id);
   const history = histories.get(id);
   // The last flight's trail would mislead beside another mission's path.

@@ -1,0 +1,121 @@
+import { Link as TextLink } from "@radix-ui/themes";
+import { Link } from "wouter";
+import { url } from "../../../api/http";
+import type { Comparison } from "../../../api/types";
+import { seriesColor, useInk } from "../../../plots/canvas";
+import { setParameters, useParameter } from "../../../ui/address";
+import { KindBadge } from "../../../ui/badges";
+import { Panel } from "../../../ui/Panel";
+import { ErrorTable, MEASURES } from "../ErrorTable";
+import { Choice, chosen } from "../parts";
+import { runLetter } from "./figures";
+
+const MAX_DIFF_LINES = 400;
+
+function RunKey({ index }: { index: number }) {
+  return (
+    <b className="run-key" style={{ borderColor: seriesColor(useInk(), index) }}>
+      {runLetter(index)}
+    </b>
+  );
+}
+
+export function Runs({ comparison: { runs } }: { comparison: Comparison }) {
+  const measure = chosen(MEASURES, useParameter("measure"));
+  const rows = runs.map(({ id, kind, label, stats }, i) => ({
+    key: `run-${runLetter(i)}`,
+    head: (
+      <div className="run" title={label}>
+        <RunKey index={i} />
+        {kind === "rehearsal" ? (
+          <span>{label}</span>
+        ) : (
+          <TextLink asChild>
+            <Link href={url`/archive/${id}`}>{label}</Link>
+          </TextLink>
+        )}
+        <KindBadge kind={kind} />
+      </div>
+    ),
+    stats,
+    measure,
+  }));
+  const choice = (
+    <Choice
+      label="Measure"
+      options={MEASURES}
+      value={measure}
+      onChange={(to) => setParameters({ measure: to })}
+    />
+  );
+  return (
+    <Panel title="Runs" aside={choice}>
+      <ErrorTable rows={rows} />
+    </Panel>
+  );
+}
+
+function MissionDiff({ index, lines }: { index: number; lines: string[] }) {
+  if (lines.length === 0) return null;
+  const shown = lines.slice(0, MAX_DIFF_LINES).map((text, key) => ({ text, key }));
+  return (
+    <>
+      <p className="table-note">
+        The mission of {runLetter(index)} (+) against that of A (−)
+        {lines.length > shown.length && `, first ${shown.length} of ${lines.length} lines`}
+      </p>
+      <ol className="source diff">
+        {shown.map(({ text, key }) => (
+          <li key={key} data-change={text[0]}>
+            {text}
+          </li>
+        ))}
+      </ol>
+    </>
+  );
+}
+
+export function Differences({ comparison: { runs, parameters } }: { comparison: Comparison }) {
+  const missionsDiffer = runs.some(({ mission_diff }) => mission_diff.length > 0);
+  return (
+    <Panel title="What differed">
+      {parameters.length > 0 && (
+        <table className="sheet parameters">
+          <thead>
+            <tr>
+              <td />
+              {runs.map(({ id }, i) => (
+                <th key={id} scope="col">
+                  <RunKey index={i} />
+                </th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {parameters.map(({ name, values }) => (
+              <tr key={name}>
+                <th scope="row">{name}</th>
+                {runs.map(({ id }, i) => (
+                  <td key={id} title={values[i] ?? undefined}>
+                    {values[i] ?? "–"}
+                  </td>
+                ))}
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      )}
+      {runs.map(({ id, mission_diff }, i) => (
+        <MissionDiff key={id} index={i} lines={mission_diff} />
+      ))}
+      {!missionsDiffer && (
+        <p className="table-note">
+          {parameters.length
+            ? "No difference in the missions"
+            : "No difference in the missions and parameters"}{" "}
+          that are known.
+        </p>
+      )}
+    </Panel>
+  );
+}
