@@ -76,6 +76,7 @@ def test_damaged_ulog_definitions_do_not_loop(tmp_path):
         (b"Dear all,\nthe flight went well.\n", "not a log"),
         (b"\x89PNG\r\n\x1a\n" + random.Random(0).randbytes(5000), "not a log"),
         (bytes(5000), "not a log"),
+        (b"t,x,y,z,ref_x,ref_qw\n0,1,2,3,1,1\n", "no column ref_qx"),
         (b"PK\x03\x04", "unpack"),
         (b"#ROSBAG V2.0\n", "no odometry"),
         (b"PAR1 and no more", "cut short"),

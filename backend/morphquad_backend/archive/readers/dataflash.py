@@ -19,12 +19,12 @@ from morphquad_backend.archive.readers.log import (
     date_of,
     mapped,
 )
-from morphquad_backend.archive.readers.streams import Stream, assemble
+from morphquad_backend.archive.readers.streams import Stream, assemble, without_strays
 
 _MARK, _FMT, _FMT_BYTES = b"\xa3\x95", 0x80, 89
 _FILTERS = ("XKF1", "NKF1", "EKF1")
 # For each axis, newest firmware first: the record, estimate, setpoint, and factor to our metres.
-_CONTROLLERS = {
+_CONTROLLERS: dict[str, list[tuple[str, str, str, float]]] = {
     "x": [("PSCE", "PE", "TPE", 1), ("PSC", "PY", "TPY", 1), ("NTUN", "PosY", "DPosY", 0.01)],
     "y": [("PSCN", "PN", "TPN", 1), ("PSC", "PX", "TPX", 1), ("NTUN", "PosX", "DPosX", 0.01)],
     "z": [("PSCD", "PD", "TPD", -1), ("PSCZ", "PZ", "TPZ", 1), ("CTUN", "Alt", "DAlt", 1)],
@@ -107,7 +107,7 @@ def _record_bytes(codes: str, labels: str) -> int | None:
 def read(path: Path, progress: Progress) -> Log:
     with mapped(path) as content:
         records = _Records(content, progress)
-    filtered = _filtered_position(records)
+    filtered = [without_strays(each, records.warnings) for each in _filtered_position(records)]
     streams = [*_attitude(records)]
     for axis in _CONTROLLERS:
         controlled = _controlled(records, axis)

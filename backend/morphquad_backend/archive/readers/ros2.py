@@ -45,11 +45,13 @@ def _unpack(path: Path, folder: Path, topics: Topics) -> None:
     try:
         with tarfile.open(path, "r:") as archive:
             for member in archive:
-                if member.isfile() and not member.issparse() and (name := Path(member.name).name):
-                    if (folder / name).exists():
-                        raise LogError(f"the archive holds {name} twice; import one bag at a time")
-                    with (folder / name).open("wb") as file:
-                        shutil.copyfileobj(archive.extractfile(member), file)  # type: ignore[misc]
+                plain = member.isfile() and not member.issparse()
+                if not (plain and (source := archive.extractfile(member))):
+                    continue
+                if (target := folder / Path(member.name).name).exists():
+                    raise LogError(f"the archive holds {target.name} twice; send one bag at a time")
+                with target.open("wb") as file:
+                    shutil.copyfileobj(source, file)
     except tarfile.TarError:
         topics.warn(CUT_SHORT)
 

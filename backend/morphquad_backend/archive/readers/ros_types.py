@@ -45,7 +45,7 @@ def decoder(type_name: str, encoding: str, definition: str) -> Decoder:
         return partial(standard_types().deserialize_cdr, typename=type_name)
     store = get_typestore(Stores.EMPTY)
     if encoding == "ros2idl":
-        types = {}
+        types: dict[str, Any] = {}
         for part in definition.split("=" * 80 + "\n")[1:]:
             types |= get_types_from_idl(part.partition("\n")[2])
     else:

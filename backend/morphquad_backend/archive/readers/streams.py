@@ -48,7 +48,7 @@ def assemble(
     Nothing is interpolated or held: where position and attitude were logged at different times,
     a row has only one of them, so that each sample counts once in the error.
     """
-    estimates = [_without_strays(each, warnings) for each in estimates if len(each.stamps)]
+    estimates = [without_strays(each, warnings) for each in estimates if len(each.stamps)]
     estimates = [_in_order(each, warnings) for each in estimates if len(each.stamps)]
     setpoints = [_in_order(each, warnings) for each in setpoints if len(each.stamps)]
     if not estimates:
@@ -76,7 +76,7 @@ def assemble(
     )
 
 
-def _without_strays(stream: Stream, warnings: list[str]) -> Stream:
+def without_strays(stream: Stream, warnings: list[str]) -> Stream:
     """Drops a stamp that is far from its neighbours. A real gap or jump keeps both its sides."""
     if len(stream.stamps) < 5:
         return stream

@@ -10,7 +10,14 @@ from morphquad_agent.link.events import FlightEvent
 from morphquad_agent.metrics import FlightReport
 from morphquad_agent.recorder import FlightHeader
 from morphquad_agent.trace import COLUMNS, POSE_COLUMNS
-from morphquad_backend.archive.readers.log import Columns, Log, LogError, nothing_found, prefixed
+from morphquad_backend.archive.readers.log import (
+    ATTITUDE,
+    Columns,
+    Log,
+    LogError,
+    nothing_found,
+    prefixed,
+)
 
 KNOWN = frozenset(COLUMNS)
 _ABSURD = 1e100
@@ -19,6 +26,9 @@ _ABSURD = 1e100
 def trace_log(source_format: str, columns: Columns, sources: list[str], warnings: list[str]) -> Log:
     if "t" not in columns or not columns.keys() & {*POSE_COLUMNS, *prefixed(POSE_COLUMNS)}:
         raise LogError("the file is not a flight's trace: it needs the columns t, x, y and z")
+    for names in (ATTITUDE, prefixed(ATTITUDE)):
+        if 0 < len(missing := [name for name in names if name not in columns]) < len(names):
+            raise LogError(f"the file has no column {missing[0]}; it needs {', '.join(names)}")
     columns = {name: columns[name] for name in COLUMNS if name in columns}
     for name, values in columns.items():
         if (wrong := np.abs(values) > (1e12 if name == "t" else _ABSURD)).any():

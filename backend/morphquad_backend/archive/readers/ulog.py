@@ -1,6 +1,7 @@
 """PX4 ULog, through pyulog."""
 
 import io
+import struct
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -28,20 +29,24 @@ _ATTITUDE, _ATTITUDE_SETPOINT = "vehicle_attitude", "vehicle_attitude_setpoint"
 _GPS = "vehicle_gps_position"
 _TOPICS = [_POSITION, _POSITION_SETPOINT, _ATTITUDE, _ATTITUDE_SETPOINT, _GPS]
 _HEADER_BYTES = 16
+_MESSAGE = struct.Struct("<HBH")
+_KINDS = frozenset(b"ABCDFILMOPQRS")
+_SUBSCRIPTION, _FLAGS, _DATA = b"ABD"
 
 
 def read(path: Path, progress: Progress) -> Log:
     if path.stat().st_size < _HEADER_BYTES:
         raise LogError("the log is cut short within its header")
-    # pyulog prints its complaints.
-    with _Reader(_WatchedFile(path, progress)) as file, redirect_stdout(io.StringIO()):
-        ulog = ULog(file, _TOPICS)
-    warnings = [DAMAGED] if ulog.file_corruption else []
     with mapped(path) as content:
-        if ulog.has_data_appended:
-            warnings.append("The log ends with a crash dump, so it may be incomplete.")
-        elif _ends_within_a_message(content):
-            warnings.insert(0, CUT_SHORT)
+        slim, is_cut = _slimmed(content, progress)
+    source = io.FileIO(path) if slim is None else io.BytesIO(slim)
+    with _Reader(source) as file, redirect_stdout(io.StringIO()):  # pyulog prints its complaints.
+        ulog = ULog(file, _TOPICS)
+    warnings = [CUT_SHORT] if is_cut else []
+    if ulog.has_data_appended:
+        warnings.append("The log ends with a crash dump, so it may be incomplete.")
+    if ulog.file_corruption or (slim is None and not ulog.has_data_appended):
+        warnings.append(DAMAGED)
     if lost_ms := sum(dropout.duration for dropout in ulog.dropouts):
         warnings.append(f"The logger dropped {lost_ms} ms of data.")
     topics = {each.name: each.data for each in ulog.data_list if each.multi_id == 0}
@@ -69,32 +74,37 @@ def _pose(data: dict[str, Any], quaternion: str) -> Columns:
     return {}
 
 
-def _ends_within_a_message(content: Content) -> bool:
-    """pyulog stops there in silence."""
-    sync = content.rfind(ULog.SYNC_BYTES)
-    at, size = sync + len(ULog.SYNC_BYTES) if sync >= 0 else _HEADER_BYTES, len(content)
-    while at + 3 <= size:
-        at += 3 + content[at] + (content[at + 1] << 8)
-    return at != size
+def _slimmed(content: Content, progress: Progress) -> tuple[bytes | None, bool]:
+    """The log without other topics' samples, and whether it ends within a message.
 
-
-class _WatchedFile(io.FileIO):
-    def __init__(self, path: Path, progress: Progress) -> None:
-        super().__init__(path)
-        self.size = path.stat().st_size
-        self._progress = progress
-
-    def readinto(self, buffer: Any) -> int | None:  # type: ignore[override]
-        self._progress(self.tell() / self.size)
-        return super().readinto(buffer)
+    pyulog's own filter saves little time, and it passes over a cut in silence. None leaves an
+    irregular file to pyulog's recovery.
+    """
+    kept, unwanted = bytearray(content[:_HEADER_BYTES]), set()
+    at, size, unpack = _HEADER_BYTES, len(content), _MESSAGE.unpack_from
+    while at + _MESSAGE.size <= size:
+        length, kind, topic_id = unpack(content, at)
+        start, at = at, at + 3 + length
+        if kind == _DATA and topic_id in unwanted:
+            continue
+        message = content[start:at]
+        if kind not in _KINDS or (kind == _FLAGS and any(message[11:19])):
+            return None, False
+        if kind == _SUBSCRIPTION and message[6:].decode("latin-1") not in _TOPICS:
+            unwanted.add(int.from_bytes(message[4:6], "little"))
+        if at <= size:
+            kept += message
+            progress(at / size)
+    return bytes(kept), at != size
 
 
 class _Reader(io.BufferedReader):
     """After a short read among damaged definitions, pyulog steps back too far and would loop."""
 
-    def __init__(self, file: _WatchedFile) -> None:
-        super().__init__(file, 1 << 18)
-        self._size = file.size
+    def __init__(self, file: Any) -> None:
+        self._size: int = file.seek(0, io.SEEK_END)
+        file.seek(0)
+        super().__init__(file)
         self._returns_left = 8
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
