@@ -29,6 +29,7 @@ bench: .venv/.installed .venv/.kernels .venv/bench/.installed
 	PYTHONPATH=.venv/bench $(BIN)/python benchmarks/flight.py
 	PYTHONPATH=tests $(BIN)/python benchmarks/authoring.py
 	PYTHONPATH=tests $(BIN)/python benchmarks/archive.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/imports.py
 	$(BIN)/python scripts/page.py build
 	chromium="$$($(BIN)/python scripts/chromium.py)" && \
 		MORPHQUAD_CHROMIUM="$$chromium" PYTHONPATH=tests $(BIN)/python benchmarks/page_memory.py

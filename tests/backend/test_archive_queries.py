@@ -113,3 +113,17 @@ def test_runs_align_at_take_off_and_show_their_spread_and_differences(tmp_path):
     assert (low[0], high[-1]) == (1, 1)
     assert [(d.name, d.values) for d in found.parameters] == [("profile", ["default", "paper"])]
     assert [line[0] for line in found.runs[1].mission_diff if "0.8], rpy" in line] == ["-", "+"]
+
+
+def test_a_log_with_position_and_attitude_on_different_rows_replays_whole(tmp_path):
+    t = np.arange(400) / 100
+    odd, even = (np.where(np.arange(400) % 2 == k, 1.0, np.nan) for k in (1, 0))
+    columns = {"t": t, "x": t * even, "y": even, "z": even, "ref_x": np.where(t < 1, 0, np.nan)}
+    columns |= {"qw": odd, "qx": 0 * odd, "qy": 0 * odd, "qz": 0 * odd}
+    archive = archive_in(tmp_path)
+    flight_id = add_log(archive, tmp_path, columns).id
+    track = archive.read(flight_id, lambda samples: thinning.track(samples, 50))
+    assert len(track.t) >= 49
+    assert np.array(track.position)[:, 0] == pytest.approx(track.t, abs=0.011)
+    stats = archive.read(flight_id, statistics.flight_stats)
+    assert stats.flight.errors["error_x_m"].share == 0.25

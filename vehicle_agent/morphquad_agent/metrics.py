@@ -93,6 +93,7 @@ class ErrorSpread(ErrorStats):
     def __init__(self, width: int) -> None:
         super().__init__(width)
         self._largest = np.zeros(width)
+        self._estimates = np.zeros(width)
         self._kept: list[Array] = []
         self._histogram: Array | None = None
 
@@ -100,8 +101,10 @@ class ErrorSpread(ErrorStats):
     def exact(self) -> bool:
         return self.count <= self.EXACT_ROWS
 
-    def add(self, errors: Array) -> None:
+    def add(self, errors: Array, estimates: Array | None = None) -> None:
+        """A row whose estimate is NaN is no sample of that column."""
         super().add(errors)
+        self._estimates += len(errors) if estimates is None else np.isfinite(estimates).sum(axis=0)
         sizes = np.where(np.isfinite(errors), np.abs(errors), np.nan)
         self._largest = np.fmax(self._largest, np.fmax.reduce(sizes, axis=0, initial=0.0))
         self._kept.append(sizes)
@@ -117,7 +120,7 @@ class ErrorSpread(ErrorStats):
             max=largest,
             p95=min(self._p95(index), largest),
             samples=known,
-            share=known / self.count,
+            share=known / self._estimates[index],
         )
 
     def _fold(self) -> None:

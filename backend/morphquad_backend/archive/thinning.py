@@ -12,6 +12,7 @@ from morphquad_agent.recorder import Rows
 from morphquad_backend.api.models.flights import Series, Track
 from morphquad_backend.archive.derived import BLOCK_ROWS, QuickSamples, joined
 from morphquad_backend.archive.extremes import extreme_rows, paired_extremes
+from morphquad_backend.archive.holding import drawable
 from morphquad_backend.archive.samples import ERRORS, ROW_GROUP, Chunk, Samples, Span, clipped, read
 from morphquad_backend.errors import BadRequest
 
@@ -110,7 +111,7 @@ def track(
     """Rows evenly spaced in time, the first and the last among them."""
     span = clipped(samples, start, end)
     wanted, kept = np.linspace(*span, points), [np.empty((0, len(TRACK_COLUMNS)))]
-    for chunk in read(samples, TRACK_COLUMNS, span):
+    for chunk in drawable(samples, TRACK_COLUMNS, span):
         due, wanted = np.split(wanted, [np.searchsorted(wanted, chunk["t"][-1], side="right")])
         rows = np.unique(np.searchsorted(chunk["t"], due))
         kept.append(np.column_stack([chunk[name][rows] for name in TRACK_COLUMNS]))
