@@ -53,8 +53,8 @@ export function LinePlot(props: Props) {
   const looks = JSON.stringify(lines.map(({ color, dashed, band }) => ({ color, dashed, band })));
 
   useEffect(() => {
-    if (!host.current) return;
     const styles: Pick<Line, "color" | "dashed" | "band">[] = JSON.parse(looks);
+    if (!host.current || styles.length === 0) return setPlot(undefined);
     const axis = axisStyle(ink);
     const { plot: created, remove } = mountPlot(host.current, {
       cursor: {

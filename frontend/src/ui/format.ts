@@ -55,3 +55,9 @@ export function taskFact([name, value]: [string, number]): [string, string] {
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+export function percentage(share: number): string {
+  // Rounding must not turn "nearly all" into all, or "a few" into none.
+  const percent = share > 0 && share < 1 ? Math.min(99.9, Math.max(0.1, 100 * share)) : 100 * share;
+  return `${Number(percent.toFixed(1))}%`;
+}

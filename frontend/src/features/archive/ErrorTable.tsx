@@ -1,10 +1,37 @@
+import { Select } from "@radix-ui/themes";
 import type { ReactNode } from "react";
 import type { AxisStats, SpanStats } from "../../api/types";
 import { shownFactor, unitOf } from "../../plots/channels";
-import { fixed, scaled } from "../../ui/format";
+import { setParameters, useParameter } from "../../ui/address";
+import { fixed, percentage, scaled } from "../../ui/format";
+import { chosen, QUIET } from "./parts";
 
 export const MEASURES = { rmse: "RMSE", max: "Maximum", p95: "95th pct", share: "Had a setpoint" };
 export type Measure = keyof typeof MEASURES;
+
+/** For a table with one figure for each axis of each row. */
+export function useMeasure(): Measure {
+  return chosen(MEASURES, useParameter("measure"));
+}
+
+export function MeasureChoice() {
+  return (
+    <Select.Root
+      size="1"
+      value={useMeasure()}
+      onValueChange={(measure) => setParameters({ measure })}
+    >
+      <Select.Trigger {...QUIET} aria-label="Measure" />
+      <Select.Content position="popper" variant="soft">
+        {Object.entries(MEASURES).map(([measure, name]) => (
+          <Select.Item key={measure} value={measure}>
+            {name}
+          </Select.Item>
+        ))}
+      </Select.Content>
+    </Select.Root>
+  );
+}
 
 const COLUMNS = Object.entries({
   x: "error_x_m",
@@ -16,12 +43,6 @@ const COLUMNS = Object.entries({
   yaw: "error_yaw_deg",
   attitude: "error_attitude_deg",
 });
-
-export function percentage(share: number): string {
-  // Rounding must not turn "nearly all" into all, or "a few" into none.
-  const percent = share > 0 && share < 1 ? Math.min(99.9, Math.max(0.1, 100 * share)) : 100 * share;
-  return `${Number(percent.toFixed(1))}%`;
-}
 
 function figure(axis: AxisStats | undefined, measure: Measure, channel: string): string {
   if (measure === "share") return axis ? percentage(axis.share) : "–";

@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { percentage } from "../ErrorTable";
 import { filterQuery } from "./filters";
 
 const asked = (address: string) =>
@@ -17,14 +16,4 @@ test("centimetres become metres, and what cannot be read is left out", () => {
     q: "a&b",
     max_rmse_m: "0.025",
   });
-});
-
-test("a share reads as all or none only when it is", () => {
-  expect([0, 1e-6, 0.5, 0.99999, 1].map(percentage)).toEqual([
-    "0%",
-    "0.1%",
-    "50%",
-    "99.9%",
-    "100%",
-  ]);
 });

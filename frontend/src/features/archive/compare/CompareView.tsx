@@ -19,7 +19,8 @@ import "./compare.css";
 const ALIGNMENTS = { start: "At the start", takeoff: "At take-off" };
 const HINTS = {
   series: "Drag across a plot to zoom in.",
-  envelope: "Light: all samples of all flights. Dark: the flights' mean ± one standard deviation.",
+  envelope:
+    "Outer band: all samples of all flights. Inner band: the flights' mean ± one standard deviation.",
   distribution: "Over the same samples as the table of runs.",
 };
 

@@ -3,11 +3,9 @@ import { Link } from "wouter";
 import { url } from "../../../api/http";
 import type { Comparison } from "../../../api/types";
 import { seriesColor, useInk } from "../../../plots/canvas";
-import { setParameters, useParameter } from "../../../ui/address";
 import { KindBadge } from "../../../ui/badges";
 import { Panel } from "../../../ui/Panel";
-import { ErrorTable, MEASURES } from "../ErrorTable";
-import { Choice, chosen } from "../parts";
+import { ErrorTable, MeasureChoice, useMeasure } from "../ErrorTable";
 import { runLetter } from "./figures";
 
 const MAX_DIFF_LINES = 400;
@@ -20,18 +18,23 @@ function RunKey({ index }: { index: number }) {
   );
 }
 
+/** A badge beside the label already says it. */
+function withoutKind(label: string, kind: string): string {
+  return label.replace(` (${kind})`, "");
+}
+
 export function Runs({ comparison: { runs } }: { comparison: Comparison }) {
-  const measure = chosen(MEASURES, useParameter("measure"));
+  const measure = useMeasure();
   const rows = runs.map(({ id, kind, label, stats }, i) => ({
     key: `run-${runLetter(i)}`,
     head: (
       <div className="run" title={label}>
         <RunKey index={i} />
         {kind === "rehearsal" ? (
-          <span>{label}</span>
+          <span>{withoutKind(label, kind)}</span>
         ) : (
           <TextLink asChild>
-            <Link href={url`/archive/${id}`}>{label}</Link>
+            <Link href={url`/archive/${id}`}>{withoutKind(label, kind)}</Link>
           </TextLink>
         )}
         <KindBadge kind={kind} />
@@ -40,16 +43,8 @@ export function Runs({ comparison: { runs } }: { comparison: Comparison }) {
     stats,
     measure,
   }));
-  const choice = (
-    <Choice
-      label="Measure"
-      options={MEASURES}
-      value={measure}
-      onChange={(to) => setParameters({ measure: to })}
-    />
-  );
   return (
-    <Panel title="Runs" aside={choice}>
+    <Panel title="Runs" aside={<MeasureChoice />}>
       <ErrorTable rows={rows} />
     </Panel>
   );

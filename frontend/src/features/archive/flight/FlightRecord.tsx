@@ -25,7 +25,7 @@ function Details({ flight }: { flight: Flight }) {
     Format: origin?.format,
     "Read from": origin?.sources.join("\n"),
     Duration: seconds(summary.duration_s),
-    Samples: `${flight.samples.toLocaleString("en")} at ${Number(flight.rate_hz.toPrecision(3))} Hz`,
+    Samples: `${flight.samples.toLocaleString("en")} at ${Number(flight.rate_hz.toPrecision(3))} Hz${origin ? " on average" : ""}`,
     Imported: origin && dateTime(origin.imported_at),
     "Control profile": flight.profile,
     "Software version": flight.software_version,

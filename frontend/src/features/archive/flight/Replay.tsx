@@ -17,7 +17,7 @@ import { seek, useCursor } from "./timeline";
 
 // A longer flight's track is too coarse to move by, so the part at the cursor is fetched finer.
 const PART_S = 40;
-const MARKER_SHARE = 0.06;
+const MARKER_SHARE = 0.1;
 const MIN_MARKER_M = 0.25;
 
 interface Props {

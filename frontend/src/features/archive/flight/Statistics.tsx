@@ -8,7 +8,7 @@ import { Empty } from "../../../ui/Empty";
 import { counted, fixed } from "../../../ui/format";
 import { Panel } from "../../../ui/Panel";
 import { Pending } from "../../../ui/Pending";
-import { ErrorTable, MEASURES, type Measure } from "../ErrorTable";
+import { ErrorTable, MEASURES, type Measure, MeasureChoice, useMeasure } from "../ErrorTable";
 import { Choice, chosen } from "../parts";
 import { stepName } from "./timeline";
 
@@ -70,18 +70,11 @@ function StepFigures({ steps, measure }: { steps: FlightStats["steps"]; measure:
 
 export function Statistics({ id, selection }: { id: string; selection: Span | undefined }) {
   const scope = chosen(SCOPES, useParameter("stats"));
-  const measure = chosen(MEASURES, useParameter("measure"));
+  const measure = useMeasure();
   const { data, error, mutate } = useSWRImmutable<FlightStats>(url`/flights/${id}/stats`);
   const tools = (
     <div className="panel-tools">
-      {scope === "steps" && (
-        <Choice
-          label="Measure"
-          options={MEASURES}
-          value={measure}
-          onChange={(to) => setParameters({ measure: to })}
-        />
-      )}
+      {scope === "steps" && <MeasureChoice />}
       <Choice
         label="Scope"
         options={SCOPES}
