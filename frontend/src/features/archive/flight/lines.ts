@@ -1,24 +1,8 @@
 import type { Marks, Series } from "../../../api/types";
 import { type Ink, seriesColor } from "../../../plots/canvas";
 import { channelLabel, shownValues, unitOf } from "../../../plots/channels";
+import { broken } from "../../../plots/gaps";
 import type { Line } from "../../../plots/LinePlot";
-
-/** Puts a break into every gap, so that no line suggests values that were never recorded. */
-export function broken(t: readonly number[], values: Line["y"], gaps: Marks["gaps"]) {
-  const [x, y]: [number[], (number | null)[]] = [[], []];
-  const middles = gaps.map(({ start, end }) => (start + end) / 2);
-  let next = 0;
-  t.forEach((time, i) => {
-    for (; (middles[next] ?? Infinity) < time; next++) {
-      if (i === 0) continue;
-      x.push(middles[next] ?? time);
-      y.push(null);
-    }
-    x.push(time);
-    y.push(values[i] ?? null);
-  });
-  return { x, y };
-}
 
 export function sharedUnit(channels: readonly string[]): string | undefined {
   const [unit, another] = new Set(channels.map(unitOf));

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { broken } from "./lines";
+import { broken } from "./gaps";
 
 test("a line breaks in a gap, and only there", () => {
   const gaps = [
