@@ -17,10 +17,12 @@ _LEAVING_M_S2, _HURRY = 0.01, 10.0
 _NEAR_FLOOR_M = 0.03
 
 # `support` is the share of the wanted thrust that the rotors give: 0 on the floor, 1 in the air.
+# `resting` is for a vehicle whose own firmware controls it.
 # `spin` models each rotor's thrust, and `force` is the last world force that was allocated.
 CONTROLLER = record_type(
     body=BODY,
     gains=GAINS,
+    resting=1,
     published=1,
     splay=1,
     l1=ADAPTATION,
@@ -61,6 +63,8 @@ def control(controller: Record, state: Record, reference: Record, command: Recor
     if controller.support < 1:
         controller.l1.started = 0
 
+    if controller.resting:
+        return
     if controller.published:
         published_law(controller, state, reference, command)
     else:

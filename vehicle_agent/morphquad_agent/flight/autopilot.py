@@ -1,7 +1,6 @@
 """The vehicle's commands, and its tick."""
 
 import math
-from collections import deque
 from collections.abc import Mapping
 
 from morphquad_agent.airframe import Airframe
@@ -29,8 +28,6 @@ from morphquad_missions.quaternions import Quat, exp_map, multiply, quat
 from morphquad_missions.reference import Mode, Source
 from morphquad_missions.vectors import Vec, scale, vec
 
-_MAX_NOTICES = 1000
-
 
 class Autopilot:
     """Not thread safe: call everything but `prepare` from the loop's thread, between ticks.
@@ -44,13 +41,18 @@ class Autopilot:
         self.profile = find_profile(profile)
         self.settings = Settings(airframe)
         self.link = LinkWatch()
-        self.notices: deque[Notice] = deque(maxlen=_MAX_NOTICES)
+        self.notices = vehicle.notices
         self.recording = False
         """Whether `row` belongs to a flight."""
         self.mission_complete = False
         self.report: FlightReport | None = None
         self._loop = LoopState(
-            airframe, self.profile, vehicle.rate_hz, vehicle.state, vehicle.truth
+            airframe,
+            self.profile,
+            vehicle.rate_hz,
+            vehicle.state,
+            vehicle.truth,
+            vehicle.controls_itself,
         )
         self.row = self._loop.row
         self._assignment: Assignment | None = None
@@ -85,19 +87,18 @@ class Autopilot:
 
     def load(self, assignment: Assignment) -> None:
         self._require("load")
-        self._assignment = assignment
+        self._stage(assignment)
         self.settings.for_mission(assignment.mission.failsafes)
-        self._stage()
 
     def reset(self) -> None:
         """Put a simulated vehicle and its scene back as they were when the mission was loaded."""
         self._require("reset")
-        self._stage()
+        self._stage(self._loaded)
 
     def arm(self) -> None:
         self._require("arm")
         if not self._staged:
-            self._stage()
+            self._stage(self._loaded)
         if blocking := [each.detail for each in self.checklist() if each.grade == "blocked"]:
             raise Refused(f"Cannot arm. {' '.join(blocking)}")
         self.arm_unchecked()
@@ -105,12 +106,11 @@ class Autopilot:
     def arm_unchecked(self) -> None:
         """For a simulation, which flies whatever the checklist says."""
         parked = new_record(COMMAND) if self.profile.published else self._loaded.parked
-        self._ground_phase, self._ground_task = Phase.ARMING, self._wind(parked, Phase.ARMED)
+        self._ground_phase, self._ground_task = Phase.ARMING, self._arm(parked)
 
     def disarm(self) -> None:
         self._require("disarm")
-        self._ground_phase = Phase.UNWINDING
-        self._ground_task = self._wind(new_record(COMMAND), Phase.DISARMED)
+        self._ground_phase, self._ground_task = Phase.UNWINDING, self._disarm()
 
     def start(self) -> None:
         self._require("start")
@@ -149,6 +149,7 @@ class Autopilot:
         self._flight("abort").abort()
 
     def kill(self) -> None:
+        self.vehicle.cut()
         if self._sortie:
             self._sortie.tell("critical", "killed", "the motors were killed")
         self._end(None if self._loop.guidance.mode is Mode.GROUND else "crashed")
@@ -205,7 +206,12 @@ class Autopilot:
         if vehicle.crash is not None and exposed:
             if sortie:
                 sortie.tell("critical", "crashed", f"crashed: {vehicle.crash}")
+            vehicle.cut()
             self._end("crashed")
+        elif vehicle.taken_over is not None and self.phase is not Phase.DISARMED:
+            if sortie:
+                sortie.tell("critical", "taken_over", vehicle.taken_over)
+            self._end("aborted")
         elif sortie is None:
             next(self._ground_task, None)
         else:
@@ -244,24 +250,38 @@ class Autopilot:
         assert self._sortie is not None
         return self._sortie
 
-    def _wind(self, goal: Record, then: Phase) -> Task:
-        yield from wind_to(self._loop, goal)
-        self._ground_phase = then
+    def _arm(self, parked: Record) -> Task:
+        yield from wind_to(self._loop, parked)
+        try:
+            yield from self.vehicle.engage()
+            self._ground_phase = Phase.ARMED
+        except Refused as refusal:
+            self.notices.append(Notice("warning", "arming_failed", str(refusal), None))
+            self._ground_phase = Phase.UNWINDING
+            yield from self._disarm()
+
+    def _disarm(self) -> Task:
+        yield from self.vehicle.release()
+        yield from wind_to(self._loop, new_record(COMMAND))
+        self._ground_phase = Phase.DISARMED
 
     def _note_settings(self, values: Mapping[str, Value]) -> None:
         if self._sortie and values:
             listed = ", ".join(f"{name} = {value}" for name, value in values.items())
             self._sortie.tell("warning", "settings", f"the operator's settings were {listed}")
 
-    def _stage(self) -> None:
-        self.vehicle.stage(self._loaded.mission, self._loaded.standing)
+    def _stage(self, assignment: Assignment) -> None:
+        self.vehicle.stage(assignment)
+        self._assignment = assignment
         self._end()
         self.mission_complete, self._staged = False, True
 
     def _begin(self, transit: Plan | None) -> None:
         self._loop.begin_flight(self._loaded.surroundings)
         self._loop.apply(self.settings)
-        self._sortie = Sortie(self._loop, self._loaded, transit, self.notices.append)
+        self._sortie = Sortie(
+            self._loop, self._loaded, transit, self.notices.append, self.vehicle.release
+        )
         self.report, self._staged = None, False
         self._note_settings(self.settings.changes)
 
@@ -273,7 +293,4 @@ class Autopilot:
                 outcome=outcome or sortie.outcome, task=task, warnings=sortie.warnings
             )
         self._sortie, self._ground_phase, self._ground_task = None, Phase.DISARMED, iter(())
-        loop, state = self._loop, self.vehicle.state
-        loop.command["alpha"], loop.command["beta"] = state["alpha"], state["beta"]
-        loop.command["thrust"] = loop.controller["support"] = 0
-        loop.guidance.clear()
+        self._loop.stop()

@@ -18,7 +18,13 @@ from morphquad_missions.compiled import Record, new_record
 
 class LoopState:
     def __init__(
-        self, airframe: Airframe, profile: Profile, rate_hz: float, state: Record, truth: Record
+        self,
+        airframe: Airframe,
+        profile: Profile,
+        rate_hz: float,
+        state: Record,
+        truth: Record,
+        resting: bool = False,
     ) -> None:
         self.airframe = airframe
         self.period = 1 / rate_hz
@@ -26,12 +32,15 @@ class LoopState:
         self.command = new_record(COMMAND)
         self.guidance = Guidance(self.period)
         self.row = np.full(len(COLUMNS), np.nan)
+        self.resting = resting
+        """The vehicle controls itself, so there is no command."""
         self._truth = truth
         self._profile = profile
         self.begin_flight(Surroundings(airframe.solids(), ()))
 
     def begin_flight(self, surroundings: Surroundings) -> None:
         self.controller = new_controller(self.airframe, self._profile, 1 / self.period)
+        self.controller["resting"] = self.resting
         self.watch = new_record(WATCH, fence=surroundings.fence, reach=surroundings.reach)
         self._hull = surroundings.hull
 
@@ -40,6 +49,14 @@ class LoopState:
             self.airframe.model_copy(update={"gains": settings.gains})
         )
         set_limits(self.watch, settings.failsafes)
+
+    def stop(self) -> None:
+        """No thrust, with the gimbals left where they are."""
+        command, state = self.command, self.state
+        for name in ("alpha", "beta"):
+            command[name] = np.nan if self.resting else state[name]
+        command["thrust"] = self.controller["support"] = 0
+        self.guidance.clear()
 
     def tick(self, t: float) -> int:
         """Update the reference, the command and the row. Returns a Trouble."""

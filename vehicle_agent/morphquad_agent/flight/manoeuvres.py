@@ -32,6 +32,11 @@ _RECOVERY_SPEED_M_S, _RECOVERY_TURN_RAD_S = 1.0, 1.0
 
 
 def wind_to(loop: LoopState, goal: Record) -> Task:
+    if loop.resting:
+        return
+    for name in ("alpha", "beta"):
+        if np.isnan(loop.command[name]).any():
+            loop.command[name] = loop.state[name]
     while not wind_toward(goal, loop.command, loop.state, loop.period):
         yield
 
@@ -48,7 +53,7 @@ def come_down(
     if guidance.mode is Mode.GROUND:
         return True
     gimbal_range = math.radians(loop.airframe.gimbal_range_deg)
-    pitch = unwinding_pitch(loop.command, guidance.pose[3:], gimbal_range)
+    pitch = 0.0 if loop.resting else unwinding_pitch(loop.command, guidance.pose[3:], gimbal_range)
     poses = yield from search_way_down(
         guidance.pose, surroundings, pitch, _BLIND_MARGIN_M if blind else None
     )

@@ -29,6 +29,7 @@ class Sortie:
         assignment: Assignment,
         transit: Plan | None,
         notify: Callable[[Notice], None],
+        release: Callable[[], Task],
     ) -> None:
         self.phase = Phase.TRANSIT if transit else Phase.FLYING
         """DISARMED once the flight is over."""
@@ -41,6 +42,7 @@ class Sortie:
         self._loop = loop
         self._assignment = assignment
         self._notify = notify
+        self._release = release
         self._aborted = False
         self._cause = Trouble.NONE
         self._stranded = False
@@ -151,5 +153,6 @@ class Sortie:
             yield
         self._loop.guidance.rest()
         self.phase = Phase.UNWINDING
+        yield from self._release()
         yield from wind_to(self._loop, new_record(COMMAND))
         self.phase = Phase.DISARMED

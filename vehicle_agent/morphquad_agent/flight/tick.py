@@ -75,6 +75,6 @@ def _write_row(
             column += 1
     # The floor's reaction is no outside force worth showing.
     for value in controller.l1.estimate:
-        row[column] = value if controller.support == 1 else math.nan
+        row[column] = value if controller.support == 1 and not controller.resting else math.nan
         column += 1
     store(row[column:], (reference.intent.step, state.vio_age, state.battery))

@@ -1,33 +1,68 @@
 """The one interface behind which simulated and real vehicles sit."""
 
-from typing import Protocol
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterator
 
+from morphquad_agent.flight.assignment import Assignment
 from morphquad_agent.flight.checklist import ChecklistItem
+from morphquad_agent.flight.notices import Notice
+from morphquad_agent.signals import STATE, TRUTH
 from morphquad_agent.vision.pointing import Sighting
-from morphquad_missions.compiled import Array, Record
-from morphquad_missions.mission import Mission
+from morphquad_missions.compiled import Record, as_floats, new_record
+
+_MAX_NOTICES = 1000
 
 
-class Vehicle(Protocol):
-    rate_hz: float
-    simulated: bool
-    state: Record
-    """The STATE estimate, updated in place."""
-    truth: Record
-    """TRUTH, for the record only."""
-    crash: str | None
-    """Why the vehicle can fly no further, once that is known."""
-    sighting: Sighting | None
-    """A hand that the vehicle's own camera reported during the last period."""
+class Vehicle(ABC):
+    """Every method is called on the control loop's thread, and must not block.
 
-    def checklist(self) -> list[ChecklistItem]:
-        """This kind of vehicle's own conditions for arming."""
+    A value that the vehicle cannot measure stays NaN.
+    """
 
-    def stage(self, mission: Mission, standing: Array) -> None:
-        """Get ready for a mission, while disarmed. A simulated vehicle moves to `standing`."""
+    simulated = False
+    controls_itself = False
+    """Its own firmware follows the reference. Our controller rests, and no gimbal is commanded."""
 
+    def __init__(self, rate_hz: float) -> None:
+        self.rate_hz = float(rate_hz)
+        self.state = new_record(STATE)
+        """The estimate, updated in place."""
+        self.truth = new_record(TRUTH)
+        """For the record only."""
+        as_floats(self.state)[:] = as_floats(self.truth)[:] = float("nan")
+        self.crash: str | None = None
+        """Why the vehicle can fly no further, once that is known. Its motors are then cut."""
+        self.taken_over: str | None = None
+        """Who else is flying it now. The flight ends, and the motors are left to them."""
+        self.sighting: Sighting | None = None
+        """A hand that the vehicle's own camera reported during the last period."""
+        self.notices: deque[Notice] = deque(maxlen=_MAX_NOTICES)
+
+    @abstractmethod
     def advance(self, command: Record, reference: Record, mission_time: float) -> None:
         """Apply a COMMAND for one period and update `state`. The time is NaN between flights."""
 
+    @abstractmethod
+    def stage(self, assignment: Assignment) -> None:
+        """Get ready for a mission, while disarmed. Raises Refused if it cannot fly that one."""
+
+    @abstractmethod
+    def cut(self) -> None:
+        """Stop the motors at once, whatever their state."""
+
+    def checklist(self) -> list[ChecklistItem]:
+        """This kind of vehicle's own conditions for arming."""
+        return []
+
+    def engage(self) -> Iterator[None]:
+        """Make the motors live. Stepped once a tick until that is confirmed; may raise Refused."""
+        return iter(())
+
+    def release(self) -> Iterator[None]:
+        """Make the motors safe on the floor. Stepped once a tick until that is confirmed."""
+        return iter(())
+
     def task_results(self) -> dict[str, float]:
         """What the flight did to the scene, where that can be measured."""
+        return {}

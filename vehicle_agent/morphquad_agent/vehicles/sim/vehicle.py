@@ -6,9 +6,10 @@ import mujoco
 import numpy as np
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.flight.checklist import ChecklistItem
+from morphquad_agent.flight.assignment import Assignment
 from morphquad_agent.flight.phases import Refused
-from morphquad_agent.signals import COMMAND, STATE, TRUTH
+from morphquad_agent.signals import COMMAND
+from morphquad_agent.vehicles.base import Vehicle
 from morphquad_agent.vehicles.sim.assumptions import IMU_RATE_HZ
 from morphquad_agent.vehicles.sim.disturbances import disturbance_table
 from morphquad_agent.vehicles.sim.hand import WavingHand
@@ -22,7 +23,6 @@ from morphquad_agent.vehicles.sim.plant import (
 )
 from morphquad_agent.vehicles.sim.referee import Referee
 from morphquad_agent.vehicles.sim.world import World
-from morphquad_agent.vision.pointing import Sighting
 from morphquad_missions.compiled import Array, Record, new_record
 from morphquad_missions.disturbances import Disturbance
 from morphquad_missions.mission import Mission
@@ -36,15 +36,11 @@ from morphquad_missions.steps.perch import Perch
 _NOISE_BLOCK = 256
 
 
-class SimVehicle:
+class SimVehicle(Vehicle):
     simulated = True
 
     def __init__(self, airframe: Airframe, rate_hz: float = 400, seed: int = 0) -> None:
-        self.rate_hz = float(rate_hz)
-        self.state = new_record(STATE)
-        self.truth = new_record(TRUTH)
-        self.crash: str | None = None
-        self.sighting: Sighting | None = None
+        super().__init__(rate_hz)
         self._airframe = airframe
         self._seed = seed
         self._time = math.nan
@@ -58,8 +54,8 @@ class SimVehicle:
         # Compiles the physics now rather than in the first tick.
         self.advance(new_record(COMMAND), new_record(REFERENCE), math.nan)
 
-    def checklist(self) -> list[ChecklistItem]:
-        return []
+    def cut(self) -> None:
+        """The zero thrust in the next command is all it needs."""
 
     def disturb(self, disturbance: Disturbance) -> None:
         """Add a disturbance to the flight under way. Its `start` counts from now."""
@@ -76,7 +72,8 @@ class SimVehicle:
         """End every disturbance that has begun."""
         self._disturbances = self._disturbances[~(self._disturbances["start"] <= self._time)]
 
-    def stage(self, mission: Mission, standing: Array) -> None:
+    def stage(self, assignment: Assignment) -> None:
+        mission, standing = assignment.mission, assignment.standing
         if mission is not self._mission:
             self._build(mission)
         self.place(standing[:3], standing[3:])
