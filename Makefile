@@ -18,9 +18,7 @@ install: .venv/.installed .venv/.kernels
 run: install
 	$(BIN)/morphquad up $(ARGS)
 
-# The kernels are compiled first, or every worker would compile them at once.
 test: install
-	$(BIN)/python -c "$(WARM_UP)"
 	chromium="$$($(BIN)/python scripts/chromium.py)" && \
 		MORPHQUAD_CHROMIUM="$$chromium" $(BIN)/pytest -n $(WORKERS) --dist worksteal $(ARGS)
 	$(BIN)/python scripts/page.py test
@@ -88,6 +86,8 @@ $(BIN)/uv:
 	@touch $@
 
 # Numba checks only the file that a cached function is in, not the files of those it calls.
-.venv/.kernels: $(shell find $(FLIGHT_FOLDERS) -name '*.py') | $(BIN)/uv
+.venv/.kernels: $(shell find $(FLIGHT_FOLDERS) -name '*.py') .venv/.installed
 	@find $(FLIGHT_FOLDERS) -name '*.nb[ic]' -delete
+	@echo 'Compiling the flight code, which takes about a minute'
+	@$(BIN)/python -c "$(WARM_UP)"
 	@touch $@
