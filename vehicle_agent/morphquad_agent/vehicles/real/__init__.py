@@ -1,0 +1,1 @@
+"""A real aircraft: its configuration, and what joins its autopilot and servos."""

@@ -1,0 +1,79 @@
+"""One XL330 as its manual describes it: the control table, and a shaft that follows the goal."""
+
+from morphquad_agent.vehicles.servos import registers as reg
+from morphquad_agent.vehicles.servos.registers import Register
+
+RANGE_ERROR, LIMIT_ERROR, ACCESS_ERROR = 4, 6, 7
+
+_TABLE_BYTES = 148
+_POSITION_MODE = 3
+_COUNTS_PER_S = 81 / 60 * reg.COUNTS_PER_TURN
+_WRITABLE = (reg.BAUD, reg.RETURN_DELAY, reg.OPERATING_MODE, reg.TORQUE, reg.WATCHDOG, reg.GOAL)
+
+
+class EmulatedServo:
+    def __init__(self, shaft: float, baud: int) -> None:
+        self.shaft = shaft
+        """In counts, with every turn that it ever made."""
+        self.silent = False
+        self._table = bytearray(_TABLE_BYTES)
+        self._forgotten = 0
+        self._last_packet = 0.0
+        self[reg.MODEL], self[reg.BAUD] = 1200, reg.BAUD_CODES[baud]
+        self[reg.RETURN_DELAY], self[reg.OPERATING_MODE] = -6, _POSITION_MODE  # 250, as a byte
+        self.restart()
+
+    def __getitem__(self, register: Register) -> int:
+        return int.from_bytes(self.read(*register), "little", signed=True)
+
+    def __setitem__(self, register: Register, value: int) -> None:
+        address, size = register
+        self._table[address : address + size] = value.to_bytes(size, "little", signed=True)
+
+    @property
+    def target(self) -> float:
+        """Where the shaft is being driven."""
+        driven = self[reg.TORQUE] and self[reg.WATCHDOG] != reg.WATCHDOG_TRIPPED
+        return self[reg.GOAL] + self._forgotten if driven else self.shaft
+
+    def restart(self) -> None:
+        self._table[reg.TORQUE.address :] = bytes(_TABLE_BYTES - reg.TORQUE.address)
+        self._forget_turns()
+
+    def move(self, seconds: float) -> None:
+        reach = _COUNTS_PER_S * seconds
+        self.shaft += max(-reach, min(reach, self.target - self.shaft))
+
+    def watch(self, now: float, heard: bool) -> None:
+        limit = self[reg.WATCHDOG] * reg.WATCHDOG_UNIT_S
+        if self[reg.TORQUE] and 0 < limit < now - self._last_packet:
+            self[reg.WATCHDOG] = reg.WATCHDOG_TRIPPED
+        if heard:
+            self._last_packet = now
+
+    def read(self, address: int, size: int) -> bytes:
+        if address + size > reg.POSITION.address:
+            self[reg.POSITION] = round(self.shaft) - self._forgotten
+        return bytes(self._table[address : address + size])
+
+    def write(self, address: int, data: bytes) -> int:
+        """The error number of its answer."""
+        register, value = Register(address, len(data)), int.from_bytes(data, "little", signed=True)
+        if register not in _WRITABLE or (address < reg.TORQUE.address and self[reg.TORQUE]):
+            return ACCESS_ERROR
+        tripped = self[reg.WATCHDOG] == reg.WATCHDOG_TRIPPED
+        if tripped and (register == reg.GOAL or (register == reg.WATCHDOG and value)):
+            return RANGE_ERROR
+        extended = self[reg.OPERATING_MODE] == reg.EXTENDED_POSITION
+        if register == reg.GOAL and not extended and not 0 <= value < reg.COUNTS_PER_TURN:
+            return LIMIT_ERROR
+        if register == reg.TORQUE and self[reg.HARDWARE_ERROR]:
+            return 0
+        self[register] = value
+        if register == reg.OPERATING_MODE:
+            self._forget_turns()
+        return 0
+
+    def _forget_turns(self) -> None:
+        self._forgotten = round(self.shaft) // reg.COUNTS_PER_TURN * reg.COUNTS_PER_TURN
+        self[reg.GOAL] = self[reg.POSITION]
