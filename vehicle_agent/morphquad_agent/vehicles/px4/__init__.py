@@ -1,0 +1,1 @@
+"""A real vehicle behind PX4, over MAVLink."""

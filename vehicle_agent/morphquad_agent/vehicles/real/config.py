@@ -1,0 +1,85 @@
+"""The vehicle file: how the agent reaches one real aircraft, and who controls it."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from morphquad_agent.vehicles.px4.parameters import FlightMode
+from morphquad_agent.vehicles.real.address import parse_address
+from morphquad_agent.vehicles.real.thrust_curve import ThrustCurve
+from morphquad_agent.vehicles.servos.config import ServoConfig
+from morphquad_missions.documents.decoding import read_text
+from morphquad_missions.documents.loading import load_document
+from morphquad_missions.documents.validation import refuse_newer_format, validate_document
+from morphquad_missions.errors import FieldError, MissionError
+from morphquad_missions.fields import Model, Vector
+
+FORMAT = 1
+MAX_RATE_HZ = 250.0
+STREAM_RATE_HZ = 100.0
+EXAMPLE = Path(__file__).with_name("example.vehicle.yaml")
+
+
+def _any_address(text: str) -> str:
+    return str(parse_address(text))
+
+
+def _udp_address(text: str) -> str:
+    if (address := parse_address(text)).kind != "udp":
+        raise FieldError((), "this must be a UDP address", "Write udp:HOST:PORT.")
+    return str(address)
+
+
+UdpAddress = Annotated[str, AfterValidator(_udp_address)]
+
+
+class VehicleConfig(Model):
+    format: Literal[1]
+    mode: FlightMode
+    link: Annotated[str, AfterValidator(_any_address)] = "udp:127.0.0.1:14540"
+    """udp: is where the agent listens, and tcp: where it connects."""
+    peer: UdpAddress | None = None
+    """Where PX4 listens, if it sends nothing until it is spoken to."""
+    system_id: Annotated[int, Field(ge=1, le=255)] = 1
+    rate_hz: Annotated[float, Field(ge=50, le=MAX_RATE_HZ)] | None = None
+    airframe: Annotated[str, Field(min_length=1)] | None = None
+    """An airframe file. `load_vehicle_config` resolves it from the vehicle file's folder."""
+    vio: UdpAddress | None = None
+    """Where the agent listens for poses to feed to PX4."""
+    origin_m: Vector = (0.0, 0.0, 0.0)
+    """Where PX4's origin lies in the missions' frame."""
+    height_from_floor: bool = False
+    """Take the vehicle to stand on the floor whenever it is disarmed."""
+    servos: ServoConfig | None = None
+    thrust_curve: ThrustCurve | None = None
+
+    @property
+    def loop_rate_hz(self) -> float:
+        return self.rate_hz or (MAX_RATE_HZ if self.mode == "onboard" else STREAM_RATE_HZ)
+
+    @model_validator(mode="after")
+    def _suits_its_mode(self) -> Self:
+        if self.mode == "onboard" and self.servos is None:
+            raise FieldError(("mode",), "onboard mode drives the gimbals", "Add `servos`.")
+        if self.mode == "onboard" and self.loop_rate_hz < STREAM_RATE_HZ:
+            raise FieldError(("rate_hz",), "onboard mode needs at least 100 Hz")
+        if self.peer and not self.link.startswith("udp:"):
+            raise FieldError(("peer",), "only a UDP link has a peer", "Remove it.")
+        if self.vio == self.link:
+            raise FieldError(("vio",), "VIO and the link cannot share a port")
+        return self
+
+
+def load_vehicle_config(path: str | PathLike[str]) -> VehicleConfig:
+    """Raises MissionError with the line at fault."""
+    try:
+        document = load_document(read_text(path))
+        refuse_newer_format(document, FORMAT)
+        config = validate_document(document, VehicleConfig)
+    except MissionError as error:
+        raise MissionError(error.problems, str(path)) from None
+    if config.airframe is None:
+        return config
+    return config.model_copy(update={"airframe": str(Path(path).parent / config.airframe)})
