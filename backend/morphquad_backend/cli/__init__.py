@@ -13,6 +13,7 @@ from morphquad_backend.cli import (
     logs,
     offline,
     remote,
+    sitl,
     station,
 )
 from morphquad_backend.cli.output import UNUSABLE_INPUT, complain
@@ -30,6 +31,7 @@ for command in (station.up, station.serve, station.agent, remote.fly):
 app.command()(offline.plan)
 app.command()(offline.check)
 app.command()(offline.simulate)
+app.command()(sitl.sitl)
 app.command()(convert.convert)
 app.command()(logs.analyze)
 app.command("import")(logs.import_logs)

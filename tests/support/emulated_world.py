@@ -1,0 +1,166 @@
+"""The simulated vehicle with an emulated PX4, camera and servo bus, on real loopback sockets."""
+
+import gc
+import math
+import select
+import socket
+import threading
+import time
+
+from morphquad_agent.control.controller import control, new_controller
+from morphquad_agent.control.profiles import find_profile
+from morphquad_agent.sitl.aircraft import PERIOD_S, RATE_HZ, Aircraft
+from morphquad_agent.sitl.peripherals import LOOPBACK, Peripherals
+from morphquad_agent.sitl.settings import px4_parameters, vehicle_file
+from morphquad_missions.compiled import new_record
+from morphquad_missions.reference import REFERENCE
+from support.emulated_px4 import EmulatedPx4, swap_attitude, swap_body, swap_world
+from support.flying import AIRFRAME
+
+# While armed, the world runs no further than this past the agent's last setpoint.
+LEAD_S = 0.02
+# After this long the agent is not starved but gone.
+PATIENCE_S = 3.0
+MAX_CATCH_UP_S = 0.1
+FUSES_VISION_FOR_S = 0.2
+
+
+def free_udp_port():
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind((LOOPBACK, 0))
+        return probe.getsockname()[1]
+
+
+class AuthorsController:
+    """Stands in for the authors' firmware, with our version of the method that they published."""
+
+    def __init__(self, px4, aircraft):
+        self._px4, self._aircraft = px4, aircraft
+        self._reference = new_record(REFERENCE)
+        self._controller = None
+
+    def step(self):
+        px4, reference, command = self._px4, self._reference, self._aircraft.command
+        place, turn = px4.position_target, px4.attitude_target
+        if not (px4.armed and place and turn) or px4.killed:
+            command["thrust"], self._controller = 0.0, None
+            return
+        if self._controller is None:
+            self._controller = new_controller(AIRFRAME, find_profile("paper"), RATE_HZ)
+        reference["position"] = swap_world((place.x, place.y, place.z))
+        reference["position"] -= px4.offset
+        reference["velocity"] = swap_world((place.vx, place.vy, place.vz))
+        reference["acceleration"] = swap_world((place.afx, place.afy, place.afz))
+        reference["quaternion"] = swap_attitude(turn.q)
+        reference["angular_velocity"] = swap_body(
+            (turn.body_roll_rate, turn.body_pitch_rate, turn.body_yaw_rate)
+        )
+        on = px4.parameters
+        reference["intent"]["adaptation_off"] = [
+            not (on["L1AD_ACTIVE"] and on[name]) for name in ("L1AD_FORCE_EN", "L1AD_MOMENT_EN")
+        ]
+        control(self._controller, self._aircraft.vehicle.state, reference, command)
+
+
+class EmulatedWorld:
+    """A context manager, set up for `mode`. `vehicle_file()` is the agent's side of that.
+
+    `parameters` lie over those that the mode needs, and the other options are EmulatedPx4's.
+    Clear `patient` before a test of what a silent agent causes.
+    """
+
+    def __init__(self, mode="onboard", mission=None, parameters=(), **options):
+        options.setdefault("firmware", "authors" if mode == "reference" else "stock")
+        options["parameters"] = px4_parameters(mode) | dict(parameters)
+        self.mode = mode
+        self.link_port, self.vio_port = free_udp_port(), free_udp_port()
+        self.aircraft = Aircraft(AIRFRAME, mission)
+        self.px4 = EmulatedPx4(self.link_port, **options)
+        self.patient = self.camera_works = True
+        self.worst_vision_error_m = 0.0
+        self.motors_stopped_at = 0.0
+        self._peripherals = Peripherals(self.aircraft, self.vio_port)
+        self.servos = self._peripherals.servos
+        self._authors = AuthorsController(self.px4, self.aircraft)
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._stopping = False
+        self._steered_at = self._steered_on_clock = 0.0
+        self._compile()
+
+    def __enter__(self):
+        # A full collection of the test process's heap would stall the world.
+        gc.freeze()
+        self._peripherals.__enter__()
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self._stopping = True
+        self._thread.join()
+        self._peripherals.__exit__()
+        self.px4.socket.close()
+        gc.unfreeze()
+
+    def vehicle_file(self):
+        return vehicle_file(self._peripherals, self.mode, self.link_port)
+
+    @property
+    def position(self):
+        return self.aircraft.vehicle.truth["position"].copy()
+
+    @property
+    def thrust(self):
+        return float(self.aircraft.command["thrust"].sum())
+
+    def _compile(self):
+        state = self.aircraft.vehicle.state
+        controller = new_controller(AIRFRAME, find_profile("paper"), RATE_HZ)
+        if self.px4.firmware == "authors":
+            reference = new_record(REFERENCE, quaternion=(1, 0, 0, 0))
+            control(controller, state, reference, new_record(self.aircraft.command.dtype))
+        swap_attitude((1.0, 0.0, 0.0, 0.0))
+        self.px4.update(0.0, state)
+
+    def _run(self):
+        due = time.monotonic()
+        while not self._stopping:
+            if self.px4.receive():
+                self._steered_at, self._steered_on_clock = self.aircraft.time, time.monotonic()
+            if self._waiting_for_agent():
+                select.select([self.px4.socket], [], [], 0.1)
+                continue
+            self._step()
+            due = max(due + PERIOD_S, time.monotonic() - MAX_CATCH_UP_S)
+            time.sleep(max(0.0, due - time.monotonic()))
+
+    def _waiting_for_agent(self):
+        return (
+            self.patient
+            and self.px4.armed
+            and self.aircraft.time - self._steered_at > LEAD_S
+            and time.monotonic() - self._steered_on_clock < PATIENCE_S
+        )
+
+    def _step(self):
+        aircraft, px4, vehicle = self.aircraft, self.px4, self.aircraft.vehicle
+        if px4.firmware == "authors":
+            self._authors.step()
+        else:
+            aircraft.set_throttles(px4.throttles)
+            self._peripherals.turn_gimbals()
+        if self.thrust:
+            self.motors_stopped_at = aircraft.time + PERIOD_S
+        aircraft.step()
+        if self.camera_works:
+            self._peripherals.send_pose()
+        else:
+            aircraft.camera_pose()
+        # The estimate is the simulator's own, which sees the camera only while the agent feeds it.
+        if px4.now - px4.vision_at > FUSES_VISION_FOR_S:
+            vehicle.plant["sensors"]["due"] = math.inf
+        elif px4.vision_at == px4.now:
+            seen = swap_world((px4.vision.x, px4.vision.y, px4.vision.z))
+            error = math.dist(seen, vehicle.truth["position"])
+            self.worst_vision_error_m = max(self.worst_vision_error_m, error)
+        px4.update(aircraft.time, vehicle.state)
+        px4.stream()

@@ -1,0 +1,1 @@
+"""The simulated vehicle as hardware: flown from outside, through throttles and a servo bus."""

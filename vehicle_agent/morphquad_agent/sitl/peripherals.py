@@ -1,0 +1,43 @@
+"""What the companion computer is wired to: the VIO camera and the servo bus."""
+
+import json
+import socket
+from contextlib import suppress
+from typing import Self
+
+import numpy as np
+
+from morphquad_agent.sitl.aircraft import Aircraft
+from morphquad_agent.vehicles.servos.emulator import EmulatedServos
+
+LOOPBACK = "127.0.0.1"
+
+
+class Peripherals:
+    def __init__(self, aircraft: Aircraft, vio_port: int) -> None:
+        self.servos = EmulatedServos()
+        self.vio_port = vio_port
+        self._aircraft = aircraft
+        self._camera = socket.socket(type=socket.SOCK_DGRAM)
+
+    def __enter__(self) -> Self:
+        self.servos.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.servos.stop()
+        self._camera.close()
+
+    def turn_gimbals(self) -> None:
+        """The gimbals follow the servos' goals, and the servos report the gimbals' angles."""
+        command, state = self._aircraft.command, self._aircraft.vehicle.state
+        command["alpha"], command["beta"] = self.servos.goals_rad()
+        self.servos.set_angles_rad(np.array([state["alpha"], state["beta"]]))
+
+    def send_pose(self) -> None:
+        if pose := self._aircraft.camera_pose():
+            age_s = self._aircraft.time - pose.taken_at
+            fields = {"position": pose.position, "quaternion": pose.quaternion, "age_s": age_s}
+            # A camera does not care whether anyone listens.
+            with suppress(OSError):
+                self._camera.sendto(json.dumps(fields).encode(), (LOOPBACK, self.vio_port))
