@@ -1,4 +1,4 @@
-"""The gimbal servos as the control loop sees them. All traffic and file work is on other threads."""
+"""The gimbal servos as the control loop sees them. Traffic and file work are on other threads."""
 
 import logging
 import math
@@ -149,6 +149,8 @@ class ServoBus:
             self._goal, self._reading = None, _Reading(count, chain.counts, chain.oldest_reading)
         # Torque is the sign that the count on disk is good, so the disk must come first.
         self._keeper.save()
+        if self._keeper.trouble:
+            raise ServoError(self._keeper.trouble)
         chain.hold()
         while not self._stopping.is_set():
             began = time.monotonic()
