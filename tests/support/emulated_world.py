@@ -12,7 +12,7 @@ from morphquad_agent.control.profiles import find_profile
 from morphquad_agent.sitl.aircraft import PERIOD_S, RATE_HZ, Aircraft
 from morphquad_agent.sitl.peripherals import LOOPBACK, Peripherals
 from morphquad_agent.sitl.settings import px4_parameters, vehicle_file
-from morphquad_missions.compiled import new_record
+from morphquad_missions.compiled import as_floats, new_record
 from morphquad_missions.reference import REFERENCE
 from support.emulated_px4 import EmulatedPx4, swap_attitude, swap_body, swap_world
 from support.flying import AIRFRAME
@@ -79,6 +79,8 @@ class EmulatedWorld:
         self.patient = self.camera_works = True
         self.worst_vision_error_m = 0.0
         self.motors_stopped_at = 0.0
+        self.track = []
+        """The true pose on each step while armed."""
         self._peripherals = Peripherals(self.aircraft, self.vio_port)
         self.servos = self._peripherals.servos
         self._authors = AuthorsController(self.px4, self.aircraft)
@@ -101,8 +103,8 @@ class EmulatedWorld:
         self.px4.socket.close()
         gc.unfreeze()
 
-    def vehicle_file(self):
-        return vehicle_file(self._peripherals, self.mode, self.link_port)
+    def vehicle_file(self, airframe=None):
+        return vehicle_file(self._peripherals, self.mode, self.link_port, airframe)
 
     @property
     def position(self):
@@ -151,6 +153,8 @@ class EmulatedWorld:
         if self.thrust:
             self.motors_stopped_at = aircraft.time + PERIOD_S
         aircraft.step()
+        if px4.armed:
+            self.track.append(as_floats(vehicle.truth)[:7].tolist())
         if self.camera_works:
             self._peripherals.send_pose()
         else:

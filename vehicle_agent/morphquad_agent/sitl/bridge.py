@@ -21,9 +21,12 @@ _SEA_LEVEL_HPA, _HPA_PER_M, _PRESSURE_NOISE_HPA = 1013.25, 0.12, 0.02
 _CELSIUS = 20.0
 # PX4 takes a time of 0 to mean "never".
 _BOOTED_US = 1_000_000
-_ANSWER_TIMEOUT_S = 0.02
-# Smaller delays are made up, since PX4's clock must keep step with the agent's.
-_MAX_CATCH_UP_S = 0.5
+# PX4 drops the samples that it is sent while it is busy, and its estimate then jumps.
+_ANSWER_TIMEOUT_S = 0.5
+# Delays are made up, since PX4's clock must keep step with the agent's. That is done gently,
+# since the agent does not speed up with it.
+_MAX_CATCH_UP_S = 1.0
+_SHORTEST_STEP_S = 0.75 * PERIOD_S
 _OFF = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -57,13 +60,13 @@ class Bridge:
         due = time.monotonic()
         try:
             while True:
+                began = time.monotonic()
+                if began - due > _MAX_CATCH_UP_S:
+                    _log.warning("The simulator fell %.1f s behind real time", began - due)
+                    due = began
                 self._step()
                 due += PERIOD_S
-                if (early_s := due - time.monotonic()) > 0:
-                    time.sleep(early_s)
-                elif -early_s > _MAX_CATCH_UP_S:
-                    _log.warning("The simulator fell %.1f s behind real time", -early_s)
-                    due -= early_s
+                time.sleep(max(0.0, max(due, began + _SHORTEST_STEP_S) - time.monotonic()))
         except ConnectionError:
             self._aircraft.set_throttles(_OFF)
 
