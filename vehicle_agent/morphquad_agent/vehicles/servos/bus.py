@@ -22,6 +22,8 @@ from morphquad_missions.compiled import Array
 
 log = logging.getLogger(__name__)
 
+CONNECTING = "The servos have not answered yet."
+
 _SHORTEST_CYCLE_S = 0.003
 _IDLE_CYCLE_S = 0.01
 _RETRY_S = 0.25
@@ -47,7 +49,7 @@ class ServoBus:
         self._counting = threading.Lock()
         self._goal: Array | None = None
         self._reading: _Reading | None = None
-        self._fault: str | None = "The servos have not answered yet."
+        self._fault: str | None = CONNECTING
         self._restart: str | None = None
 
     def start(self) -> None:
@@ -59,10 +61,11 @@ class ServoBus:
         self._keeper.start()
         self._thread.start()
 
-    def stop(self) -> None:
-        """Unwinds the cables first, which may take 5 s. The servos are left holding still."""
+    def stop(self, unwind: bool = True) -> None:
+        """Unwinding the cables may take 5 s. The servos are left holding still."""
         if self._thread.is_alive():
-            self._unwind()
+            if unwind:
+                self._unwind()
             self._stopping.set()
             self._thread.join()
             self._keeper.stop()

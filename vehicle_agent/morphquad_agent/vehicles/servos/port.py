@@ -1,26 +1,24 @@
-"""The SDK's serial port, made to sleep while it waits.
+"""Takes the place of the SDK's PortHandler, and sleeps while it waits.
 
-The SDK polls for an answer in a Python loop, which would take the interpreter from the control
+That one polls for an answer in a Python loop, which would take the interpreter from the control
 thread for 35 ms whenever a servo is silent. It also times out by the wall clock, which can jump.
 """
 
 import select
 import time
 
-import serial
-from dynamixel_sdk import PortHandler
-
 _WRITE_TIMEOUT_S = 0.1
 
 
-class SleepingPort(PortHandler):  # type: ignore[misc]
+class SleepingPort:
     def __init__(self, name: str, baud: int, patience_s: float) -> None:
-        super().__init__(name)
+        import serial  # An optional dependency, which the SDK brings.
+
         # Exclusive, as a second program's packets would collide with ours.
         self.ser = serial.Serial(
             name, baud, timeout=0, write_timeout=_WRITE_TIMEOUT_S, exclusive=True
         )
-        self.is_open, self.baudrate = True, baud
+        self.is_using, self.baudrate = False, baud
         self._patience_s = patience_s
         self._received = bytearray()
         self._deadline = 0.0
@@ -28,7 +26,16 @@ class SleepingPort(PortHandler):  # type: ignore[misc]
 
     def clearPort(self) -> None:
         self._received.clear()
-        super().clearPort()
+        self.ser.reset_input_buffer()
+
+    def closePort(self) -> None:
+        self.ser.close()
+
+    def getBaudRate(self) -> int:
+        return self.baudrate
+
+    def writePort(self, packet: list[int]) -> int:
+        return int(self.ser.write(bytes(packet)))
 
     def setPacketTimeout(self, packet_length: int) -> None:
         self.setPacketTimeoutMillis(1000 * (self._patience_s + 10 * packet_length / self.baudrate))

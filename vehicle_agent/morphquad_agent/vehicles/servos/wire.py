@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from morphquad_agent.vehicles.servos.config import ServoError
+from morphquad_agent.vehicles.servos.port import SleepingPort
 from morphquad_agent.vehicles.servos.registers import HARDWARE_ERROR, TORQUE, WATCHDOG, Register
 
 PATIENCE_S = 0.02
@@ -50,8 +51,6 @@ class Wire:
 
     def __init__(self, port: str, baud: int) -> None:
         self._sdk = require_sdk()
-        from morphquad_agent.vehicles.servos.port import SleepingPort
-
         self._name = port
         self._packets = self._sdk.PacketHandler(2.0)
         with self._using_port():
