@@ -145,7 +145,8 @@ class ErrorSpread(ErrorStats):
 class FlightReport(BaseModel):
     """How a flight ended."""
 
-    outcome: Outcome
+    outcome: Outcome | None
+    """None for a flight that someone else flew."""
     task: dict[str, float] = {}
     warnings: list[str] = []
 

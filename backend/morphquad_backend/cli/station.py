@@ -19,6 +19,7 @@ from morphquad_backend.cli.output import complain, remark
 from morphquad_backend.errors import StationError
 
 DEFAULT_NAME = "sim-1"
+REAL_NAME = "morphquad"
 MIN_SPEED, MAX_SPEED = 0.1, 100.0
 AGENT_STOP_S = 5.0
 
@@ -116,7 +117,12 @@ def serve(
 
 def agent(
     server: options.ServerOption = None,
-    name: NameOption = DEFAULT_NAME,
+    vehicle: Annotated[
+        Path | None, typer.Option(help="Fly the real aircraft that this vehicle file describes.")
+    ] = None,
+    name: Annotated[
+        str | None, typer.Option(help=f"{DEFAULT_NAME} by default, or {REAL_NAME} if it is real.")
+    ] = None,
     airframe: options.AirframeOption = None,
     profile: options.ProfileOption = "default",
     seed: options.SeedOption = 0,
@@ -132,7 +138,7 @@ def agent(
     own_certificate: Annotated[Path | None, typer.Option(hidden=True)] = None,
     stop_with_stdin: Annotated[bool, typer.Option(hidden=True)] = False,
 ) -> None:
-    """Start a simulated vehicle alone, and connect it to a server."""
+    """Start one vehicle's agent, simulated unless --vehicle is given, and connect it to a server."""
     from morphquad_backend.accounts.token import client_token
     from morphquad_backend.settings import load_settings
     from morphquad_backend.tls import client_context
@@ -148,21 +154,38 @@ def agent(
     url = options.server_url(server or settings.local_url)
     token = client_token(settings, url)
     tls = client_context(url, settings.ca, own_server=own_certificate is not None)
+    if name is None:
+        name = REAL_NAME if vehicle else DEFAULT_NAME
     _check_vehicle(name, profile, speed)
+    if vehicle and speed != 1:
+        raise StationError("--speed is only for a simulated vehicle")
     if not 10 <= camera_fov <= (widest := 220 if fisheye else 170):
         raise StationError(f"--camera-fov must be from 10 to {widest} for this lens")
 
     from morphquad_agent.link.connection import TurnedAway
     from morphquad_agent.runtime.logbook import LogbookInUse
     from morphquad_agent.runtime.process import CameraChoice, run_agent
+    from morphquad_agent.vehicles.px4.transport import LinkError
+    from morphquad_agent.vehicles.real.config import load_vehicle_config
+    from morphquad_agent.vehicles.servos.config import ServoError
     from morphquad_agent.vision.pointing import Camera
     from morphquad_agent.vision.tracker import VisionError
     from morphquad_backend.workers.warming import warm_simulator
+    from morphquad_missions.errors import MissionError
 
     lens = Camera(camera_fov, fisheye=fisheye)
+    try:
+        real = load_vehicle_config(vehicle) if vehicle else None
+    except MissionError as error:
+        raise StationError(str(error)) from None
+    if real and real.airframe:
+        if airframe:
+            raise StationError(f"{vehicle} names an airframe already; leave --airframe out")
+        airframe = Path(real.airframe)
     frame = options.read_airframe(airframe)
     remark("Loading the flight code; the first start compiles it")
-    warm_simulator(settings.data, frame)
+    if real is None:
+        warm_simulator(settings.data, frame)
     try:
         run_agent(
             server_url=url,
@@ -175,8 +198,9 @@ def agent(
             records=settings.data / "vehicles" / name,
             speed=speed,
             camera=None if camera is None else CameraChoice(camera, lens, hand_model),
+            real=real,
         )
-    except (TurnedAway, VisionError) as error:
+    except (TurnedAway, VisionError, LinkError, ServoError) as error:
         raise StationError(str(error)) from None
     except LogbookInUse as error:
         raise StationError(f"{error}; give this one another --name or --data") from None

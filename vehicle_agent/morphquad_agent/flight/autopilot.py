@@ -60,6 +60,9 @@ class Autopilot:
         self._ground_phase = Phase.DISARMED
         self._ground_task: Task = iter(())
         self._staged = self._has_camera = False
+        self._watched_ticks = 0
+        if not vehicle.simulated:
+            self._end()
 
     @property
     def phase(self) -> Phase:
@@ -79,7 +82,7 @@ class Autopilot:
 
     def checklist(self) -> list[ChecklistItem]:
         items = [mission_item(self._assignment), *self.vehicle.checklist()]
-        if self._assignment is None:
+        if self._assignment is None or math.isnan(self.vehicle.state["position"][0]):
             return items
         if self.vehicle.simulated and not self._staged:
             return [*items, item("Simulator", True, "It is reset when armed.", "")]
@@ -157,6 +160,8 @@ class Autopilot:
     def jog(self, linear: Vec, angular: Vec) -> None:
         """Shares of full speed, as `jog_speeds` takes them. They lapse unless they are repeated."""
         guidance, surroundings = self._loop.guidance, self._flight("jog").surroundings
+        if self.vehicle.tilts_to_move and any(angular[:2]):
+            raise Refused("This vehicle cannot be rolled or pitched.")
         guidance.jog(*jog_speeds(linear, angular, guidance.pose, surroundings))
 
     def point(self, attitude: Quat) -> None:
@@ -179,7 +184,7 @@ class Autopilot:
 
     def tune(self, values: Mapping[str, Value]) -> None:
         self.settings.change(values)
-        self._loop.apply(self.settings)
+        self._loop.apply(self.settings, self.vehicle.tilts_to_move)
         self._note_settings(values)
 
     def report_lateness(self, seconds: float) -> None:
@@ -193,9 +198,14 @@ class Autopilot:
 
     def tick(self) -> None:
         vehicle, loop, sortie = self.vehicle, self._loop, self._sortie
-        self.recording = sortie is not None
+        watching = self._ground_phase is Phase.WATCHING
+        self.recording = sortie is not None or watching
         t = sortie.t if sortie else math.nan
-        trouble = loop.tick(t)
+        trouble = loop.tick(self._watched_ticks * loop.period if watching else t)
+        if not vehicle.simulated:
+            vehicle.blank_absent(loop.row)
+            vehicle.support = float(loop.controller["support"])
+            loop.gimbals_stuck = vehicle.gimbal_fault is not None
         vehicle.advance(loop.command, loop.guidance.reference, t)
         # A real camera takes the place of a simulated hand.
         if vehicle.sighting is not None and not self._has_camera:
@@ -206,16 +216,29 @@ class Autopilot:
         if vehicle.crash is not None and exposed:
             if sortie:
                 sortie.tell("critical", "crashed", f"crashed: {vehicle.crash}")
+            else:
+                self.notices.append(
+                    Notice("warning", "disarmed", f"Disarmed: {vehicle.crash}.", None)
+                )
             vehicle.cut()
             self._end("crashed")
         elif vehicle.taken_over is not None and self.phase is not Phase.DISARMED:
             if sortie:
                 sortie.tell("critical", "taken_over", vehicle.taken_over)
+            else:
+                self.notices.append(
+                    Notice("critical", "taken_over", f"Armed, and {vehicle.taken_over}.", None)
+                )
             self._end("aborted")
+        elif watching or (vehicle.watched and self.phase is Phase.DISARMED):
+            self._watch()
         elif sortie is None:
             next(self._ground_task, None)
         else:
             self.link.step(sortie, self.settings.failsafes, loop.period)
+            if distress := vehicle.distress:
+                cause = Trouble.VIO_LOST if distress.blind else Trouble.NONE
+                sortie.give_up(cause, distress.code, distress.reason)
             sortie.step(trouble)
             self.mission_complete = sortie.mission_complete
             if sortie.phase is Phase.DISARMED:
@@ -250,6 +273,18 @@ class Autopilot:
         assert self._sortie is not None
         return self._sortie
 
+    def _watch(self) -> None:
+        """Record a flight that someone else flies."""
+        if not self.vehicle.watched:
+            self._end()
+        elif self._ground_phase is Phase.WATCHING:
+            self._watched_ticks += 1
+        else:
+            self._ground_phase, self._watched_ticks = Phase.WATCHING, 0
+            self.report, self.mission_complete = None, False
+            words = "The vehicle is armed, and not by this agent, which only records it."
+            self.notices.append(Notice("warning", "watching", words, None))
+
     def _arm(self, parked: Record) -> Task:
         yield from wind_to(self._loop, parked)
         try:
@@ -263,7 +298,7 @@ class Autopilot:
     def _disarm(self) -> Task:
         yield from self.vehicle.release()
         yield from wind_to(self._loop, new_record(COMMAND))
-        self._ground_phase = Phase.DISARMED
+        self._end()
 
     def _note_settings(self, values: Mapping[str, Value]) -> None:
         if self._sortie and values:
@@ -278,7 +313,7 @@ class Autopilot:
 
     def _begin(self, transit: Plan | None) -> None:
         self._loop.begin_flight(self._loaded.surroundings)
-        self._loop.apply(self.settings)
+        self._loop.apply(self.settings, self.vehicle.tilts_to_move)
         self._sortie = Sortie(
             self._loop, self._loaded, transit, self.notices.append, self.vehicle.release
         )
@@ -292,5 +327,8 @@ class Autopilot:
             self.report = FlightReport(
                 outcome=outcome or sortie.outcome, task=task, warnings=sortie.warnings
             )
+        elif self._ground_phase is Phase.WATCHING:
+            self.report = FlightReport(outcome=None, warnings=["Someone else flew this flight."])
         self._sortie, self._ground_phase, self._ground_task = None, Phase.DISARMED, iter(())
-        self._loop.stop()
+        # A real vehicle's gimbals are left alone until it is armed.
+        self._loop.stop(hold_gimbals=self.vehicle.simulated)

@@ -34,6 +34,7 @@ class LoopState:
         self.row = np.full(len(COLUMNS), np.nan)
         self.resting = resting
         """The vehicle controls itself, so there is no command."""
+        self.gimbals_stuck = False
         self._truth = truth
         self._profile = profile
         self.begin_flight(Surroundings(airframe.solids(), ()))
@@ -44,17 +45,20 @@ class LoopState:
         self.watch = new_record(WATCH, fence=surroundings.fence, reach=surroundings.reach)
         self._hull = surroundings.hull
 
-    def apply(self, settings: Settings) -> None:
+    def apply(self, settings: Settings, tilts_to_move: bool = False) -> None:
         self.controller["gains"] = gains_of(
             self.airframe.model_copy(update={"gains": settings.gains})
         )
         set_limits(self.watch, settings.failsafes)
+        if tilts_to_move:
+            # Those of the attitude and the turn rate.
+            self.watch["error_limits"][1::2] = np.inf
 
-    def stop(self) -> None:
-        """No thrust, with the gimbals left where they are."""
+    def stop(self, hold_gimbals: bool = True) -> None:
+        """No thrust, with the gimbals held where they are, or not commanded at all."""
         command, state = self.command, self.state
         for name in ("alpha", "beta"):
-            command[name] = np.nan if self.resting else state[name]
+            command[name] = state[name] if hold_gimbals else np.nan
         command["thrust"] = self.controller["support"] = 0
         self.guidance.clear()
 

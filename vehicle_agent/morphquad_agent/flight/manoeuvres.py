@@ -37,7 +37,7 @@ def wind_to(loop: LoopState, goal: Record) -> Task:
     for name in ("alpha", "beta"):
         if np.isnan(loop.command[name]).any():
             loop.command[name] = loop.state[name]
-    while not wind_toward(goal, loop.command, loop.state, loop.period):
+    while not (loop.gimbals_stuck or wind_toward(goal, loop.command, loop.state, loop.period)):
         yield
 
 

@@ -13,10 +13,12 @@ class Phase(StrEnum):
     HOLDING = "holding"
     LANDING = "landing"
     UNWINDING = "unwinding"
+    WATCHING = "watching"
 
     @property
     def spoken(self) -> str:
-        return "flying to the start" if self is Phase.TRANSIT else self.value
+        words = {Phase.TRANSIT: "flying to the start", Phase.WATCHING: "flown by someone else"}
+        return words.get(self, self.value)
 
 
 class Refused(Exception):

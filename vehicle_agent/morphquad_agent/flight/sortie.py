@@ -99,13 +99,14 @@ class Sortie:
         self._aborted = True
         self._begin_landing(Trouble.NONE)
 
-    def give_up(self, trouble: Trouble) -> None:
+    def give_up(self, trouble: Trouble, code: str = "", words: str = "") -> None:
         """A landing is not restarted, except that losing VIO changes how it must be flown."""
         aloft = self.phase in ALOFT and not self._stranded
         goes_blind = trouble is Trouble.VIO_LOST and self._cause is not trouble
         if aloft or (goes_blind and self.phase in (*ALOFT, Phase.LANDING)):
-            words = describe_trouble(trouble, self._loop.watch, self._loop.guidance.reference)
-            self.tell("critical", trouble.name.lower(), f"gave up: {words}")
+            loop = self._loop
+            words = words or describe_trouble(trouble, loop.watch, loop.guidance.reference)
+            self.tell("critical", code or trouble.name.lower(), f"gave up: {words}")
             self._aborted = True
             self._begin_landing(trouble)
 

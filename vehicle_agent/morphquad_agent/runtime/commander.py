@@ -36,6 +36,17 @@ logger = logging.getLogger(__name__)
 REMEMBERED_REQUESTS = 4096
 
 
+def new_header(vehicle: VehicleInfo, mission_name: str, mission_text: str) -> FlightHeader:
+    return FlightHeader(
+        id=uuid4().hex,
+        started_at=datetime.now(UTC),
+        vehicle=vehicle,
+        mission_name=mission_name,
+        mission_text=mission_text,
+        columns=COLUMNS,
+    )
+
+
 class Commander:
     """Outlives each connection, so a request repeated after a reconnect is still recognised."""
 
@@ -113,14 +124,7 @@ class Commander:
             raise Refused("Cannot start without the hash of the mission to fly.")
         if command.mission_hash != mission.hash:
             raise Refused("Cannot start: the vehicle now holds a different mission.")
-        header = FlightHeader(
-            id=uuid4().hex,
-            started_at=datetime.now(UTC),
-            vehicle=self._vehicle,
-            mission_name=mission.name,
-            mission_text=mission.text,
-            columns=COLUMNS,
-        )
+        header = new_header(self._vehicle, mission.name, mission.text)
         return partial(self._loop.start, header, mission)
 
     async def _load(self, request: Load) -> Ack:

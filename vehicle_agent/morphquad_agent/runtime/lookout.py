@@ -7,6 +7,7 @@ import numpy as np
 
 from morphquad_agent.estimation.estimator import VIO_LOST_AFTER_S
 from morphquad_agent.flight.notices import Notice
+from morphquad_agent.flight.phases import Phase
 from morphquad_agent.link import channels
 from morphquad_agent.recorder import Rows
 from morphquad_agent.runtime.handover import Tick
@@ -39,8 +40,9 @@ class Lookout:
             yield "vio_gap", "VIO is lost."
         percent = columns["battery"][-1] * 100
         if percent < limits.battery_percent + BATTERY_MARGIN_PERCENT:
-            landing = f"The vehicle lands at {limits.battery_percent:g}%."
-            yield "battery_warning", f"The battery is at {percent:.0f}%. {landing}"
+            ours = ticks[-1].phase is not Phase.WATCHING
+            landing = f" The vehicle lands at {limits.battery_percent:g}%." if ours else ""
+            yield "battery_warning", f"The battery is at {percent:.0f}%.{landing}"
         for name in (*channels.ALPHA, *channels.BETA):
             if np.abs(columns[name]).max() > self._cable_warning:
                 servo = f"Rotor {name[-1]}'s {name[:-1]} servo"

@@ -3,6 +3,7 @@
 import math
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 
 from morphquad_agent.flight.assignment import Assignment
@@ -26,6 +27,8 @@ from morphquad_agent.vision.pointing import Sighting
 HANDOVER_TICKS = 24_000
 # Further behind than this, the loop gives the time up instead of racing to recover it.
 MAX_CATCH_UP_S = 0.1
+# A real vehicle must get no burst of commands, so its loop makes up only for ordinary jitter.
+REAL_CATCH_UP_PERIODS = 0.5
 CHECKLIST_PERIOD_S = 0.25
 # A stream that resumes after this long is noted in the flight again.
 BURST_GAP_S = 1.0
@@ -42,6 +45,8 @@ class ControlLoop:
         self.events: deque[Event] = deque()
         self.heartbeat = Heartbeat()
         self.mission: LoadedMission | None = None
+        self.watched_header: Callable[[], FlightHeader] | None = None
+        """Makes the header of a flight that someone else flies. Without it none is recorded."""
         self._autopilot = autopilot
         self._period_s = 1.0 / rate_hz
         self._speed = speed
@@ -77,6 +82,8 @@ class ControlLoop:
 
     def run(self) -> None:
         due, late_s = time.monotonic(), 0.0
+        vehicle = self._autopilot.vehicle
+        catch_up_s = MAX_CATCH_UP_S if vehicle.simulated else REAL_CATCH_UP_PERIODS * self._period_s
         try:
             while not self._stopping:
                 hurried = self._speed > 1 and not self.disarmed
@@ -85,8 +92,9 @@ class ControlLoop:
                 if (early_s := due - time.monotonic()) > 0:
                     time.sleep(early_s)
                 late_s = max(0.0, time.monotonic() - due)
-                due += max(0.0, late_s - MAX_CATCH_UP_S)
+                due += max(0.0, late_s - catch_up_s)
         finally:
+            vehicle.close()
             self._end_flight(interrupted_report())
 
     def stop(self) -> None:
@@ -103,6 +111,9 @@ class ControlLoop:
         if self._sightings:
             sighting, seen_at = self._sightings.pop()
             autopilot.see_hand(replace(sighting, age_s=sighting.age_s + max(0, began - seen_at)))
+        if autopilot.phase is Phase.WATCHING and not self._flight and self.watched_header:
+            self._flight, self._lost_ticks = self.watched_header(), 0
+            self.events.append(self._flight)
         autopilot.tick()
 
         flight_id = self._flight.id if self._flight else None

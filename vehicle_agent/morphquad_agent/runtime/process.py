@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,10 +19,12 @@ from morphquad_agent.flight.notices import Notice
 from morphquad_agent.flight.warm_up import warm_up
 from morphquad_agent.link.connection import Link
 from morphquad_agent.recorder import VehicleInfo
-from morphquad_agent.runtime.commander import Commander
+from morphquad_agent.runtime.commander import Commander, new_header
 from morphquad_agent.runtime.logbook import Logbook
 from morphquad_agent.runtime.loop import ControlLoop
 from morphquad_agent.runtime.monitor import Monitor
+from morphquad_agent.vehicles.base import Vehicle
+from morphquad_agent.vehicles.real.config import VehicleConfig
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 from morphquad_agent.version import software_version
 from morphquad_agent.vision.pointing import Camera
@@ -52,24 +55,26 @@ def run_agent(
     speed: float,
     tls: ssl.SSLContext | None = None,
     camera: CameraChoice | None = None,
+    real: VehicleConfig | None = None,
 ) -> None:
-    """Flies a simulated vehicle for the server until SIGINT or SIGTERM."""
+    """Flies the `real` vehicle, or else a simulated one, for the server until SIGINT or SIGTERM."""
     logbook = Logbook(records)
     try:
         logger.info("Preparing %s; the first start compiles the flight code", name)
         warm_up(airframe)
-        vehicle = SimVehicle(airframe, seed=seed)
+        vehicle = _open_real(real, airframe, records) if real else SimVehicle(airframe, seed=seed)
         autopilot = Autopilot(vehicle, airframe, profile)
         info = VehicleInfo(
             name=name,
-            simulated=True,
+            simulated=vehicle.simulated,
             airframe=airframe.model_dump(mode="json", by_alias=True),
-            profile=profile,
-            seed=seed,
+            profile="firmware" if vehicle.controls_itself else profile,
+            seed=seed if vehicle.simulated else None,
             rate_hz=vehicle.rate_hz,
             software_version=software_version(),
         )
         loop = ControlLoop(autopilot, vehicle.rate_hz, speed)
+        loop.watched_header = partial(new_header, info, "Flown by someone else", "")
         monitor = Monitor(loop.events, logbook, info)
         commander = Commander(loop, autopilot, info)
         link = Link(server_url, token, info, monitor, commander, logbook, loop.heartbeat, tls)
@@ -77,9 +82,17 @@ def run_agent(
         # A full collection would otherwise walk Numba's many objects in mid-flight.
         with _tracking(camera, loop) if camera else nullcontext():
             gc.freeze()
-            asyncio.run(_run(loop, monitor, link))
+            asyncio.run(_run(loop, monitor, link, vehicle.simulated))
     finally:
         logbook.close()
+
+
+def _open_real(config: VehicleConfig, airframe: Airframe, folder: Path) -> Vehicle:
+    # MAVLink's dialect is slow to import, and a simulation has no use for it.
+    from morphquad_agent.vehicles.real.build import open_vehicle
+
+    logger.info("This is a real vehicle, in %s mode on %s", config.mode, config.link)
+    return open_vehicle(config, airframe, folder)
 
 
 @contextmanager
@@ -95,7 +108,7 @@ def _tracking(camera: CameraChoice, loop: ControlLoop) -> Iterator[None]:
         tracker.stop()
 
 
-async def _run(loop: ControlLoop, monitor: Monitor, link: Link) -> None:
+async def _run(loop: ControlLoop, monitor: Monitor, link: Link, simulated: bool) -> None:
     events = asyncio.get_running_loop()
     for number in (signal.SIGINT, signal.SIGTERM):
         events.add_signal_handler(number, loop.stop)
@@ -103,7 +116,8 @@ async def _run(loop: ControlLoop, monitor: Monitor, link: Link) -> None:
         control = events.run_in_executor(thread, loop.run)
         linking = asyncio.create_task(link.run())
         try:
-            while not (control.done() or linking.done()):
+            # A real flight outlives a link that has failed for good.
+            while not (control.done() or (linking.done() and (simulated or loop.disarmed))):
                 await asyncio.sleep(DRAIN_PERIOD_S)
                 _drain(monitor)
             if linking.done():

@@ -3,15 +3,25 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from morphquad_agent.flight.assignment import Assignment
 from morphquad_agent.flight.checklist import ChecklistItem
 from morphquad_agent.flight.notices import Notice
 from morphquad_agent.signals import STATE, TRUTH
 from morphquad_agent.vision.pointing import Sighting
-from morphquad_missions.compiled import Record, as_floats, new_record
+from morphquad_missions.compiled import Array, Record, as_floats, new_record
 
 _MAX_NOTICES = 1000
+
+
+class Distress(NamedTuple):
+    """A vehicle's own reason to give up and land."""
+
+    code: str
+    reason: str
+    blind: bool = False
+    """Its height can no longer be trusted."""
 
 
 class Vehicle(ABC):
@@ -23,6 +33,8 @@ class Vehicle(ABC):
     simulated = False
     controls_itself = False
     """Its own firmware follows the reference. Our controller rests, and no gimbal is commanded."""
+    tilts_to_move = False
+    """An ordinary multirotor, whose roll and pitch cannot be chosen."""
 
     def __init__(self, rate_hz: float) -> None:
         self.rate_hz = float(rate_hz)
@@ -35,6 +47,13 @@ class Vehicle(ABC):
         """Why the vehicle can fly no further, once that is known. Its motors are then cut."""
         self.taken_over: str | None = None
         """Who else is flying it now. The flight ends, and the motors are left to them."""
+        self.distress: Distress | None = None
+        self.watched = False
+        """Armed by someone else. It is recorded, and sent no setpoint."""
+        self.gimbal_fault: str | None = None
+        """Why the gimbals may not reach their commands, so that nothing waits for them."""
+        self.support = 0.0
+        """Set before each `advance`: 0 on the floor, rising to 1 as the rotors take the weight."""
         self.sighting: Sighting | None = None
         """A hand that the vehicle's own camera reported during the last period."""
         self.notices: deque[Notice] = deque(maxlen=_MAX_NOTICES)
@@ -62,6 +81,12 @@ class Vehicle(ABC):
     def release(self) -> Iterator[None]:
         """Make the motors safe on the floor. Stepped once a tick until that is confirmed."""
         return iter(())
+
+    def blank_absent(self, row: Array) -> None:  # noqa: B027
+        """Set to NaN whatever in a row of the trace was not really measured or commanded."""
+
+    def close(self) -> None:  # noqa: B027
+        """The loop has ended, for whatever reason. Leave the vehicle safe; this one may block."""
 
     def task_results(self) -> dict[str, float]:
         """What the flight did to the scene, where that can be measured."""

@@ -1,0 +1,59 @@
+"""The reference as PX4's position and attitude targets."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from pymavlink.dialects.v20 import common as mavlink
+
+from morphquad_agent.vehicles.px4.frames import heading, swap_body
+from morphquad_agent.vehicles.px4.session import Session
+from morphquad_missions.compiled import Record
+from morphquad_missions.quaternions import rotate
+from morphquad_missions.vectors import ZERO
+
+
+class Target(NamedTuple):
+    """In the missions' frame, but for the body rates."""
+
+    position: Iterable[float]
+    quaternion: Iterable[float]
+    velocity: Iterable[float] = ZERO
+    angular_velocity: Iterable[float] = ZERO
+    acceleration: Iterable[float] = ZERO
+
+
+def target_of(reference: Record) -> Target:
+    return Target(*(reference[name].tolist() for name in Target._fields))
+
+
+def boot_ms(now: float) -> int:
+    return round(now * 1000) % 2**32
+
+
+def send_position(session: Session, target: Target, now: float) -> None:
+    """Position, velocity, acceleration, heading and its rate: mask 0."""
+    estimate, wire = session.estimate, session.wire
+    attitude = estimate.attitude_for_px4(target.quaternion)
+    wire.mav.set_position_target_local_ned_send(
+        boot_ms(now),
+        *wire.target,
+        mavlink.MAV_FRAME_LOCAL_NED,
+        0,
+        *estimate.position_for_px4(target.position),
+        *estimate.velocity_for_px4(target.velocity),
+        *estimate.vector_for_px4(target.acceleration),
+        heading(attitude),
+        rotate(attitude, swap_body(target.angular_velocity))[2],
+    )
+
+
+def send_attitude(session: Session, target: Target, now: float) -> None:
+    """Quaternion and body rates, without thrust."""
+    session.wire.mav.set_attitude_target_send(
+        boot_ms(now),
+        *session.wire.target,
+        mavlink.ATTITUDE_TARGET_TYPEMASK_THROTTLE_IGNORE,
+        session.estimate.attitude_for_px4(target.quaternion),
+        *swap_body(target.angular_velocity),
+        0.0,
+    )

@@ -1,0 +1,264 @@
+"""What the three modes share: arming, disarming, and noticing that a flight is no longer ours."""
+
+import math
+import time
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from enum import Enum, auto
+
+from pymavlink.dialects.v20 import common as mavlink
+
+from morphquad_agent.airframe import Airframe
+from morphquad_agent.flight.assignment import Assignment
+from morphquad_agent.flight.checklist import ChecklistItem
+from morphquad_agent.flight.notices import Level, Notice
+from morphquad_agent.flight.phases import Refused
+from morphquad_agent.trace import COLUMNS
+from morphquad_agent.vehicles.base import Distress, Vehicle
+from morphquad_agent.vehicles.px4.preflight import px4_items, vio_items
+from morphquad_agent.vehicles.px4.session import OFFBOARD, Session
+from morphquad_agent.vehicles.px4.transport import Transport
+from morphquad_agent.vehicles.px4.vio import VioFeed
+from morphquad_agent.vehicles.px4.wire import Every
+from morphquad_agent.vehicles.real.config import VehicleConfig
+from morphquad_missions.compiled import Array, Record, as_floats
+from morphquad_missions.reference import Mode
+
+STALE_S = 0.2
+
+_FORCE = 21196
+_STREAM_FIRST_S = 0.5
+_RETRY_S = 0.5
+_CONFIRM_S = 5.0
+_DISARM_RETRY_S = 0.1
+_LAST_TRIES, _LAST_TRY_S = 5, 0.01
+# A heartbeat sooner than this may have been sent before an arming command took effect.
+_SETTLED_S = 0.3
+_NOTABLE_JUMP_M, _NOTABLE_JUMP_RAD = 0.05, math.radians(3)
+_MOTION_FLOATS = 13
+_MEASURED = [
+    COLUMNS.index(name)
+    for name in ("x", "y", "z", "qw", "qx", "qy", "qz", "vx", "vy", "vz", "wx", "wy", "wz")
+]
+
+
+class Role(Enum):
+    IDLE = auto()
+    """No setpoint is sent."""
+    PREPARING = auto()
+    """Setpoints for the floor, while OFFBOARD is asked for."""
+    ARMING = auto()
+    ENGAGED = auto()
+    RELEASING = auto()
+    """Setpoints for the floor, until PX4 agrees that it has landed."""
+    CUTTING = auto()
+
+
+class Px4Vehicle(Vehicle):
+    disarms_by_force = True
+    """PX4's land detector does not know this airframe, so it cannot be asked for its consent."""
+
+    def __init__(
+        self,
+        config: VehicleConfig,
+        airframe: Airframe,
+        link: Transport,
+        vio: Transport | None,
+        clock: Callable[[], float],
+    ) -> None:
+        super().__init__(config.loop_rate_hz)
+        self.session = Session(link, config, self.notices.append)
+        self.config, self.airframe = config, airframe
+        self.role = Role.IDLE
+        self.now = clock()
+        self._clock = clock
+        self._vio = VioFeed(vio, self.session.wire) if vio else None
+        self._since, self._restarts = self.now, 0
+        self._disarming = Every(_DISARM_RETRY_S)
+
+    @abstractmethod
+    def send(self, command: Record, reference: Record) -> None:
+        """This tick's setpoints, if its `role` has any."""
+
+    @property
+    def fresh(self) -> bool:
+        return self.now - self.session.estimate.heard_at <= STALE_S
+
+    @property
+    def streaming(self) -> bool:
+        return self.role not in (Role.IDLE, Role.CUTTING)
+
+    def advance(self, command: Record, reference: Record, mission_time: float) -> None:
+        session = self.session
+        self.now, self.crash, self.taken_over, self.distress = self._clock(), None, None, None
+        session.estimate.absorbing = self.role is Role.ENGAGED and not math.isnan(mission_time)
+        session.estimate.fading = reference["intent"]["mode"] == Mode.FREE
+        session.poll(self.now, idle=self.role is Role.IDLE)
+        if self._vio:
+            self._vio.step(self.now)
+        self._read_state()
+        if self.role is Role.ENGAGED:
+            self.supervise(reference)
+        elif self.role in (Role.RELEASING, Role.CUTTING):
+            self._disarm()
+        if self.role is not Role.IDLE:
+            session.hurry_heartbeat(self.now)
+        self.watched = self.role is Role.IDLE and session.connected and session.armed
+        if self.crash is None:
+            self.send(command, reference)
+
+    def stage(self, assignment: Assignment) -> None:
+        """Nothing needs to be made ready."""
+
+    def checklist(self) -> list[ChecklistItem]:
+        return [
+            *px4_items(self.session, self.config, self.fresh),
+            *vio_items(self._vio, self.config, self.now),
+        ]
+
+    def engage(self) -> Iterator[None]:
+        session = self.session
+        yield from self._wait(lambda: self.role is Role.IDLE, "the last disarming")
+        session.parameters.read_again()
+        yield from self._wait(lambda: not session.parameters.busy, "its parameters")
+        self._require_ready()
+        self._become(Role.PREPARING)
+        self._restarts = session.restarts
+        yield from self._wait(
+            lambda: self.now - self._since > _STREAM_FIRST_S and not session.parameters.busy,
+            "a change of parameters",
+        )
+        # The first acknowledgement is always "accepted", so only the heartbeat is believed.
+        asked_at, session.text.last_complaint = self.now, ""
+        yield from self._wait(
+            lambda: session.offboard and session.heartbeat_at > asked_at,
+            "OFFBOARD",
+            (mavlink.MAV_CMD_DO_SET_MODE, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, OFFBOARD),
+        )
+        self._require_ready()
+        self._become(Role.ARMING)
+        arm = (mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
+        yield from self._wait(lambda: session.armed or not session.offboard, "arming", arm)
+        if not session.offboard:
+            raise Refused(f"Cannot arm: PX4 left OFFBOARD for {session.mode_name}.")
+        self._become(Role.ENGAGED)
+
+    def release(self) -> Iterator[None]:
+        if self.role is Role.PREPARING:
+            self._become(Role.IDLE)
+        elif self.role is Role.ENGAGED and not self.disarms_by_force:
+            self._become(Role.RELEASING)
+        elif self.streaming:
+            self.cut()
+        while self.role is not Role.IDLE:
+            yield
+
+    def cut(self) -> None:
+        self.now, self.watched = self._clock(), False
+        self._become(Role.CUTTING)
+        self.session.wire.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 0, _FORCE)
+
+    def blank_absent(self, row: Array) -> None:
+        if not self.fresh:
+            row[_MEASURED] = math.nan
+
+    def close(self) -> None:
+        """The motors are cut unless PX4 has a vehicle to keep in the air."""
+        if self.role is Role.PREPARING or (self.controls_itself and self.support > 0):
+            self._become(Role.IDLE)
+        elif self.streaming:
+            self.cut()
+        for _ in range(_LAST_TRIES):
+            if self.role is Role.CUTTING:
+                time.sleep(_LAST_TRY_S)
+                self.cut()
+        if self._vio:
+            self._vio.close()
+        self.session.wire.transport.close()
+
+    def supervise(self, reference: Record) -> None:
+        """While engaged: set `crash`, `taken_over` or `distress` if the flight cannot go on."""
+        session = self.session
+        if session.killed:
+            self.crash = "PX4's kill switch or flight termination stopped the motors"
+        elif session.restarts != self._restarts:
+            self.crash = "PX4 restarted"
+        elif not session.armed:
+            # PX4 disarms by itself soon after a landing.
+            if math.isnan(reference["position"][0]) or reference["intent"]["mode"] != Mode.GROUND:
+                self.crash = "PX4 disarmed the vehicle"
+        elif not session.offboard:
+            self.left_offboard()
+        elif not self.fresh:
+            self.lost_estimate()
+        elif session.has_position is False:
+            self.distress = Distress("no_position", "PX4 lost its position", blind=True)
+        elif session.estimate.lost:
+            self.distress = Distress("estimate_jumped", "PX4's estimate jumped too far", blind=True)
+
+    def left_offboard(self) -> None:
+        self.taken_over = f"{self.who_left_offboard()}; the agent no longer flies the vehicle"
+        self._become(Role.IDLE)
+
+    def lost_estimate(self) -> None:
+        self.distress = Distress("no_estimate", "PX4's estimate stopped coming")
+
+    def who_left_offboard(self) -> str:
+        who = "a failsafe of PX4" if self.session.failsafe else "the RC pilot or another station"
+        return f"{who} took over, in {self.session.mode_name}"
+
+    def tell(self, level: Level, code: str, message: str) -> None:
+        self.notices.append(Notice(level, code, message, None))
+
+    def _become(self, role: Role) -> None:
+        self.role, self._since = role, self.now
+        if not self.streaming:
+            self.session.parameters.stop_writing()
+
+    def _require_ready(self) -> None:
+        if blocking := [each.detail for each in self.checklist() if each.grade == "blocked"]:
+            raise Refused(f"Cannot arm. {' '.join(blocking)}")
+
+    def _wait(
+        self, done: Callable[[], bool], what: str, command: tuple[int, ...] = ()
+    ) -> Iterator[None]:
+        deadline, retry = self.now + _CONFIRM_S, Every(_RETRY_S)
+        while not done():
+            if self.now > deadline:
+                said = self.session.text.last_complaint
+                words = f"Cannot arm: PX4 did not confirm {what}."
+                raise Refused(f"{words} It said: {said}" if said and command else words)
+            if command and retry.due(self.now):
+                self.session.wire.command(*command)
+            yield
+
+    def _disarm(self) -> None:
+        session, forced = self.session, self.role is Role.CUTTING
+        if not session.armed and session.heartbeat_at > self._since + _SETTLED_S:
+            self._become(Role.IDLE)
+        elif not forced and session.armed and not session.offboard:
+            self.left_offboard()
+        elif self.now - self._since > _CONFIRM_S * (1 if forced else 3):
+            # Kept up, the command could meet a vehicle that someone has since taken into the air.
+            self._become(Role.IDLE)
+            if session.armed:
+                words = "PX4 did not confirm the disarming. The motors may be live: stay clear."
+                self.tell("critical", "not_disarmed", words)
+        elif self._disarming.due(self.now):
+            session.wire.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 0, _FORCE if forced else 0)
+
+    def _read_state(self) -> None:
+        session, state, estimate = self.session, self.state, self.session.estimate
+        if self.config.height_from_floor and self.role is Role.IDLE and not session.armed:
+            estimate.stand_at_height(self.airframe.leg_length_m)
+        if self.fresh and estimate.motion:
+            as_floats(state)[:_MOTION_FLOATS] = [x for part in estimate.motion for x in part]
+        elif not self.streaming:
+            as_floats(state)[:_MOTION_FLOATS] = math.nan
+        state["battery"] = session.battery
+        state["vio_age"] = self._vio.age_s(self.now) if self._vio else math.nan
+        while estimate.jumps:
+            metres, radians = estimate.jumps.pop()
+            if metres > _NOTABLE_JUMP_M or radians > _NOTABLE_JUMP_RAD:
+                size = f"{metres * 100:.0f} cm and {math.degrees(radians):.0f}°"
+                self.tell("warning", "estimator_reset", f"PX4's estimate jumped by {size}.")

@@ -1,0 +1,79 @@
+"""Passes a camera-neutral stream of poses on to PX4, and watches its age.
+
+PX4's estimate keeps coming after VIO dies, and is flagged invalid only some five seconds later.
+"""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import BaseModel, Field, ValidationError
+from pymavlink.dialects.v20 import common as mavlink
+
+from morphquad_agent.vehicles.px4.frames import swap_attitude, swap_world
+from morphquad_agent.vehicles.px4.transport import Transport
+from morphquad_agent.vehicles.px4.wire import Every, Wire
+from morphquad_missions.fields import Quaternion, Vector
+from morphquad_missions.rotations import tilt
+
+_MAX_RATE_HZ = 50.0
+_MAX_AGE_S = 0.5
+# Fusing a heading upside down can flip EKF2's by half a turn. Each return costs a reset, so the
+# attitude is withheld until the vehicle is well back.
+_WITHHOLD_PAST_RAD, _RESUME_BELOW_RAD = math.radians(120), math.radians(115)
+_UNKNOWN = [math.nan] * 21
+
+
+class VioPose(BaseModel):
+    position: Vector
+    quaternion: Quaternion
+    age_s: Annotated[float, Field(ge=0, le=_MAX_AGE_S)]
+
+
+class VioFeed:
+    def __init__(self, source: Transport, wire: Wire) -> None:
+        self.trouble: str | None = None
+        """What was wrong with the last datagram."""
+        self._source, self._wire = source, wire
+        self._seen_at = math.nan
+        self._unsent: VioPose | None = None
+        self._sending = Every(1 / _MAX_RATE_HZ)
+        self._inverted = False
+
+    def age_s(self, now: float) -> float:
+        """Of the newest usable image. NaN before the first."""
+        return now - self._seen_at
+
+    def step(self, now: float) -> None:
+        for datagram in self._source.receive(now):
+            try:
+                pose = VioPose.model_validate_json(datagram)
+            except ValidationError as error:
+                first = error.errors()[0]
+                self.trouble = f"{'.'.join(map(str, first['loc'])) or 'datagram'}: {first['msg']}"
+                continue
+            self.trouble = None
+            if not now - pose.age_s < self._seen_at:
+                self._unsent, self._seen_at = pose, now - pose.age_s
+        if self._unsent and self._sending.due(now):
+            self._send(self._unsent)
+            self._unsent = None
+
+    def close(self) -> None:
+        self._source.close()
+
+    def _send(self, pose: VioPose) -> None:
+        attitude = np.array(pose.quaternion) / math.hypot(*pose.quaternion)
+        limit = _RESUME_BELOW_RAD if self._inverted else _WITHHOLD_PAST_RAD
+        self._inverted = tilt(attitude) > limit
+        self._wire.mav.odometry_send(
+            max(0, round(self._seen_at * 1e6)),
+            mavlink.MAV_FRAME_LOCAL_NED,
+            mavlink.MAV_FRAME_BODY_FRD,
+            *swap_world(pose.position),
+            _UNKNOWN[:4] if self._inverted else swap_attitude(attitude),
+            *_UNKNOWN[:6],
+            _UNKNOWN,
+            _UNKNOWN,
+            estimator_type=mavlink.MAV_ESTIMATOR_TYPE_VIO,
+        )
