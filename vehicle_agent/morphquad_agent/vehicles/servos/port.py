@@ -7,7 +7,8 @@ thread for 35 ms whenever a servo is silent. It also times out by the wall clock
 import select
 import time
 
-_WRITE_TIMEOUT_S = 0.1
+# pyserial also counts the time for which this thread was not run, after a write that succeeded.
+_WRITE_TIMEOUT_S = 1.0
 
 
 class SleepingPort:
