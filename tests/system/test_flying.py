@@ -16,7 +16,7 @@ LONG = HOP.replace("land: {}", "hold: {duration: 200}")
 def test_the_live_rmse_is_the_archives_and_covers_every_sample(running):
     with running.socket("/api/live") as socket:
         flight_id = running.start(HOP)
-        while (message := receive(socket))["type"] != "archived":
+        while (message := receive(socket)).get("flight", {}).get("id") != flight_id:
             pass
         live = receive(socket)["vehicle"]["telemetry"]
     flight = running.get(f"/flights/{flight_id}")
@@ -83,4 +83,7 @@ def test_a_viewer_that_stops_answering_resumes_with_the_newest_frame(running):
         receive(socket)
         hashes = [running.load(f"{HOP}# {version}").json()["hash"] for version in range(3)]
         socket.send("")
-        assert receive(socket)["vehicle"]["telemetry"]["mission_hash"] == hashes[-1]
+        # An earlier test's flight may have been archived meanwhile.
+        while (message := receive(socket))["type"] == "archived":
+            socket.send("")
+        assert message["vehicle"]["telemetry"]["mission_hash"] == hashes[-1]
