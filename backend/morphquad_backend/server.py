@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 logger = logging.getLogger(__name__)
 
 _SWITCH_INTERVAL_S = 0.001
+_KEEP_ALIVE_S = 330
 
 
 class Server:
@@ -61,6 +62,8 @@ class Server:
             ws_ping_timeout=protocol.PING_TIMEOUT_S,
             ws_per_message_deflate=False,
             timeout_graceful_shutdown=3,
+            # Longer than any client keeps an idle connection, or a request could meet its closing.
+            timeout_keep_alive=_KEEP_ALIVE_S,
         )
         link = f"{self.settings.page_url}/#token={quote(self.token, safe='')}"
         print(f"Flights are kept in {self.settings.data}\nSign in at {link}", flush=True)
