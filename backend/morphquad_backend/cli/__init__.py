@@ -8,6 +8,7 @@ import typer
 from morphquad_backend.cli import (
     accounts,
     backups,
+    bringup,
     convert,
     experiments,
     logs,
@@ -36,6 +37,8 @@ app.command()(convert.convert)
 app.command()(logs.analyze)
 app.command("import")(logs.import_logs)
 app.command()(experiments.experiments)
+for bench in (bringup.doctor, bringup.setup, bringup.winding, bringup.fit_thrust):
+    app.command()(bench)
 app.command()(backups.backup)
 app.command()(backups.restore)
 app.add_typer(accounts.users, name="user")
