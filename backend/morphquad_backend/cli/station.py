@@ -138,7 +138,7 @@ def agent(
     own_certificate: Annotated[Path | None, typer.Option(hidden=True)] = None,
     stop_with_stdin: Annotated[bool, typer.Option(hidden=True)] = False,
 ) -> None:
-    """Start one vehicle's agent, simulated unless --vehicle is given, and connect it to a server."""
+    """Start one vehicle, simulated unless --vehicle is given, and connect it to a server."""
     from morphquad_backend.accounts.token import client_token
     from morphquad_backend.settings import load_settings
     from morphquad_backend.tls import client_context

@@ -254,6 +254,8 @@ class Autopilot:
             return f"Cannot {command} while the vehicle is {self.phase.spoken}."
         if command in ("arm", "reset") and self._assignment is None:
             return f"Cannot {command}: the vehicle has no mission."
+        if command == "start" and self.vehicle.distress:
+            return f"Cannot start: {self.vehicle.distress.reason}."
         if command == "reset" and not self.vehicle.simulated:
             return "Only a simulated vehicle can be reset."
         if command == "jog" and not (

@@ -69,7 +69,8 @@ class Progress(WireModel):
 class Telemetry(WireModel):
     clock: float = Field(description="The agent's monotonic clock at this frame's newest tick")
     phase: str = Field(
-        description="disarmed, arming, armed, transit, flying, paused, holding, landing, unwinding"
+        description="disarmed, arming, armed, transit, flying, paused, holding, landing, "
+        "unwinding, or watching while someone else flies it"
     )
     allowed: list[str] = Field(
         description="Commands, load, jog, point and disturb. The checklist may still block arm"

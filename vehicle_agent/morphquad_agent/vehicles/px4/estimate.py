@@ -24,6 +24,8 @@ _STEP_M, _STEP_RAD = 0.03, math.radians(2)
 _HARDEST_M_S2, _HARDEST_RAD_S2 = 20.0, 50.0
 _LONGEST_GAP_S = 0.3
 _REBOOT_STEP_BACK_S = 1.0
+# One packet that the network held up must not be flown on.
+_STEPS_BACK_TO_BELIEVE = 3
 
 
 class Motion(NamedTuple):
@@ -66,6 +68,7 @@ class Estimate:
         self._raw: Motion | None = None
         self._times: dict[int, float] = {}
         self._position_time = self._attitude_time = 0.0
+        self._steps_back = 0
         self._counter: int | None = None
         self._attitude: Message = None
         self._drop_offset()
@@ -79,11 +82,14 @@ class Estimate:
         time = message.time_usec / 1e6 if odometry else message.time_boot_ms / 1e3
         step = time - self._times.get(kind, -math.inf)
         if step < -_REBOOT_STEP_BACK_S:
-            self.rebooted = True
+            self._steps_back += 1
+            self.rebooted = self.rebooted or self._steps_back == 1
+            if self._steps_back < _STEPS_BACK_TO_BELIEVE:
+                return
             self.forget()
         elif step <= 0:
             return
-        self._times[kind] = time
+        self._times[kind], self._steps_back = time, 0
         if odometry:
             self._take_odometry(message, time, now)
         elif kind == mavlink.MAVLINK_MSG_ID_ATTITUDE_QUATERNION:

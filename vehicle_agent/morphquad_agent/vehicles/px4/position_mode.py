@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.flight.assignment import Assignment
 from morphquad_agent.flight.phases import Refused
@@ -10,7 +11,7 @@ from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.base import Distress
 from morphquad_agent.vehicles.px4.frames import heading
 from morphquad_agent.vehicles.px4.setpoints import Target, send_position, target_of
-from morphquad_agent.vehicles.px4.vehicle import Px4Vehicle
+from morphquad_agent.vehicles.px4.vehicle import Px4Vehicle, Role
 from morphquad_missions.compiled import Array, Record
 from morphquad_missions.plan import Plan
 from morphquad_missions.reference import Mode
@@ -38,7 +39,7 @@ def why_not_level(plan: Plan) -> str | None:
     for needed, words in (
         ((intent["mode"] >= Mode.NEAR) | references["push"].any(axis=1), "contact or a push"),
         (intent["track_angle"] != 0, "tilt, to point at a target"),
-        (degrees > _LEVEL_WITHIN_DEG, "a tilt of {:.0f}°"),
+        (degrees > _LEVEL_WITHIN_DEG, "a tilt of {:.0f}° or more"),
     ):
         if needed.any():
             step = intent["step"][needed.argmax()]
@@ -82,6 +83,14 @@ class PositionVehicle(Px4Vehicle):
             self.distress = self.distress or Distress("upset", "the vehicle tilted past 60°")
         elif self.now - self._on_heading_at > _ASTRAY_S:
             self.distress = self.distress or Distress("heading", "the heading was not followed")
+
+    def close(self) -> None:
+        """Only PX4 knows whether it has landed, so it is asked, and not forced, to disarm."""
+        if self.streaming:
+            if self.support == 0:
+                self.session.wire.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 0)
+            self.role = Role.IDLE
+        super().close()
 
     def blank_absent(self, row: Array) -> None:
         """Roll and pitch are PX4's own choice, so there is no attitude to measure against."""

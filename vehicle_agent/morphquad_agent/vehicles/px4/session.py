@@ -37,7 +37,6 @@ class Session:
         self.text = StatusText()
         self.connected = self.armed = self.failsafe = self.killed = False
         self.heartbeat_at = -math.inf
-        self.restarts = 0
         self.estimate_hz = 0.0
         self.battery = math.nan
         self.has_position: bool | None = None
@@ -62,7 +61,7 @@ class Session:
         for message in self.wire.receive(now):
             self._take(message, now)
         if self.estimate.rebooted:
-            self.estimate.rebooted, self.restarts = False, self.restarts + 1
+            self.estimate.rebooted = False
             self._notify(Notice("warning", "px4_restarted", "PX4 has restarted.", None))
             self._start_afresh()
         if self._second.due(now):

@@ -73,7 +73,7 @@ class Px4Vehicle(Vehicle):
         self.now = clock()
         self._clock = clock
         self._vio = VioFeed(vio, self.session.wire) if vio else None
-        self._since, self._restarts = self.now, 0
+        self._since = self.now
         self._disarming = Every(_DISARM_RETRY_S)
 
     @abstractmethod
@@ -123,7 +123,6 @@ class Px4Vehicle(Vehicle):
         yield from self._wait(lambda: not session.parameters.busy, "its parameters")
         self._require_ready()
         self._become(Role.PREPARING)
-        self._restarts = session.restarts
         yield from self._wait(
             lambda: self.now - self._since > _STREAM_FIRST_S and not session.parameters.busy,
             "a change of parameters",
@@ -181,8 +180,6 @@ class Px4Vehicle(Vehicle):
         session = self.session
         if session.killed:
             self.crash = "PX4's kill switch or flight termination stopped the motors"
-        elif session.restarts != self._restarts:
-            self.crash = "PX4 restarted"
         elif not session.armed:
             # PX4 disarms by itself soon after a landing.
             if math.isnan(reference["position"][0]) or reference["intent"]["mode"] != Mode.GROUND:
