@@ -124,7 +124,10 @@ class ScriptedPx4:
             mav.local_position_ned_send(micros // 1000, *place)
 
     def _hear(self, packet):
-        [message] = self._parser.parse_buffer(packet)
+        for message in self._parser.parse_buffer(packet) or ():
+            self._handle(message)
+
+    def _handle(self, message):
         kind, message.at = message.get_type(), self.now
         self.heard[message.command if kind == "COMMAND_LONG" else kind].append(message)
         moves = self.follows and self.armed and self.mode == OFFBOARD

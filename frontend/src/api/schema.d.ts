@@ -1207,7 +1207,7 @@ export interface components {
             clock: number;
             /**
              * Phase
-             * @description disarmed, arming, armed, transit, flying, paused, holding, landing, unwinding
+             * @description disarmed, arming, armed, transit, flying, paused, holding, landing, unwinding, or watching while someone else flies it
              */
             phase: string;
             /**

@@ -71,7 +71,9 @@ class Estimate:
         self._steps_back = 0
         self._counter: int | None = None
         self._attitude: Message = None
-        self._drop_offset()
+        self._turn: float = 0.0
+        self._shift: Vec = ZERO
+        self._drift: Vec = ZERO
         self._compile()
 
     def take(self, message: Message, now: float) -> None:

@@ -8,7 +8,7 @@ import { KillSwitch } from "./KillSwitch";
 import { sendCommand, useStanding } from "./requests";
 
 const COMMANDS = {
-  arm: "Run the checklist and get ready. The rotors stay stopped",
+  arm: "Run the checklist and get ready. A real vehicle's rotors may start",
   start: "Fly the mission",
   pause: "Slow to a stop along the path",
   resume: "Go on from the pause",
