@@ -33,7 +33,7 @@ _STUCK_RAD = 1.0
 
 
 class _Reading(NamedTuple):
-    count: TurnCount
+    turns: TurnCount
     counts: Array
     time: float
 
@@ -83,7 +83,7 @@ class ServoBus:
         """α, β, and the age of the oldest of them. A silent servo keeps its last angle."""
         if (reading := self._reading) is None:
             return np.full(4, math.nan), np.full(4, math.nan), math.nan
-        angles = reading.count.angles(reading.counts)
+        angles = reading.turns.angles(reading.counts)
         return angles[:4], angles[4:], time.monotonic() - reading.time
 
     @property
@@ -98,7 +98,7 @@ class ServoBus:
     @property
     def winding_confirmed(self) -> bool:
         reading = self._reading
-        return reading is not None and reading.count.confirmed
+        return reading is not None and reading.turns.confirmed
 
     def confirm_winding(self, added_turns: Sequence[int] = (0,) * 8) -> None:
         """The operator's word that the cables are wound as shown, plus these whole turns."""
@@ -119,17 +119,17 @@ class ServoBus:
 
     def _winding(self) -> winding.Winding | None:
         reading = self._reading
-        return reading.count.winding(reading.counts) if reading else None
+        return reading.turns.winding(reading.counts) if reading else None
 
     def _confirm(self, count_id: str | None, added_turns: Sequence[int]) -> None:
         with self._counting:
             if (reading := self._reading) is None or self._fault:
                 raise ServoError(self._fault)
-            if count_id not in (None, reading.count.id):
+            if count_id not in (None, reading.turns.id):
                 raise ServoError("The confirmation is for an earlier count of turns.")
-            count = reading.count.confirm(added_turns, reading.counts, self._range)
+            count = reading.turns.confirm(added_turns, reading.counts, self._range)
             self._goal = self._restart = None
-            self._reading = reading._replace(count=count)
+            self._reading = reading._replace(turns=count)
 
     def _run(self) -> None:
         while not self._stopping.is_set():
@@ -158,11 +158,11 @@ class ServoBus:
         while not self._stopping.is_set():
             began = time.monotonic()
             self._commanded.clear()
-            if (goal := self._goal) is not None and self._reading.count.confirmed:
-                chain.send(self._reading.count.counts(goal))
+            if (goal := self._goal) is not None and self._reading.turns.confirmed:
+                chain.send(self._reading.turns.counts(goal))
             chain.poll()
             with self._counting:
-                self._reading = _Reading(self._reading.count, chain.counts, chain.oldest_reading)
+                self._reading = _Reading(self._reading.turns, chain.counts, chain.oldest_reading)
                 self._fault = chain.fault
             time.sleep(max(0.0, began + _SHORTEST_CYCLE_S - time.monotonic()))
             self._commanded.wait(_IDLE_CYCLE_S)
