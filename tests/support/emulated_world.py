@@ -79,6 +79,8 @@ class EmulatedWorld:
         self.patient = self.camera_works = True
         self.worst_vision_error_m = 0.0
         self.motors_stopped_at = 0.0
+        self.longest_stall_s = 0.0
+        """For which the machine held up the world, the agent or the servo bus, while armed."""
         self.track = []
         """The true pose on each step while armed."""
         self._peripherals = Peripherals(self.aircraft, self.vio_port)
@@ -124,16 +126,24 @@ class EmulatedWorld:
         self.px4.update(0.0, state)
 
     def _run(self):
-        due = time.monotonic()
+        due = stepped = time.monotonic()
         while not self._stopping:
             if self.px4.receive():
                 self._steered_at, self._steered_on_clock = self.aircraft.time, time.monotonic()
             if self._waiting_for_agent():
                 select.select([self.px4.socket], [], [], 0.1)
                 continue
+            if self.px4.armed and self.patient:
+                self._note_stall(stepped)
+            stepped = time.monotonic()
             self._step()
             due = max(due + PERIOD_S, time.monotonic() - MAX_CATCH_UP_S)
             time.sleep(max(0.0, due - time.monotonic()))
+
+    def _note_stall(self, since):
+        if self.mode == "onboard":
+            since = min(since, max(servo._last_packet for servo in self.servos.servos.values()))
+        self.longest_stall_s = max(self.longest_stall_s, time.monotonic() - since)
 
     def _waiting_for_agent(self):
         return (

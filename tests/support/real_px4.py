@@ -66,7 +66,7 @@ def px4_running(build, folder, settings):
             stdin=subprocess.DEVNULL,
             stdout=console,
             stderr=console,
-            start_new_session=True,
+            process_group=0,
         )
     try:
         yield folder / "console.log"

@@ -1,0 +1,126 @@
+"""The unchanged agent flies an emulated PX4 and servo bus, in real time over real sockets."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+from morphquad_missions.examples import example_text
+from morphquad_missions.reader import parse_mission
+from support.emulated_world import EmulatedWorld
+from support.flying import AIRFRAME, rotation
+from support.processes import HOVERING, station_in, wait_for
+from support.real_vehicle import Operator, forgiving_airframe
+
+PIPE_INSPECTION = example_text("pipe-inspection")
+# Waiting cannot make up for a longer one, since the agent's own clock runs on.
+VOIDING_STALL_S = 0.1
+
+
+def run(folder, scenario, mode="onboard", second_chance=True, **options):
+    """A failure counts, unless the machine was seen to stall. Then it is flown once more."""
+    world = EmulatedWorld(mode, **options)
+    try:
+        with world, station_in(folder) as station:
+            path = folder / "vehicle.yaml"
+            path.write_text(world.vehicle_file(forgiving_airframe(folder)))
+            scenario(world, Operator(station.serve(), path))
+    except AssertionError as failure:
+        if not second_chance or world.longest_stall_s < VOIDING_STALL_S:
+            raise
+        warnings.warn(
+            f"flown again after a stall of {world.longest_stall_s:.2f} s: {failure}", stacklevel=2
+        )
+        (folder / "again").mkdir()
+        run(folder / "again", scenario, mode, second_chance=False, **options)
+    else:
+        assert world.px4.mistakes == set()
+
+
+def hover(world, operator):
+    flight_id = operator.start(HOVERING)
+    operator.wait_until(lambda telemetry: (telemetry["t"] or 0) > 2.5)
+    assert world.position[2] == pytest.approx(0.8, abs=0.15)
+    return flight_id
+
+
+def assert_landed(world):
+    assert world.aircraft.vehicle.crash is None
+    assert world.position[2] == pytest.approx(AIRFRAME.leg_length_m, abs=0.01)
+    assert not world.px4.armed and world.thrust == 0
+
+
+def inspect_the_pipe(world, operator):
+    flight, columns = operator.finish(operator.start(PIPE_INSPECTION))
+    print(flight["summary"], f"longest stall {world.longest_stall_s:.3f} s")
+    assert flight["summary"]["outcome"] == "completed", flight["summary"]["warnings"]
+    assert_landed(world)
+    assert min(world.px4.mangled["lost"], world.px4.mangled["repeated"]) > 500
+    assert np.linalg.norm(flight["summary"]["position_rmse_m"]) < 0.06
+    assert flight["summary"]["attitude_rmse_deg"] < 5
+    assert not flight["simulated"] and np.isnan(columns["true_x"]).all()
+    assert world.worst_vision_error_m < 0.3
+
+    # By the simulator's truth: twice round the pipe, with the nose at it.
+    track = np.array(world.track)
+    nose = rotation(track[:, 3:]).apply([1, 0, 0])
+    pitch = np.degrees(np.unwrap(np.arctan2(nose[:, 2], nose[:, 0])))
+    assert abs(pitch[-1]) == pytest.approx(720, abs=5)
+    circling = (abs(pitch) > 10) & (abs(pitch) < 710)
+    aimed_at = (track[:, :3] + 0.5 * nose)[circling]
+    assert np.sqrt(np.mean(np.sum((aimed_at - [1.5, 0, 1.4]) ** 2, axis=1))) < 0.06
+
+    if world.mode == "reference":
+        assert np.isnan(columns["alpha1"]).all()
+        assert ("L1AD_FORCE_EN", 1) in world.px4.parameter_writes
+        assert world.px4.parameters["L1AD_FORCE_EN"] == 0
+    else:
+        assert np.ptp(columns["alpha1"]) > np.radians(700)
+        assert abs(world.servos.angles_rad()).max() < 0.1
+
+
+def lose_vio_and_then_the_agent(world, operator):
+    flight_id = hover(world, operator)
+    world.camera_works = False
+    summary = operator.finish(flight_id)[0]["summary"]
+    assert summary["outcome"] == "aborted" and "VIO was lost" in summary["warnings"][0]
+    assert_landed(world)
+    assert "VIO" in operator.arm()
+
+    world.camera_works = True
+    hover(world, operator)
+    operator.agent.kill()
+    world.patient = False
+    wait_for(lambda: world.thrust == 0, "the motors to stop")
+    assert world.motors_stopped_at - world.px4.setpoint_at < 0.21
+    # The throttles were still up: it was the dead-man that stopped them.
+    assert min(world.px4.actuators) > -0.5
+
+
+def silence_a_servo(world, operator):
+    operator.load(HOVERING)
+    operator.wait_until_ready()
+    world.servos.silence(7)
+    wait_for(lambda: "Servo 7" in operator.blocking(), "the checklist to name the servo")
+    assert "Servo 7" in operator.arm()
+    world.servos.silence(7, False)
+
+    flight_id = hover(world, operator)
+    world.servos.silence(7)
+    summary = operator.finish(flight_id)[0]["summary"]
+    assert summary["outcome"] == "aborted" and "Servo 7" in " ".join(summary["warnings"])
+    assert_landed(world)
+
+
+@pytest.mark.parametrize("mode", ["reference", "onboard"])
+def test_the_pipe_is_inspected_though_packets_are_lost_and_repeated(tmp_path, mode):
+    scene = parse_mission(PIPE_INSPECTION)
+    run(tmp_path, inspect_the_pipe, mode, mission=scene, lost=0.05, repeated=0.05)
+
+
+def test_a_dead_vio_lands_it_and_a_killed_agent_stops_the_motors(tmp_path):
+    run(tmp_path, lose_vio_and_then_the_agent)
+
+
+def test_a_silent_servo_blocks_arming_and_ends_a_flight(tmp_path):
+    run(tmp_path, silence_a_servo)
