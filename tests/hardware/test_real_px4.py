@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from morphquad_agent.sitl.settings import px4_environment
+from morphquad_missions.examples import example_text
 from support.flying import rotation, stack
 from support.processes import HOVERING, Process, wait_for
 from support.real_px4 import build_named_by, isolated, px4_running
@@ -69,10 +70,10 @@ def camera_tap():
 
 
 @contextmanager
-def under_px4(station, build, mode="onboard", **settings):
+def under_px4(station, build, mode="onboard", scene=(), **settings):
     folder, path = station.folder, station.folder / "vehicle.yaml"
     sitl = Process(
-        folder / "sitl.log", "sitl", "--out", path, "--airframe", forgiving_airframe(folder)
+        folder / "sitl.log", "sitl", *scene, "--out", path, "--airframe", forgiving_airframe(folder)
     )
     station.processes.append(sitl)
     station.serve()
@@ -130,6 +131,21 @@ def test_onboard_mode_rolls_and_hovers_inverted(stock, station, tmp_path):
     for (name, judge), (metres, degrees) in figures.items():
         print(f"{name}, by {judge}: {100 * metres:.1f} cm and {degrees:.2f}° RMSE")
     assert all(metres <= 0.06 and degrees <= 5 for metres, degrees in figures.values())
+
+
+@isolated
+def test_onboard_mode_inspects_the_pipe(stock, station, tmp_path):
+    with under_px4(station, stock, scene=["pipe-inspection"]) as (operator, camera, _):
+        flight, _ = operator.finish(operator.start(example_text("pipe-inspection")))
+    poses = np.array(camera)[:, 1:]
+    nose = rotation(poses[:, 3:]).apply([1, 0, 0])
+    pitch = abs(np.degrees(np.unwrap(np.arctan2(nose[:, 2], nose[:, 0]))))
+    aimed_at = (poses[:, :3] + 0.5 * nose)[(pitch > 10) & (pitch < 710)]
+    missed = rms(np.linalg.norm(aimed_at - [1.5, 0, 1.4], axis=1))
+    print(f"pipe, by PX4: {flight['summary']}; by camera: {100 * missed:.1f} cm RMSE")
+    assert flight["summary"]["outcome"] == "completed", flight["summary"]["warnings"]
+    assert "crashed" not in (tmp_path / "sitl.log").read_text()
+    assert pitch[-1] == pytest.approx(720, abs=5) and missed <= 0.06
 
 
 @isolated
