@@ -18,9 +18,12 @@ install: .venv/.installed .venv/.kernels
 run: install
 	$(BIN)/morphquad up $(ARGS)
 
+# The hardware tests fly in real time, so they run alone. ARGS picks tests, and leaves them out.
 test: install
 	chromium="$$($(BIN)/python scripts/chromium.py)" && \
-		MORPHQUAD_CHROMIUM="$$chromium" $(BIN)/pytest -n $(WORKERS) --dist worksteal $(ARGS)
+		MORPHQUAD_CHROMIUM="$$chromium" $(BIN)/pytest -n $(WORKERS) --dist worksteal \
+		--ignore tests/hardware $(ARGS)
+	$(if $(ARGS),,$(BIN)/pytest tests/hardware)
 	$(BIN)/python scripts/page.py test
 
 bench: .venv/.installed .venv/.kernels .venv/bench/.installed
