@@ -1,5 +1,6 @@
 """The editor's routes, on a real server."""
 
+import importlib
 import json
 from concurrent.futures import ThreadPoolExecutor
 
@@ -33,6 +34,8 @@ def rehearsed(server, text, **options):
 
 
 def test_the_migrations_build_the_tables_that_the_code_expects(tmp_path):
+    # Declares every table, whichever other tests have been collected.
+    importlib.import_module("morphquad_backend.api.station")
     with open_database(tmp_path / "index.sqlite").connect() as connection:
         assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
 
