@@ -11,6 +11,7 @@ from morphquad_agent.flight.assignment import Assignment
 from morphquad_agent.flight.autopilot import Autopilot
 from morphquad_agent.flight.phases import Phase
 from morphquad_agent.metrics import ErrorStats, Summary, tracking_errors
+from morphquad_agent.recorder import by_name
 from morphquad_agent.signals import COMMAND, STATE
 from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
@@ -30,7 +31,7 @@ class SimulatedFlight:
 
     @property
     def columns(self) -> dict[str, Array]:
-        return dict(zip(COLUMNS, self.trace.T, strict=True))
+        return by_name(self.trace, COLUMNS)
 
 
 def simulate(
@@ -60,7 +61,7 @@ def simulate(
     if trace[-1, 0] >= 0:
         trace = trace[np.searchsorted(trace[:, 0], 0.0) :]
     stats = ErrorStats()
-    stats.add(tracking_errors(dict(zip(COLUMNS, trace.T, strict=True))))
+    stats.add(tracking_errors(by_name(trace, COLUMNS)))
     assert autopilot.report is not None
     duration = float(trace[-1, 0] - trace[0, 0])
     return SimulatedFlight(Summary.build(stats, duration, autopilot.report), trace)

@@ -10,13 +10,16 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from morphquad_backend.cli import options
 from morphquad_backend.cli.output import complain, remark
 from morphquad_backend.errors import StationError
+
+if TYPE_CHECKING:
+    from morphquad_backend.server import Server
 
 DEFAULT_NAME = "sim-1"
 REAL_NAME = "morphquad"
@@ -56,20 +59,7 @@ def up(
     speed: SpeedOption = 1.0,
 ) -> None:
     """Start the server and one simulated vehicle, and open the page."""
-    from morphquad_backend.server import Server
-    from morphquad_backend.settings import load_settings
-
-    _prepare_process()
-    server = Server(
-        load_settings(
-            data=data,
-            host=host,
-            port=port,
-            allowed_hosts=allow_host and " ".join(allow_host),
-            tls_cert=tls_cert,
-            tls_key=tls_key,
-        )
-    )
+    server = _listening_server(data, host, port, allow_host, tls_cert, tls_key)
     _check_vehicle(name, profile, speed)
     frame = options.read_airframe(airframe)
     settings = server.settings
@@ -98,20 +88,7 @@ def serve(
     airframe: options.AirframeOption = None,
 ) -> None:
     """Start the server alone."""
-    from morphquad_backend.server import Server
-    from morphquad_backend.settings import load_settings
-
-    _prepare_process()
-    server = Server(
-        load_settings(
-            data=data,
-            host=host,
-            port=port,
-            allowed_hosts=allow_host and " ".join(allow_host),
-            tls_cert=tls_cert,
-            tls_key=tls_key,
-        )
-    )
+    server = _listening_server(data, host, port, allow_host, tls_cert, tls_key)
     server.run(options.read_airframe(airframe), open_browser=False)
 
 
@@ -204,6 +181,30 @@ def agent(
         raise StationError(str(error)) from None
     except LogbookInUse as error:
         raise StationError(f"{error}; give this one another --name or --data") from None
+
+
+def _listening_server(
+    data: Path | None,
+    host: str | None,
+    port: int | None,
+    allow_host: list[str] | None,
+    tls_cert: Path | None,
+    tls_key: Path | None,
+) -> "Server":
+    from morphquad_backend.server import Server
+    from morphquad_backend.settings import load_settings
+
+    _prepare_process()
+    return Server(
+        load_settings(
+            data=data,
+            host=host,
+            port=port,
+            allowed_hosts=allow_host and " ".join(allow_host),
+            tls_cert=tls_cert,
+            tls_key=tls_key,
+        )
+    )
 
 
 def _prepare_process() -> None:

@@ -4,8 +4,7 @@ import re
 from pathlib import Path
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.checks.check import check_mission, judge, survey_mission
-from morphquad_agent.checks.findings import CheckReport
+from morphquad_agent.checks.check import judge, survey_mission
 from morphquad_agent.checks.stretch import stretch_durations
 from morphquad_agent.link.protocol import mission_hash
 from morphquad_backend.api.models.authoring import (
@@ -29,11 +28,6 @@ _OUR_OWN = re.compile(r'^ *"?steps"? *:', re.MULTILINE)
 def warm_up(data: Path, airframe: Airframe) -> None:
     """Unpickling this function imports the jobs too."""
     warm_check(data, airframe)
-
-
-def check_text(text: str, airframe: Airframe) -> CheckReport:
-    with parsed(text) as mission:
-        return check_mission(mission, airframe)
 
 
 def checked_plan(text: str, airframe: Airframe) -> CheckedPlan:

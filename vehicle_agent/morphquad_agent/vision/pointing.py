@@ -9,7 +9,6 @@ from morphquad_missions.compiled import Array
 from morphquad_missions.rotations import from_axes, unit
 
 # MediaPipe's numbering.
-LANDMARK_COUNT = 21
 WRIST, MIDDLE_KNUCKLE = 0, 9
 PALM = (0, 5, 9, 13, 17)
 
