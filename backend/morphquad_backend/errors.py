@@ -45,6 +45,10 @@ class Busy(StationError):
     """A queue is full, or a rate limit has been reached."""
 
 
+class Unavailable(StationError):
+    """The database, the file store or the bus cannot be reached just now."""
+
+
 class NoAnswer(StationError):
     """The request was sent, and its outcome is unknown."""
 

@@ -51,7 +51,7 @@ class Server:
         from morphquad_backend.api.app import create_app
         from morphquad_backend.api.station import Station
 
-        station = Station.open(self.settings.data, self.token, airframe)
+        station = Station.open(self.settings, self.token, airframe)
         config = uvicorn.Config(
             create_app(station, self.settings.host_names),
             ssl_certfile=self.settings.tls_cert,

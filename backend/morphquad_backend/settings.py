@@ -1,7 +1,7 @@
 """Settings: command-line options first, then MORPHQUAD_* variables, then these defaults."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
@@ -24,6 +24,15 @@ class Settings(BaseSettings):
     tls_cert: Path | None = None
     tls_key: Path | None = None
     ca: Path | None = None
+    trusted_proxies: str = "127.0.0.1,::1"
+    log_format: Literal["text", "json"] = "text"
+    # Addresses may hold passwords, so they stay out of the repr as the keys do.
+    database_url: str | None = Field(default=None, repr=False)
+    nats_url: str | None = Field(default=None, repr=False)
+    s3_url: str | None = Field(default=None, repr=False)
+    s3_region: str = "us-east-1"
+    s3_access_key: str | None = Field(default=None, repr=False)
+    s3_secret_key: str | None = Field(default=None, repr=False)
 
     @field_validator("allowed_hosts")
     @classmethod

@@ -10,6 +10,7 @@ from morphquad_backend.archive.store import Archive
 from morphquad_backend.database.engine import open_database
 from morphquad_backend.errors import StationError
 from morphquad_backend.rehearsals.store import RehearsalStore
+from morphquad_backend.stores import Stores
 from morphquad_backend.workers.worker import Worker
 from support.records import SUMMARY, make_header, make_rows
 
@@ -28,7 +29,10 @@ def test_a_worker_has_low_priority_and_is_replaced_when_it_dies():
 
 def test_old_rehearsals_go_except_the_last_of_a_flown_mission(tmp_path):
     engine, header = open_database(tmp_path / "index.sqlite"), make_header()
-    archive, store = Archive(tmp_path, engine), RehearsalStore(tmp_path, engine, kept=1)
+    archive, store = (
+        Archive(tmp_path, engine),
+        RehearsalStore(Stores(engine, None, tmp_path), kept=1),
+    )
     archive.begin(header)
     archive.append(Batch(header.id, 0, make_rows(3).tobytes()))
     flown = archive.finish(FlightClosed(flight_id=header.id, rows=3, summary=SUMMARY)).mission_hash

@@ -42,7 +42,7 @@ def create_api() -> FastAPI:
         lifespan=_lifespan,
         dependencies=[Depends(refuse_undeclared)],
         generate_unique_id_function=lambda route: route.name,
-        responses={"4XX": {"model": Refusal}, "504": {"model": Refusal}},
+        responses={"4XX": {"model": Refusal}, "5XX": {"model": Refusal}},
     )
     for module in (session, accounts, leases, missions, authoring, rehearsals, vehicles, flights):
         app.include_router(module.router, prefix="/api")

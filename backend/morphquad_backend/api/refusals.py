@@ -20,6 +20,7 @@ _STATUS = {
     errors.Conflict: 409,
     errors.BadRequest: 422,
     errors.Busy: 429,
+    errors.Unavailable: 503,
     errors.NoAnswer: 504,
 }
 

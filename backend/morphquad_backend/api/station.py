@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Annotated, Self
+from uuid import uuid4
 
 from fastapi import Depends
 from starlette.requests import HTTPConnection
@@ -13,13 +13,14 @@ from morphquad_backend.accounts.access import Access
 from morphquad_backend.accounts.authority import Authority
 from morphquad_backend.archive.importing import Imports
 from morphquad_backend.archive.store import Archive
-from morphquad_backend.database.engine import database_path, open_database
 from morphquad_backend.fleet.fleet import Fleet
 from morphquad_backend.library import authoring
 from morphquad_backend.library.plan_view import plan_view
 from morphquad_backend.library.store import Library
 from morphquad_backend.rehearsals.queue import Rehearsals
 from morphquad_backend.rehearsals.store import RehearsalStore
+from morphquad_backend.settings import Settings
+from morphquad_backend.stores import Stores, open_stores
 from morphquad_backend.workers.warming import warm_simulator
 from morphquad_backend.workers.worker import Worker
 
@@ -37,26 +38,34 @@ class Station:
     imports: Imports
     library: Library
     rehearsals: Rehearsals
+    stores: Stores
     planner: Worker
     airframe: Airframe  # For plans that name no vehicle.
 
     @classmethod
-    def open(cls, data: Path, token: str, airframe: Airframe) -> Self:
+    def open(cls, settings: Settings, token: str, airframe: Airframe) -> Self:
+        data, stores = settings.data, open_stores(settings)
+        engine = stores.engine
         planner = Worker(partial(authoring.warm_up, data, airframe), PLANNER_NICENESS)
         simulator = Worker(partial(warm_simulator, data, airframe), SIMULATOR_NICENESS)
-        engine = open_database(database_path(data))
-        store = RehearsalStore(data / "rehearsals", engine)
+        store = RehearsalStore(stores)
         access = Access(engine, token, lambda vehicle_id: _is_disarmed(fleet, vehicle_id))
         fleet: Fleet = Fleet(access.authority.commander)
-        archive = Archive(data / "archive", engine, lambda *job: planner.run(plan_view, *job))
+        archive = Archive(
+            stores.scratch / "archive",
+            engine,
+            lambda *job: planner.run(plan_view, *job),
+            stores.files,
+        )
         planner.start()
         return cls(
             access=access,
             fleet=fleet,
             archive=archive,
-            imports=Imports(data / "uploads", archive),
+            imports=Imports(stores.scratch / "uploads", archive, lambda: uuid4().hex),
             library=Library(engine, planner),
-            rehearsals=Rehearsals(store, planner, simulator, airframe),
+            rehearsals=Rehearsals(store, planner, simulator, airframe, lambda: uuid4().hex),
+            stores=stores,
             planner=planner,
             airframe=airframe,
         )

@@ -6,11 +6,10 @@ import hashlib
 import logging
 import shutil
 import threading
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PureWindowsPath
 from typing import Any
-from uuid import uuid4
 
 from morphquad_backend.api.models.flights import Flight
 from morphquad_backend.api.models.imports import ImportJob
@@ -30,12 +29,13 @@ _WRITE_BYTES = 1 << 20
 
 
 class Imports:
-    def __init__(self, folder: Path, archive: Archive) -> None:
+    def __init__(self, folder: Path, archive: Archive, new_id: Callable[[], str]) -> None:
         # What a stopped server left here was never reported as imported.
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True, exist_ok=True)
         self._folder = folder
         self._archive = archive
+        self._new_id = new_id
         self._worker = Worker(importing_job.warm_up, NICENESS)
         self._runner = ThreadPoolExecutor(1, "imports")
         self._places = threading.BoundedSemaphore(MAX_UNFINISHED)
@@ -45,7 +45,7 @@ class Imports:
         if not self._places.acquire(blocking=False):
             raise Busy(f"{MAX_UNFINISHED} imports are under way; wait for one to end")
         name = "".join(filter(str.isprintable, PureWindowsPath(filename).name)) or "log"
-        job = ImportJob(id=uuid4().hex, filename=name, state="queued")
+        job = ImportJob(id=self._new_id(), filename=name, state="queued")
         try:
             sha256 = await _save(body, self._folder / job.id)
         except BaseException as error:

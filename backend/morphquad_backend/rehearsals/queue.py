@@ -2,10 +2,10 @@
 
 import logging
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from typing import Any
-from uuid import uuid4
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.link.protocol import mission_hash
@@ -26,12 +26,18 @@ _UNFINISHED = ("queued", "running")
 
 class Rehearsals:
     def __init__(
-        self, store: RehearsalStore, planner: Worker, simulator: Worker, airframe: Airframe
+        self,
+        store: RehearsalStore,
+        planner: Worker,
+        simulator: Worker,
+        airframe: Airframe,
+        new_id: Callable[[], str],
     ) -> None:
         self.store = store
         self._planner = planner
         self._simulator = simulator
         self._airframe = airframe
+        self._new_id = new_id
         self._runner = ThreadPoolExecutor(1, "rehearsals")
         self._lock = threading.Lock()
         # Those that are not in the store: unfinished, cancelled or failed.
@@ -44,7 +50,7 @@ class Rehearsals:
 
     def start(self, text: str, wind: RehearsalWind | None) -> Rehearsal:
         rehearsal = Rehearsal(
-            id=uuid4().hex,
+            id=self._new_id(),
             mission_name=self._planner.run(jobs.admit, text, self._airframe),
             mission_hash=mission_hash(text),
             created_at=datetime.now(UTC),

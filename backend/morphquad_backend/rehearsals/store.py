@@ -4,12 +4,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import JSON, Engine, String, Text, delete, exists, insert, select
+from sqlalchemy import JSON, String, Text, delete, exists, insert, select
 from sqlalchemy.orm import Mapped, mapped_column
 
 from morphquad_backend.api.models.rehearsals import Rehearsal
 from morphquad_backend.archive.tables import FlightRow
 from morphquad_backend.database.engine import Base, UtcTime
+from morphquad_backend.stores import Stores
 
 KEPT = 50
 
@@ -26,7 +27,8 @@ class RehearsalRow(Base):
 
 
 class RehearsalStore:
-    def __init__(self, folder: Path, engine: Engine, kept: int = KEPT) -> None:
+    def __init__(self, stores: Stores, kept: int = KEPT) -> None:
+        folder, engine = stores.scratch / "rehearsals", stores.engine
         folder.mkdir(parents=True, exist_ok=True)
         self._folder = folder
         self._engine = engine
