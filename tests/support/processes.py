@@ -34,16 +34,16 @@ steps:
 """
 
 
-def environment(token=TOKEN):
+def environment(token=TOKEN, env=None):
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("MORPHQUAD_")}
-    return inherited | ({"MORPHQUAD_TOKEN": token} if token else {})
+    return inherited | ({"MORPHQUAD_TOKEN": token} if token else {}) | (env or {})
 
 
-def morphquad(*arguments, token=TOKEN):
+def morphquad(*arguments, token=TOKEN, env=None):
     """Runs the command to its end."""
     return subprocess.run(
         [*COMMAND, *map(str, arguments)],
-        env=environment(token),
+        env=environment(token, env),
         capture_output=True,
         text=True,
         timeout=START_TIMEOUT_S,
@@ -60,11 +60,14 @@ def wait_for(probe, what, timeout=60):
 
 
 class Process:
-    def __init__(self, log_path, *arguments, token=TOKEN):
+    def __init__(self, log_path, *arguments, token=TOKEN, env=None):
         self._log_path = log_path
         with log_path.open("w") as log:
             self.popen = subprocess.Popen(
-                [*COMMAND, *map(str, arguments)], env=environment(token), stdout=log, stderr=log
+                [*COMMAND, *map(str, arguments)],
+                env=environment(token, env),
+                stdout=log,
+                stderr=log,
             )
 
     def log(self):
@@ -94,9 +97,13 @@ class Process:
 
 
 class Station:
-    """A server and its agents. `link` signs a browser in, and `http` carries the token."""
+    """A server and its agents. `link` signs a browser in, and `http` carries the token.
 
-    def __init__(self, folder):
+    Every process that it starts gets the variables in `env`.
+    """
+
+    def __init__(self, folder, env=None):
+        self.env = dict(env or {})
         self.folder = folder
         self.data = folder / "data"
         self.port = 0
@@ -105,7 +112,8 @@ class Station:
 
     def spawn(self, *arguments, token=TOKEN):
         log_path = self.folder / f"{len(self.processes)}-{arguments[0]}.log"
-        self.processes.append(Process(log_path, *arguments, "--data", self.data, token=token))
+        arguments = (*arguments, "--data", self.data)
+        self.processes.append(Process(log_path, *arguments, token=token, env=self.env))
         return self.processes[-1]
 
     def serve(self, command="serve", *arguments, token=TOKEN):
@@ -191,9 +199,9 @@ class Station:
 
 
 @contextmanager
-def station_in(folder):
+def station_in(folder, env=None):
     """Stops every process afterwards, and fails if any printed a traceback."""
-    station = Station(folder)
+    station = Station(folder, env)
     try:
         yield station
     finally:
