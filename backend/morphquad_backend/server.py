@@ -14,8 +14,10 @@ from urllib.parse import quote
 
 from morphquad_backend.accounts.token import server_token
 from morphquad_backend.errors import StationError
+from morphquad_backend.monitoring.logs import logs_json, redact
 from morphquad_backend.settings import Settings
 from morphquad_backend.tls import check_certificate
+from morphquad_backend.workers.kernel_cache import place_kernel_cache
 
 if TYPE_CHECKING:
     from morphquad_agent.airframe import Airframe
@@ -39,6 +41,8 @@ class Server:
             self.token = server_token(settings)
         except OSError as error:
             raise StationError(f"cannot keep data in {settings.data}: {error.strerror}") from None
+        redact.hide(self.token)
+        place_kernel_cache(settings.data)
         if not (settings.tls_cert or ip_address(address).is_loopback):
             logger.warning("Listening on %s without TLS: use a network you trust", address)
         if ip_address(address).is_unspecified and not settings.allowed_hosts:
@@ -56,7 +60,10 @@ class Server:
             create_app(station, self.settings.host_names),
             ssl_certfile=self.settings.tls_cert,
             ssl_keyfile=self.settings.tls_key,
+            forwarded_allow_ips=self.settings.trusted_proxies,
+            log_config=None,
             log_level="warning",
+            access_log=False,
             ws_max_size=protocol.MAX_MESSAGE_BYTES,
             ws_ping_interval=protocol.PING_INTERVAL_S,
             ws_ping_timeout=protocol.PING_TIMEOUT_S,
@@ -65,16 +72,24 @@ class Server:
             # Longer than any client keeps an idle connection, or a request could meet its closing.
             timeout_keep_alive=_KEEP_ALIVE_S,
         )
-        link = f"{self.settings.page_url}/#token={quote(self.token, safe='')}"
-        print(f"Flights are kept in {self.settings.data}\nSign in at {link}", flush=True)
-        if open_browser:
-            threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+        self._announce(open_browser)
         # Neither a full collection of the libraries' objects nor a busy thread may hold up a kill.
         config.load()
         gc.freeze()
         sys.setswitchinterval(_SWITCH_INTERVAL_S)
         with closing(station):
             uvicorn.Server(config).run([self._socket])
+
+    def _announce(self, open_browser: bool) -> None:
+        url, data = self.settings.page_url, self.settings.data
+        link = f"{url}/#token={quote(self.token, safe='')}"
+        if logs_json():  # Such logs are collected, and read by people who are not admins.
+            logger.info("Listening at %s", url, extra={"fields": {"url": url, "data": data}})
+        else:
+            kept = "S3" if self.settings.s3_url else data
+            print(f"Flights are kept in {kept}\nSign in at {link}", flush=True)
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
 
 
 def _listen(host: str, port: int) -> socket.socket:

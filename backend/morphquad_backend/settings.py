@@ -1,5 +1,6 @@
 """Settings: command-line options first, then MORPHQUAD_* variables, then these defaults."""
 
+from ipaddress import ip_network
 from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import urlsplit
@@ -14,7 +15,9 @@ LOOPBACK_NAMES = ("127.0.0.1", "::1", "localhost")
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="MORPHQUAD_", env_ignore_empty=True)
+    model_config = SettingsConfigDict(
+        env_prefix="MORPHQUAD_", env_ignore_empty=True, hide_input_in_errors=True
+    )
 
     data: Path = Field(default_factory=lambda: user_data_path("morphquad"))
     host: str = "127.0.0.1"
@@ -24,7 +27,7 @@ class Settings(BaseSettings):
     tls_cert: Path | None = None
     tls_key: Path | None = None
     ca: Path | None = None
-    trusted_proxies: str = "127.0.0.1,::1"
+    trusted_proxies: str | None = None  # Else uvicorn trusts FORWARDED_ALLOW_IPS, or loopback.
     log_format: Literal["text", "json"] = "text"
     # Addresses may hold passwords, so they stay out of the repr as the keys do.
     database_url: str | None = Field(default=None, repr=False)
@@ -38,6 +41,15 @@ class Settings(BaseSettings):
     @classmethod
     def _bare_names(cls, given: str) -> str:
         return " ".join(map(_host_name, given.replace(",", " ").split()))
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _networks(cls, given: str | None) -> str | None:
+        """uvicorn would take a mistyped entry for a name, and silently never match it."""
+        entries = (given or "").replace(",", " ").split()
+        if entries == ["*"]:
+            return "*"
+        return ",".join(_network(entry, place) for place, entry in enumerate(entries, 1)) or None
 
     @property
     def host_names(self) -> set[str]:
@@ -69,8 +81,17 @@ def _host_name(given: str) -> str:
         given = f"[{given}]"
     name = urlsplit(given if "://" in given else f"//{given}").hostname
     if not name or "*" in name:
-        raise ValueError(f"{given!r} is not a host's name or address")
+        raise ValueError(f"{name or given!r} is not a host's name or address")
     return name.removesuffix(".")
+
+
+def _network(given: str, place: int) -> str:
+    try:
+        return str(ip_network(given))
+    except ValueError:
+        raise ValueError(
+            f"entry {place} is not an address such as 10.0.0.2 or a network such as 10.0.0.0/24"
+        ) from None
 
 
 def load_settings(**options: Any) -> Settings:
@@ -79,4 +100,5 @@ def load_settings(**options: Any) -> Settings:
         return Settings(**{name: value for name, value in options.items() if value is not None})
     except ValidationError as error:
         first = error.errors()[0]
-        raise StationError(f"MORPHQUAD_{first['loc'][0]}".upper() + f": {first['msg']}") from None
+        place = "".join(f"MORPHQUAD_{name}: ".upper() for name in first["loc"][:1])
+        raise StationError(place + first["msg"].removeprefix("Value error, ")) from None

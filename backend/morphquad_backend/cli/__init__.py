@@ -7,6 +7,7 @@ import typer
 
 from morphquad_backend.cli import (
     accounts,
+    agent,
     backups,
     bringup,
     convert,
@@ -17,7 +18,7 @@ from morphquad_backend.cli import (
     sitl,
     station,
 )
-from morphquad_backend.cli.output import UNUSABLE_INPUT, complain
+from morphquad_backend.cli.output import UNUSABLE_INPUT, complain, explain
 from morphquad_backend.errors import StationError
 
 app = typer.Typer(
@@ -27,7 +28,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (station.up, station.serve, station.agent, remote.fly):
+for command in (station.up, station.serve, agent.agent, remote.fly):
     app.command()(command)
 app.command()(offline.plan)
 app.command()(offline.check)
@@ -66,9 +67,6 @@ def _options(
 def main() -> None:
     try:
         app(prog_name="morphquad")
-    except StationError as error:
-        complain(str(error))
-        sys.exit(UNUSABLE_INPUT)
-    except OSError as error:
-        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except (StationError, OSError) as error:
+        complain(explain(error))
         sys.exit(UNUSABLE_INPUT)

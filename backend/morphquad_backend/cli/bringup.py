@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from morphquad_backend.cli import options
+from morphquad_backend.cli.agent import REAL_NAME
 from morphquad_backend.cli.output import FLIGHT_FAILED, complain, remark
-from morphquad_backend.cli.station import REAL_NAME
 from morphquad_backend.errors import StationError
 
 if TYPE_CHECKING:

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
+from morphquad_backend.monitoring.logs import printable
+
 if TYPE_CHECKING:
     from morphquad_agent.checks.findings import CheckReport
     from morphquad_agent.metrics import Summary
@@ -14,26 +16,27 @@ UNUSABLE_INPUT = 2
 
 
 def remark(text: str) -> None:
-    print(_printable(text), file=sys.stderr, flush=True)
-
-
-def _printable(text: str) -> str:
-    # Mission files supply some of this text, and must not steer the terminal.
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    print(printable(text), file=sys.stderr, flush=True)
 
 
 def complain(text: str) -> None:
     remark(f"error: {text}")
 
 
+def explain(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)
+
+
 def conclude(summary: "Summary", as_json: bool) -> NoReturn:
     """Prints a flight's summary and exits with its status."""
-    print(summary.model_dump_json() if as_json else _printable(_describe(summary)))
+    print(summary.model_dump_json() if as_json else printable(_describe(summary)))
     raise typer.Exit(0 if summary.outcome in ("completed", None) else FLIGHT_FAILED)
 
 
 def conclude_check(report: "CheckReport", as_json: bool) -> NoReturn:
-    print(report.model_dump_json() if as_json else _printable(str(report)))
+    print(report.model_dump_json() if as_json else printable(str(report)))
     raise typer.Exit(0 if report.ok else FLIGHT_FAILED)
 
 

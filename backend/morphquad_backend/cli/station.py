@@ -1,9 +1,6 @@
-"""Commands that run the server, a vehicle agent, or both."""
+"""Commands that run the server, alone or with a simulated vehicle."""
 
-import logging
 import os
-import re
-import signal
 import subprocess
 import sys
 import threading
@@ -15,15 +12,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from morphquad_backend.cli import options
-from morphquad_backend.cli.output import complain, remark
-from morphquad_backend.errors import StationError
+from morphquad_backend.cli.agent import DEFAULT_NAME, NameOption, SpeedOption, check_vehicle
+from morphquad_backend.cli.service import report_failure, service
 
 if TYPE_CHECKING:
     from morphquad_backend.server import Server
 
-DEFAULT_NAME = "sim-1"
-REAL_NAME = "morphquad"
-MIN_SPEED, MAX_SPEED = 0.1, 100.0
 AGENT_STOP_S = 5.0
 
 PortOption = Annotated[
@@ -36,12 +30,9 @@ AllowHostOption = Annotated[
 ]
 CertificateOption = Annotated[Path | None, typer.Option(help="Serve HTTPS with this PEM chain.")]
 KeyOption = Annotated[Path | None, typer.Option(help="Its key, unless it is in the same file.")]
-NameOption = Annotated[str, typer.Option(help="The vehicle's name.")]
-SpeedOption = Annotated[
-    float, typer.Option(min=MIN_SPEED, max=MAX_SPEED, help="Simulated seconds per second.")
-]
 
 
+@service()
 def up(
     port: PortOption = None,
     data: options.DataOption = None,
@@ -60,7 +51,7 @@ def up(
 ) -> None:
     """Start the server and one simulated vehicle, and open the page."""
     server = _listening_server(data, host, port, allow_host, tls_cert, tls_key)
-    _check_vehicle(name, profile, speed)
+    check_vehicle(name, profile, speed)
     frame = options.read_airframe(airframe)
     settings = server.settings
     given = {
@@ -78,6 +69,7 @@ def up(
         server.run(frame, open_browser=not no_browser)
 
 
+@service()
 def serve(
     port: PortOption = None,
     data: options.DataOption = None,
@@ -92,97 +84,6 @@ def serve(
     server.run(options.read_airframe(airframe), open_browser=False)
 
 
-def agent(
-    server: options.ServerOption = None,
-    vehicle: Annotated[
-        Path | None, typer.Option(help="Fly the real aircraft that this vehicle file describes.")
-    ] = None,
-    name: Annotated[
-        str | None, typer.Option(help=f"{DEFAULT_NAME} by default, or {REAL_NAME} if it is real.")
-    ] = None,
-    airframe: options.AirframeOption = None,
-    profile: options.ProfileOption = "default",
-    seed: options.SeedOption = 0,
-    data: options.DataOption = None,
-    speed: SpeedOption = 1.0,
-    camera: Annotated[
-        str | None, typer.Option(help="Track a hand in this camera or video file.")
-    ] = None,
-    camera_fov: Annotated[float, typer.Option(help="Degrees across the image.")] = 90.0,
-    fisheye: Annotated[bool, typer.Option("--fisheye", help="The lens is a fisheye.")] = False,
-    hand_model: Annotated[Path | None, typer.Option(help="A MediaPipe hand model.")] = None,
-    ca: options.CaOption = None,
-    own_certificate: Annotated[Path | None, typer.Option(hidden=True)] = None,
-    stop_with_stdin: Annotated[bool, typer.Option(hidden=True)] = False,
-) -> None:
-    """Start one vehicle, simulated unless --vehicle is given, and connect it to a server."""
-    from morphquad_backend.accounts.token import client_token
-    from morphquad_backend.settings import load_settings
-    from morphquad_backend.tls import client_context
-
-    _prepare_process()
-    # Until the control loop takes the signals over there is nothing to save, and an exception
-    # raised inside a library's import would print a traceback.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: os._exit(0))
-    if stop_with_stdin:
-        threading.Thread(target=_stop_when_stdin_closes, daemon=True).start()
-    settings = load_settings(data=data, ca=own_certificate or ca)
-    url = options.server_url(server or settings.local_url)
-    token = client_token(settings, url)
-    tls = client_context(url, settings.ca, own_server=own_certificate is not None)
-    if name is None:
-        name = REAL_NAME if vehicle else DEFAULT_NAME
-    _check_vehicle(name, profile, speed)
-    if vehicle and speed != 1:
-        raise StationError("--speed is only for a simulated vehicle")
-    if not 10 <= camera_fov <= (widest := 220 if fisheye else 170):
-        raise StationError(f"--camera-fov must be from 10 to {widest} for this lens")
-
-    from morphquad_agent.link.connection import TurnedAway
-    from morphquad_agent.runtime.logbook import LogbookInUse
-    from morphquad_agent.runtime.process import CameraChoice, run_agent
-    from morphquad_agent.vehicles.px4.transport import LinkError
-    from morphquad_agent.vehicles.real.config import load_vehicle_config
-    from morphquad_agent.vehicles.servos.config import ServoError
-    from morphquad_agent.vision.pointing import Camera
-    from morphquad_agent.vision.tracker import VisionError
-    from morphquad_backend.workers.warming import warm_simulator
-    from morphquad_missions.errors import MissionError
-
-    lens = Camera(camera_fov, fisheye=fisheye)
-    try:
-        real = load_vehicle_config(vehicle) if vehicle else None
-    except MissionError as error:
-        raise StationError(str(error)) from None
-    if real and real.airframe:
-        if airframe:
-            raise StationError(f"{vehicle} names an airframe already; leave --airframe out")
-        airframe = Path(real.airframe)
-    frame = options.read_airframe(airframe)
-    remark("Loading the flight code; the first start compiles it")
-    if real is None:
-        warm_simulator(settings.data, frame)
-    try:
-        run_agent(
-            server_url=url,
-            token=token,
-            tls=tls,
-            name=name,
-            airframe=frame,
-            profile=profile,
-            seed=seed,
-            records=settings.data / "vehicles" / name,
-            speed=speed,
-            camera=None if camera is None else CameraChoice(camera, lens, hand_model),
-            real=real,
-        )
-    except (TurnedAway, VisionError, LinkError, ServoError) as error:
-        raise StationError(str(error)) from None
-    except LogbookInUse as error:
-        raise StationError(f"{error}; give this one another --name or --data") from None
-
-
 def _listening_server(
     data: Path | None,
     host: str | None,
@@ -194,7 +95,6 @@ def _listening_server(
     from morphquad_backend.server import Server
     from morphquad_backend.settings import load_settings
 
-    _prepare_process()
     return Server(
         load_settings(
             data=data,
@@ -205,25 +105,6 @@ def _listening_server(
             tls_key=tls_key,
         )
     )
-
-
-def _prepare_process() -> None:
-    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
-    for package in ("morphquad_agent", "morphquad_backend"):
-        logging.getLogger(package).setLevel(logging.INFO)
-    # Being asked to stop is the normal way for these commands to end.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: sys.exit(0))
-
-
-def _check_vehicle(name: str, profile: str, speed: float) -> None:
-    from morphquad_agent.recorder import VEHICLE_NAME_PATTERN
-
-    if not re.fullmatch(VEHICLE_NAME_PATTERN, name):
-        raise StationError(f"--name {name!r}: use up to 64 letters, digits, and inner . _ or -")
-    if not MIN_SPEED <= speed <= MAX_SPEED:  # NaN passes the option's own range check.
-        raise StationError(f"--speed must be from {MIN_SPEED:g} to {MAX_SPEED:g}")
-    options.check_profile(profile)
 
 
 @contextmanager
@@ -240,7 +121,9 @@ def _agent_process(arguments: list[str], token: str) -> Iterator[None]:
     def report_exit() -> None:
         status = process.wait()
         if not stopping.is_set():
-            complain(f"the simulated vehicle stopped (status {status}); the server keeps running")
+            report_failure(
+                f"the simulated vehicle stopped (status {status}); the server keeps running"
+            )
 
     threading.Thread(target=report_exit, daemon=True).start()
     try:
@@ -252,9 +135,3 @@ def _agent_process(arguments: list[str], token: str) -> Iterator[None]:
             process.wait(AGENT_STOP_S)
         except subprocess.TimeoutExpired:
             process.kill()
-
-
-def _stop_when_stdin_closes() -> None:
-    while os.read(0, 4096):
-        pass
-    os.kill(os.getpid(), signal.SIGTERM)

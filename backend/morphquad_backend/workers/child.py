@@ -9,10 +9,11 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from morphquad_backend.errors import StationError
+from morphquad_backend.monitoring.logs import start_logging
 from morphquad_backend.workers.progress import Cancelled, listener
 from morphquad_missions.errors import MissionError
 
-logger = logging.getLogger(__name__)
+logger = logging.getLogger("morphquad_backend.worker")  # Here __name__ is "__main__".
 
 
 def serve(pipe: Connection) -> None:
@@ -50,6 +51,7 @@ def _stop_with_the_server() -> None:
 
 
 if __name__ == "__main__":
+    start_logging()
     threading.Thread(target=_stop_with_the_server, daemon=True).start()
     with suppress(EOFError, ConnectionError):
         serve(Connection(int(sys.argv[1])))
