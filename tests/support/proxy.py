@@ -3,12 +3,14 @@
 import asyncio
 import math
 import threading
+from collections import deque
 from contextlib import contextmanager, suppress
 
 
 class Proxy:
-    def __init__(self, port):
-        self._target = port
+    def __init__(self, *ports):
+        """With several ports, each connection goes to the next one that accepts it."""
+        self._targets = deque(ports)
         self._mode = "pass"
         self._budget = math.inf
         self._transports = set()
@@ -60,12 +62,20 @@ class Proxy:
     async def _serve(self, reader, writer):
         with suppress(OSError):
             if self._mode != "cut":
-                far_reader, far_writer = await asyncio.open_connection("127.0.0.1", self._target)
+                far_reader, far_writer = await self._dial()
                 self._transports |= {writer.transport, far_writer.transport}
                 await asyncio.gather(
                     self._pump(reader, far_writer, False), self._pump(far_reader, writer, True)
                 )
         writer.close()
+
+    async def _dial(self):
+        ports = list(self._targets)
+        self._targets.rotate(-1)
+        for port in ports:
+            with suppress(OSError):
+                return await asyncio.open_connection("127.0.0.1", port)
+        raise ConnectionRefusedError
 
     async def _pump(self, reader, writer, from_server):
         with suppress(OSError):

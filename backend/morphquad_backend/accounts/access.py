@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NoReturn
 
 from sqlalchemy import Engine
@@ -10,29 +11,46 @@ from morphquad_backend.accounts.audit import Audit
 from morphquad_backend.accounts.authority import Authority
 from morphquad_backend.accounts.gate import Gate
 from morphquad_backend.accounts.leases import LocalLeases
+from morphquad_backend.accounts.shared_leases import SharedLeases
 from morphquad_backend.accounts.sign_in import SignIns
 from morphquad_backend.accounts.store import Accounts
 from morphquad_backend.database.writer import Writer
+from morphquad_backend.errors import Unavailable
 
 REFRESH_S = 1.0
 
 
 class Access:
     def __init__(
-        self, engine: Engine, admin_token: str, is_disarmed: Callable[[str], bool]
+        self,
+        engine: Engine,
+        admin_token: str,
+        is_disarmed: Callable[[str], bool],
+        shared: bool = False,
     ) -> None:
+        """`shared` says that other servers use the database too."""
         self._writer = Writer(engine)
         self.accounts = Accounts(engine)
         self.audit = Audit(engine, self._writer)
         self.gate = Gate(admin_token, self.accounts)
         self.sign_ins = SignIns(self.gate, self.accounts, self.audit)
-        leases = LocalLeases(engine, self._writer)
-        self.authority = Authority(leases, self.audit, self.gate.quiet_s, is_disarmed)
+        self._leases = SharedLeases(engine) if shared else LocalLeases(engine, self._writer)
+        self.authority = Authority(self._leases, self.audit, self.gate.quiet_s, is_disarmed)
 
     async def refresh(self) -> None:
         """Brings a change to the accounts into force."""
-        await self.gate.refresh()
-        await self.authority.sweep()
+        # Taken first: the credential of a newer lease might be missing from this reading.
+        leases = self._leases.all()
+        if await self.gate.refresh():
+            with suppress(Unavailable):
+                await self._leases.refresh()
+                await self.authority.sweep(leases)
+
+    def commanders_quiet_s(self) -> dict[str, float]:
+        """How long since each one was last here."""
+        holders = {lease.holder for lease in self._leases.all().values()}
+        quiet = {holder: self.gate.quiet_s(holder) for holder in holders}
+        return {holder: seconds for holder, seconds in quiet.items() if seconds is not None}
 
     async def keep_fresh(self) -> NoReturn:
         while True:

@@ -1,6 +1,6 @@
 """The one way to a vehicle: checks the role and the lease, and audits the result."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import TypeVar
@@ -29,7 +29,7 @@ class Authority:
         quiet_s: Callable[[str], float | None],
         is_disarmed: Callable[[str], bool],
     ) -> None:
-        """`quiet_s` is the gate's. `is_disarmed` raises NotFound for an unknown vehicle."""
+        """`quiet_s` is the gate's. `is_disarmed` raises for a vehicle whose link is not here."""
         self._leases, self._audit = leases, audit
         self._quiet_s, self._is_disarmed = quiet_s, is_disarmed
         self._throttle = Throttle(COMMANDS_PER_S, COMMAND_BURST)
@@ -60,6 +60,9 @@ class Authority:
         lease = self._leases.get(vehicle_id)
         return _commander(lease) if lease else None
 
+    def on_arrival(self, vehicle_id: str) -> None:
+        self._leases.doubt(vehicle_id)
+
     def admit(self, principal: Principal, vehicle_id: str) -> None:
         """Raises unless an agent with these credentials may be that vehicle."""
         if principal.role == "admin" or (principal.role, principal.name) == ("vehicle", vehicle_id):
@@ -80,22 +83,21 @@ class Authority:
 
     async def release(self, principal: Principal, vehicle_id: str) -> None:
         """Does nothing unless the principal commands the vehicle."""
-        lease = self._leases.get(vehicle_id)
+        lease = await self._leases.confirmed(vehicle_id)
         mine = lease is not None and lease.holder == principal.holder
         if mine and await self._leases.swap(vehicle_id, lease, None):
             self._audit.record(principal, "release_command", None, vehicle_id)
 
-    async def sweep(self) -> None:
-        """Frees the leases that have lapsed."""
-        for vehicle_id in self._leases.vehicles():
-            lease = self._leases.get(vehicle_id)
-            reason = lease and self._why_lapsed(lease, vehicle_id)
-            if lease and reason and await self._leases.swap(vehicle_id, lease, None):
+    async def sweep(self, leases: Mapping[str, Lease]) -> None:
+        """Frees those that have lapsed."""
+        for vehicle_id, lease in leases.items():
+            reason = self._why_lapsed(lease, vehicle_id)
+            if reason and await self._leases.swap(vehicle_id, lease, None):
                 self._audit.record(lease.name, "lose_command", None, vehicle_id, reason=reason)
 
     async def _acquire(self, principal: Principal, vehicle_id: str, takeover: bool) -> Lease:
         while True:
-            held = self._leases.get(vehicle_id)
+            held = await self._leases.confirmed(vehicle_id)
             if held and held.holder == principal.holder:
                 return held
             disarmed = self._is_disarmed(vehicle_id)
@@ -110,7 +112,8 @@ class Authority:
         quiet_s = self._quiet_s(lease.holder)
         if quiet_s is None:
             return "signed out or revoked"
-        with suppress(NotFound):  # Not heard from since a restart, so it may be flying.
+        # Not heard from since a restart, so it may be flying; or for another server to judge.
+        with suppress(NotFound, Conflict):
             if quiet_s > QUIET_S and self._is_disarmed(vehicle_id):
                 return f"away for over {QUIET_S:g} s"
         return None

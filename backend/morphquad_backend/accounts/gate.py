@@ -9,6 +9,7 @@ import hmac
 import logging
 import secrets
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -34,7 +35,9 @@ class Gate:
         self._reader = ThreadPoolExecutor(1, "credentials")
         self._next_reading: asyncio.Task[None] | None = None
         self._sockets: dict[Callable[[], None], Principal] = {}
+        self._open: Counter[str] = Counter()
         self._heard: dict[str, float] = {}
+        self._readable = True
         self._adopt(*accounts.credentials())
 
     async def by_token(self, token: str) -> Principal | None:
@@ -58,32 +61,43 @@ class Gate:
         await self.refresh()
         return cookie
 
-    async def refresh(self) -> None:
-        """Rereads the credentials, and ends the sockets of those that changed or went."""
+    async def refresh(self) -> bool:
+        """Rereads the credentials if it can, and ends the sockets of those that changed or went."""
         loop = asyncio.get_running_loop()
         try:
             self._adopt(*await loop.run_in_executor(self._reader, self._accounts.credentials))
         except SQLAlchemyError as error:
             # Whoever could land a vehicle a moment ago still can.
-            logger.warning("Cannot read the accounts; keeping the known ones (%s)", error)
+            if self._readable:
+                cause = getattr(error, "orig", error)
+                logger.warning("Cannot read the accounts; keeping the known ones (%s)", cause)
+            self._readable = False
+        else:
+            self._readable = True
+        return self._readable
 
     @contextmanager
     def connected(self, principal: Principal, end: Callable[[], None]) -> Iterator[None]:
         """Marks a socket as open. `end` is called if its credential stops being good."""
         self._sockets[end] = principal
+        self._open[principal.holder] += 1
         try:
             yield
         finally:
             self._sockets.pop(end, None)
+            self._open -= Counter([principal.holder])
             self._hear(principal)
 
     def quiet_s(self, holder: str) -> float | None:
         """How long since the holder was last here, or None if its credential is gone."""
         if holder not in self._heard:
             return None
-        if any(principal.holder == holder for principal in self._sockets.values()):
-            return 0.0
-        return time.monotonic() - self._heard[holder]
+        return 0.0 if self._open[holder] else time.monotonic() - self._heard[holder]
+
+    def hear_of(self, holder: str, quiet_s: float) -> None:
+        """The holder was at some server that long ago."""
+        if holder in self._heard:
+            self._heard[holder] = max(self._heard[holder], time.monotonic() - quiet_s)
 
     def _adopt(self, tokens: dict[str, Principal], sessions: dict[str, Principal]) -> None:
         self._tokens, self._sessions = tokens, sessions
@@ -106,8 +120,8 @@ class Gate:
         await asyncio.shield(self._next_reading)
 
     def _hear(self, principal: Principal | None) -> Principal | None:
-        if principal and principal.holder in self._heard:
-            self._heard[principal.holder] = time.monotonic()
+        if principal:
+            self.hear_of(principal.holder, 0.0)
         return principal
 
     def _keyed(self, text: str) -> str:

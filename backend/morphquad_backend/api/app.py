@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Collection
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from pathlib import Path
 
 from fastapi import Depends, FastAPI
@@ -27,6 +27,7 @@ from morphquad_backend.api.models.refusal import Refusal
 from morphquad_backend.api.refusals import add_refusals
 from morphquad_backend.api.roles import VIEWER, refuse_undeclared
 from morphquad_backend.api.station import Station
+from morphquad_backend.cluster.membership import taking_part
 from morphquad_backend.settings import LOOPBACK_NAMES
 
 PAGE = Path(__file__).parent.parent / "static"
@@ -57,9 +58,12 @@ def create_api() -> FastAPI:
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    refreshing = asyncio.create_task(app.state.station.access.keep_fresh())
+    station: Station = app.state.station
+    bus, fleet, access = station.bus, station.fleet, station.access
+    refreshing = asyncio.create_task(access.keep_fresh())
     try:
-        yield
+        async with taking_part(bus, fleet, access) if bus else nullcontext():
+            yield
     finally:
         refreshing.cancel()
 
@@ -67,6 +71,10 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 def create_app(station: Station, hosts: Collection[str] = LOOPBACK_NAMES) -> FastAPI:
     app = create_api()
     app.state.station = station
+    if station.bus:
+        from morphquad_backend.api.forwarding import Forwarding
+
+        app.add_middleware(Forwarding, station=station, bus=station.bus)
     app.add_middleware(Guard, gate=station.access.gate, hosts=hosts)
     if (PAGE / "index.html").exists():
         app.frontend("/", directory=PAGE)

@@ -9,35 +9,46 @@ from typing import Annotated
 from fastapi import APIRouter, Query, WebSocket, WebSocketDisconnect
 
 from morphquad_agent.link.protocol import LINK_PATH, TURNED_AWAY
-from morphquad_backend.api.models.live import VehicleFrame
 from morphquad_backend.api.roles import VIEWER, Agent
 from morphquad_backend.api.station import TheStation
-from morphquad_backend.errors import StationError
+from morphquad_backend.errors import NotFound, StationError
 from morphquad_backend.fleet.link import AgentLink
-from morphquad_backend.fleet.viewers import Mailbox
+from morphquad_backend.fleet.viewers import Frame, Mailbox, Viewers
 
 router = APIRouter()
 
 
+# Under a frame's period, so that it delays only a viewer who is sent several vehicles.
+PACE_S = 0.02
+
+
 @router.websocket("/api/live", dependencies=[VIEWER])
 async def live(
-    socket: WebSocket, station: TheStation, window: Annotated[int | None, Query(ge=1)] = None
+    socket: WebSocket,
+    station: TheStation,
+    window: Annotated[int | None, Query(ge=1)] = None,
+    watch: str | None = None,
 ) -> None:
-    """With `window`, the viewer answers each message, and at most that many go unanswered.
+    """`watch` names the one vehicle wanted at full rate, and so does any text sent later.
 
-    That keeps a backlog out of the network's and the browser's buffers too.
+    With `window`, a message holds all that waits, a JSON line each. The viewer answers each with an
+    empty message, and at most that many go unanswered. That keeps a backlog out of the network's
+    and the browser's buffers too.
     """
     await socket.accept()
-    credit = asyncio.Semaphore(window or sys.maxsize)
-    with station.fleet.viewers.subscribe() as mailbox, suppress(ConnectionError):
+    viewers, credit = station.fleet.viewers, asyncio.Semaphore(window or sys.maxsize)
+    with viewers.subscribe(watch) as mailbox, suppress(ConnectionError):
         for vehicle in station.fleet.views():
-            frame = VehicleFrame(vehicle=vehicle)
-            mailbox.put(frame, frame.model_dump_json())
-        forwarding = asyncio.create_task(_forward(mailbox, socket, credit))
+            mailbox.put(vehicle.id, Frame(vehicle))
+        forwarding = asyncio.create_task(_forward(viewers, mailbox, socket, credit, bool(window)))
         try:
             while True:
-                await _receive(socket)
-                credit.release()
+                if name := await _receive(socket):
+                    viewers.watch(mailbox, str(name))
+                    with suppress(NotFound):
+                        mailbox.put(str(name), Frame(station.fleet.view(str(name))))
+                else:
+                    credit.release()
         finally:
             forwarding.cancel()
 
@@ -56,10 +67,16 @@ async def agent(socket: WebSocket, principal: Agent, station: TheStation) -> Non
             await socket.close(TURNED_AWAY, str(error))
 
 
-async def _forward(mailbox: Mailbox, socket: WebSocket, credit: asyncio.Semaphore) -> None:
+async def _forward(
+    viewers: Viewers, mailbox: Mailbox, socket: WebSocket, credit: asyncio.Semaphore, batched: bool
+) -> None:
     with suppress(ConnectionError):
         while await credit.acquire():
-            await _send(socket, await mailbox.get())
+            texts = await mailbox.get(everything=batched)
+            await _send(socket, "\n".join(texts))
+            viewers.sent += len(texts)
+            if batched:
+                await asyncio.sleep(PACE_S)
 
 
 async def _receive(socket: WebSocket) -> str | bytes:

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Self
-from uuid import uuid4
+from typing import TYPE_CHECKING, Annotated, Self
 
 from fastapi import Depends
 from starlette.requests import HTTPConnection
@@ -13,6 +12,7 @@ from morphquad_backend.accounts.access import Access
 from morphquad_backend.accounts.authority import Authority
 from morphquad_backend.archive.importing import Imports
 from morphquad_backend.archive.store import Archive
+from morphquad_backend.cluster.membership import new_job_id, open_bus
 from morphquad_backend.fleet.fleet import Fleet
 from morphquad_backend.library import authoring
 from morphquad_backend.library.plan_view import plan_view
@@ -23,6 +23,9 @@ from morphquad_backend.settings import Settings
 from morphquad_backend.stores import Stores, open_stores
 from morphquad_backend.workers.warming import warm_simulator
 from morphquad_backend.workers.worker import Worker
+
+if TYPE_CHECKING:
+    from morphquad_backend.cluster.bus import Bus
 
 # Tags routes that only the page needs. They may change in any release.
 INTERNAL = "internal"
@@ -39,18 +42,25 @@ class Station:
     library: Library
     rehearsals: Rehearsals
     stores: Stores
+    bus: "Bus | None"  # None for a server on its own.
     planner: Worker
     airframe: Airframe  # For plans that name no vehicle.
 
     @classmethod
     def open(cls, settings: Settings, token: str, airframe: Airframe) -> Self:
+        bus = open_bus(settings)
         data, stores = settings.data, open_stores(settings)
         engine = stores.engine
         planner = Worker(partial(authoring.warm_up, data, airframe), PLANNER_NICENESS)
         simulator = Worker(partial(warm_simulator, data, airframe), SIMULATOR_NICENESS)
         store = RehearsalStore(stores)
-        access = Access(engine, token, lambda vehicle_id: _is_disarmed(fleet, vehicle_id))
-        fleet: Fleet = Fleet(access.authority.commander)
+        access = Access(
+            engine,
+            token,
+            lambda vehicle_id: _is_disarmed(fleet, vehicle_id),
+            shared=bus is not None,
+        )
+        fleet: Fleet = Fleet(access.authority)
         archive = Archive(
             stores.scratch / "archive",
             engine,
@@ -62,10 +72,11 @@ class Station:
             access=access,
             fleet=fleet,
             archive=archive,
-            imports=Imports(stores.scratch / "uploads", archive, lambda: uuid4().hex),
+            imports=Imports(stores.scratch / "uploads", archive, partial(new_job_id, bus)),
             library=Library(engine, planner),
-            rehearsals=Rehearsals(store, planner, simulator, airframe, lambda: uuid4().hex),
+            rehearsals=Rehearsals(store, planner, simulator, airframe, partial(new_job_id, bus)),
             stores=stores,
+            bus=bus,
             planner=planner,
             airframe=airframe,
         )

@@ -26,7 +26,7 @@ from morphquad_backend.api.models.vehicles import (
 )
 from morphquad_backend.api.roles import VIEWER, Operator
 from morphquad_backend.api.station import INTERNAL, Station, TheStation
-from morphquad_backend.fleet.vehicle import RemoteVehicle
+from morphquad_backend.fleet.vehicle import LinkedVehicle
 
 router = APIRouter()
 Body = TypeVar("Body", bound=BaseModel)
@@ -61,13 +61,13 @@ async def send_command(
     id: str, body: CommandRequest, principal: Operator, station: TheStation
 ) -> CommandResult:
     """The vehicle's answer. 409 if it is not connected, 504 if it did not answer."""
-    return await _send(station, principal, id, body.command, RemoteVehicle.command, body)
+    return await _send(station, principal, id, body.command, LinkedVehicle.command, body)
 
 
 @router.post("/vehicles/{id}/jog")
 async def jog(id: str, body: JogRequest, principal: Operator, station: TheStation) -> CommandResult:
     """Moves a holding vehicle for 0.2 s, or until the next jog."""
-    return await _send(station, principal, id, "jog", RemoteVehicle.jog, body)
+    return await _send(station, principal, id, "jog", LinkedVehicle.jog, body)
 
 
 @router.post("/vehicles/{id}/point")
@@ -75,7 +75,7 @@ async def point(
     id: str, body: PointRequest, principal: Operator, station: TheStation
 ) -> CommandResult:
     """The target of a `track` step whose source is `api`, for 0.5 s or until the next."""
-    return await _send(station, principal, id, "point", RemoteVehicle.point, body)
+    return await _send(station, principal, id, "point", LinkedVehicle.point, body)
 
 
 @router.get("/vehicles/{id}/settings", dependencies=[VIEWER])
@@ -89,7 +89,7 @@ async def change_settings(
     id: str, body: SettingsRequest, principal: Operator, station: TheStation
 ) -> CommandResult:
     """The vehicle refuses them all if one is unknown or out of range."""
-    return await _send(station, principal, id, "tune", RemoteVehicle.tune, body)
+    return await _send(station, principal, id, "tune", LinkedVehicle.tune, body)
 
 
 @router.post("/vehicles/{id}/disturbances")
@@ -97,7 +97,7 @@ async def disturb(
     id: str, body: DisturbanceRequest, principal: Operator, station: TheStation
 ) -> CommandResult:
     """Only for a simulated vehicle in flight. The `calm` command ends them."""
-    return await _send(station, principal, id, "disturb", RemoteVehicle.disturb, body)
+    return await _send(station, principal, id, "disturb", LinkedVehicle.disturb, body)
 
 
 @router.post("/vehicles/{id}/alerts/acknowledge", status_code=204)
@@ -106,11 +106,7 @@ async def acknowledge_alerts(
 ) -> None:
     """Clears them for every viewer. It needs neither the lease nor the link."""
     with station.access.audit.attempt(principal, "acknowledge", {"ids": body.ids}, id):
-        vehicle = station.fleet.find(id)
-        vehicle.alerts.acknowledge(body.ids)
-    # A connected vehicle's next frame shows it, and a repeated frame would pass for a new one.
-    if not vehicle.view().connected:
-        station.fleet.announce(vehicle)
+        station.fleet.acknowledge(id, body.ids)
 
 
 async def _send(
@@ -118,7 +114,7 @@ async def _send(
     principal: Principal,
     vehicle_id: str,
     action: str,
-    send: Callable[[RemoteVehicle, Body, str], Awaitable[CommandResult]],
+    send: Callable[[LinkedVehicle, Body, str], Awaitable[CommandResult]],
     body: Body,
 ) -> CommandResult:
     details = body.model_dump(mode="json", exclude_unset=True, exclude={"command"})

@@ -8,6 +8,10 @@ from morphquad_agent.link.events import Alert, with_alerts
 REMEMBERED_ACKNOWLEDGEMENTS = 512
 
 
+def link_down(name: str) -> Alert:
+    return Alert(level="critical", code="link_down", message=f"The link to {name} was lost.")
+
+
 class AlertBoard:
     """The agent keeps its alerts too, so they outlast a restart of either end."""
 

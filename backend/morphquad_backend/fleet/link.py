@@ -14,14 +14,12 @@ from morphquad_backend.api.models.live import FlightArchived
 from morphquad_backend.archive.store import Archive
 from morphquad_backend.errors import BadRequest, Conflict, StationError
 from morphquad_backend.fleet.fleet import Fleet
-from morphquad_backend.fleet.vehicle import RemoteVehicle
+from morphquad_backend.fleet.vehicle import STALE_S, LinkedVehicle
 from morphquad_backend.workers.worker import Worker
 
 logger = logging.getLogger(__name__)
 
 HELLO_TIMEOUT_S = 10.0
-# Frames that waited longer than this in a stalled link must not pass for live ones.
-STALE_S = 0.5
 
 
 class AgentLink:
@@ -69,7 +67,7 @@ class AgentLink:
             vehicle.on_disconnect()
             self._fleet.announce(vehicle)
 
-    async def _greet(self) -> RemoteVehicle:
+    async def _greet(self) -> LinkedVehicle:
         try:
             hello = await asyncio.wait_for(self._read(), HELLO_TIMEOUT_S)
         except TimeoutError:
@@ -79,7 +77,7 @@ class AgentLink:
         if hello.version != protocol.LINK_VERSION:
             raise BadRequest(f"this server speaks link version {protocol.LINK_VERSION}")
         try:
-            return RemoteVehicle(hello, self._send, self._planner)
+            return LinkedVehicle(hello, self._send, self._planner)
         except ValueError:
             raise BadRequest("this server cannot read the airframe; match the versions") from None
 
@@ -93,7 +91,7 @@ class AgentLink:
             raise BadRequest(f"not a message of link version {protocol.LINK_VERSION}") from None
 
     async def _dispatch(
-        self, vehicle: RemoteVehicle, message: protocol.AgentMessage | Batch
+        self, vehicle: LinkedVehicle, message: protocol.AgentMessage | Batch
     ) -> None:
         match message:
             case protocol.State():
@@ -116,7 +114,7 @@ class AgentLink:
             case _:
                 await self._uploads.put(message)
 
-    async def _beat(self, vehicle: RemoteVehicle) -> None:
+    async def _beat(self, vehicle: LinkedVehicle) -> None:
         """Echoes the agent's clock, and tells viewers when it stops coming."""
         with suppress(ConnectionError):
             while True:
@@ -165,5 +163,5 @@ class AgentLink:
     async def _finish(self, closed: FlightClosed) -> Held:
         flight = await asyncio.to_thread(self._archive.finish, closed)
         listing = FlightListing(**dict(flight))
-        self._fleet.viewers.publish(FlightArchived(flight=listing))
+        self._fleet.announce_archived(FlightArchived(flight=listing))
         return Held(rows=flight.samples, archived=True)

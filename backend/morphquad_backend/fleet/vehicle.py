@@ -4,13 +4,13 @@ import asyncio
 import math
 import time
 from collections.abc import Awaitable, Callable
+from contextvars import ContextVar
 from typing import Any
 from uuid import uuid4
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.flight.settings import Setting
 from morphquad_agent.link import protocol
-from morphquad_agent.link.events import Alert
 from morphquad_agent.link.protocol import Ack, AnyRequest, Hello, State, mission_hash
 from morphquad_agent.link.telemetry import Telemetry
 from morphquad_backend.api.models.access import Commander
@@ -25,7 +25,7 @@ from morphquad_backend.api.models.vehicles import (
     VehicleMission,
 )
 from morphquad_backend.errors import Conflict, FailedCheck, NoAnswer, NotFound
-from morphquad_backend.fleet.alerts import AlertBoard
+from morphquad_backend.fleet.alerts import AlertBoard, link_down
 from morphquad_backend.library.plan_view import plan_view
 from morphquad_backend.workers.worker import Worker
 
@@ -34,18 +34,24 @@ LOAD_LIFETIME_S = 60.0
 STREAM_LIFETIME_S = 0.2
 JOG_AFTER_SEEN_S = 0.5
 SILENT_AFTER_S = 1.0
+# Frames that waited longer than this in a stalled link must not pass for live ones.
+STALE_S = 0.5
 ACK_GRACE_S = 2.0
 # Far more than two clocks drift apart between frames.
 DRIFT_PER_FRAME_S = 1e-4
 
+# When the request being served reached the station, if that may be well before it is sent on.
+request_began: ContextVar[float] = ContextVar("request_began")
 
-class RemoteVehicle:
+
+class LinkedVehicle:
     def __init__(
         self, hello: Hello, send: Callable[[str], Awaitable[None]], planner: Worker
     ) -> None:
         self.info = hello.vehicle
         self.instance = hello.instance
         self.connected = True
+        self.joined_at = time.time()
         self.heard_at = time.monotonic()
         self.mission_text: str | None = None
         self.settings: list[Setting] = []
@@ -114,6 +120,7 @@ class RemoteVehicle:
 
     async def load(self, text: str, by: str | None = None) -> VehicleMission:
         mission = await self._plan(text)
+        request_began.set(time.monotonic())  # Planning may have taken long.
         request = protocol.Load(**self._envelope(by, LOAD_LIFETIME_S), text=text)
         refusal = f"{self.info.name} refused the mission:"
         # Sent to a flying vehicle, megabytes of text could stand in front of a kill.
@@ -152,8 +159,7 @@ class RemoteVehicle:
 
     def _lose(self) -> None:
         if self._flying and not self._silent:
-            words = f"The link to {self.info.name} was lost."
-            self.alerts.add(Alert(level="critical", code="link_down", message=words))
+            self.alerts.add(link_down(self.info.name))
         self._silent = True
 
     async def _plan(self, text: str) -> VehicleMission:
@@ -182,7 +188,7 @@ class RemoteVehicle:
     def _expiry(self, lifetime_s: float) -> float:
         if not self.connected or self._telemetry is None:
             raise Conflict(f"{self.info.name} is not connected; nothing was sent or queued")
-        return time.monotonic() + self._clock_offset + lifetime_s
+        return request_began.get(time.monotonic()) + self._clock_offset + lifetime_s
 
     async def _ask(self, request: AnyRequest, lifetime_s: float) -> Ack:
         answer: asyncio.Future[Ack | None] = asyncio.get_running_loop().create_future()

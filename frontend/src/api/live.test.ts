@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { connectLive, fleet } from "./live";
+import { connectLive, fleet, watched } from "./live";
 
 class Socket {
   static newest: Socket;
@@ -9,10 +9,14 @@ class Socket {
   constructor() {
     Socket.newest = this;
   }
-  send() {}
+  sent: string[] = [];
+  send(text: string) {
+    this.sent.push(text);
+  }
   close() {}
 }
 
+let recorded: [string, boolean][];
 let disconnect: () => void;
 
 beforeEach(() => {
@@ -20,7 +24,9 @@ beforeEach(() => {
   vi.stubGlobal("WebSocket", Socket);
   vi.stubGlobal("location", { origin: "http://127.0.0.1" });
   vi.stubGlobal("fetch", () => Promise.reject());
-  disconnect = connectLive(() => {});
+  watched.set("a");
+  recorded = [];
+  disconnect = connectLive(({ id }, resumed) => recorded.push([id, resumed]));
   Socket.newest.onopen();
 });
 afterEach(() => {
@@ -29,9 +35,10 @@ afterEach(() => {
   vi.unstubAllGlobals();
 });
 
-function hear(age_s: number) {
-  const vehicle = { id: "a", connected: true, telemetry: {}, age_s };
-  Socket.newest.onmessage({ data: JSON.stringify({ type: "vehicle", vehicle }) });
+function hear(age_s: number, ids = ["a"]) {
+  const frame = (id: string) => ({ id, connected: true, telemetry: {}, age_s });
+  const lines = ids.map((id) => JSON.stringify({ type: "vehicle", vehicle: frame(id) }));
+  Socket.newest.onmessage({ data: lines.join("\n") });
 }
 
 function staleAfter(ms: number) {
@@ -56,4 +63,19 @@ test("after a reconnect, the server's last frame is as old as the server says", 
   expect(staleAfter(100)).toBe(true);
   hear(0.01);
   expect(staleAfter(100)).toBe(false);
+});
+
+test("a vehicle that is only glanced at has a second longer, until it is watched", () => {
+  hear(0, ["b", "a"]);
+  expect(staleAfter(900)).toBe(false);
+  watched.set("b");
+  expect(staleAfter(100)).toBe(true);
+  hear(0, ["a", "b"]);
+  hear(0, ["b"]);
+  expect(Socket.newest.sent.filter(Boolean)).toEqual(["a", "b"]);
+  expect(recorded).toEqual([
+    ["a", true],
+    ["b", true],
+    ["b", false],
+  ]);
 });

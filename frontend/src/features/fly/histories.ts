@@ -7,7 +7,7 @@ import { FlightHistory, PLOT_WINDOW_S } from "./history";
 // The server's record runs a little behind the live frames; by then it has caught up.
 const BACKFILL_DELAY_MS = 600;
 
-/** Each vehicle's current or last flight. It is kept up whichever view is open. */
+/** The watched vehicle's current or last flight. It is kept up whichever view is open. */
 export const histories = new Map<string, FlightHistory>();
 
 async function backfill(history: FlightHistory, nowS: number | undefined): Promise<void> {
@@ -21,7 +21,7 @@ async function backfill(history: FlightHistory, nowS: number | undefined): Promi
 
 export const recordFrame: FrameListener = ({ id, telemetry, connected }, resumed) => {
   if (!telemetry?.flight_id) {
-    histories.delete(id);
+    histories.clear();
     return;
   }
   let history = histories.get(id);
@@ -30,6 +30,7 @@ export const recordFrame: FrameListener = ({ id, telemetry, connected }, resumed
     const nowS = telemetry.recording ? (telemetry.t ?? undefined) : undefined;
     // Should this fail, the trail and plots merely start at the present.
     if (resumed) setTimeout(() => backfill(fresh, nowS).catch(() => undefined), BACKFILL_DELAY_MS);
+    histories.clear();
     histories.set(id, fresh);
     history = fresh;
   }

@@ -1,0 +1,1 @@
+"""Makes several servers one station: frames and requests cross between them over NATS."""
