@@ -14,6 +14,7 @@ from morphquad_backend.api import (
     authoring,
     comparisons,
     flights,
+    health,
     imports,
     leases,
     missions,
@@ -49,6 +50,7 @@ def create_api() -> FastAPI:
         app.include_router(module.router, prefix="/api")
     app.include_router(imports.router, prefix="/api")
     app.include_router(comparisons.router, prefix="/api")
+    app.include_router(health.router, prefix="/api")
     app.include_router(sockets.router)
     describe = app.get("/api/openapi.json", include_in_schema=False, dependencies=[VIEWER])
     describe(lambda: app.openapi())
@@ -76,6 +78,7 @@ def create_app(station: Station, hosts: Collection[str] = LOOPBACK_NAMES) -> Fas
 
         app.add_middleware(Forwarding, station=station, bus=station.bus)
     app.add_middleware(Guard, gate=station.access.gate, hosts=hosts)
+    health.add_monitoring(app, station)
     if (PAGE / "index.html").exists():
         app.frontend("/", directory=PAGE)
     else:
