@@ -1,9 +1,46 @@
+from contextlib import ExitStack, closing
+
 import pytest
 
 pytest.register_assert_rewrite("support")
 
 from support.processes import station_in  # noqa: E402
-from support.services import S3, Nats, Postgres  # noqa: E402
+from support.services import S3, Nats, Postgres, team_stores  # noqa: E402
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "both_stores: runs again on PostgreSQL and S3")
+    config.addinivalue_line("markers", "embedded_only: is excepted from its module's both_stores")
+
+
+def pytest_generate_tests(metafunc):
+    marked = metafunc.definition.get_closest_marker
+    if marked("both_stores") and "new_stores" in metafunc.fixturenames:
+        kinds = ["sqlite"] if marked("embedded_only") else ["sqlite", "postgres"]
+        metafunc.parametrize("new_stores", kinds, indirect=True, scope="module")
+
+
+@pytest.fixture(scope="module")
+def new_stores(request):
+    """Each call gives the variables that name an empty database and file store."""
+    if getattr(request, "param", "sqlite") == "sqlite":
+        return dict
+    postgres, s3 = request.getfixturevalue("postgres"), request.getfixturevalue("s3")
+    return lambda: team_stores(postgres, s3)
+
+
+@pytest.fixture
+def opened():
+    """Opens the stores of a data folder and variables, until the test ends."""
+    from support.archives import stores_in
+
+    with ExitStack() as stack:
+        yield lambda data, env=None: stack.enter_context(closing(stores_in(data, env)))
+
+
+@pytest.fixture
+def stores(opened, new_stores, tmp_path):
+    return opened(tmp_path, new_stores())
 
 
 @pytest.fixture
@@ -14,9 +51,9 @@ def station(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
+def server(tmp_path_factory, new_stores):
     """A server with no vehicle, shared by a module's tests."""
-    with station_in(tmp_path_factory.mktemp("server")) as station:
+    with station_in(tmp_path_factory.mktemp("server"), new_stores()) as station:
         yield station.serve()
 
 

@@ -1,8 +1,6 @@
 import socket as sockets
-import sqlite3
 import subprocess
 import unicodedata
-from contextlib import closing
 
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
@@ -10,8 +8,11 @@ from websockets.sync.client import connect
 
 from morphquad_agent.link.protocol import Hello
 from support.accounts import PASSWORD, bearer, make_token, make_user, page_headers, signed_in
+from support.archives import table_rows
 from support.processes import COMMAND, environment, morphquad, receive, wait_for
 from support.records import make_vehicle
+
+pytestmark = pytest.mark.both_stores
 
 
 def status(server, headers, path="/api/session"):
@@ -25,15 +26,14 @@ def assert_closes(socket, reason):
             socket.recv(30)
 
 
-def test_a_password_signs_in_however_it_was_typed_and_no_secret_is_stored(server):
+def test_a_password_signs_in_however_it_was_typed_and_no_secret_is_stored(server, opened):
     name, token = make_user(server, "operator"), make_token(server, "viewer")
     page = page_headers(server, name=name.upper(), password=unicodedata.normalize("NFD", PASSWORD))
     with server.client(headers=page) as browser:
         session = browser.get("/api/session").json()
     assert (session["user"], session["role"]) == (name, "operator")
     assert server.get("/audit")[0]["action"] == "sign_in"
-    with closing(sqlite3.connect(server.data / "archive" / "index.sqlite")) as db:
-        stored = "".join(db.iterdump())
+    stored = str(table_rows(opened(server.data, server.env)))
     assert "$argon2id$" in stored
     for secret in (PASSWORD[-6:], token["secret"], page["Cookie"].split("=")[1], server.token):
         assert secret not in stored
@@ -106,6 +106,7 @@ def test_a_vehicles_token_is_good_only_for_that_vehicle(server):
     wait_for(lambda: not server.get("/vehicles")[0]["connected"], "the disconnection")
 
 
+@pytest.mark.embedded_only
 def test_an_unknown_host_name_is_refused(server):
     for path in ("/", "/api/flights"):
         response = server.http.get(path, headers={"Host": "rebound.example"})
@@ -117,6 +118,7 @@ def test_an_unknown_host_name_is_refused(server):
         connect("ws://rebound.example/api/live", sock=own, additional_headers=headers, proxy=None)
 
 
+@pytest.mark.embedded_only
 def test_an_oversize_message_closes_a_viewers_socket(server):
     with server.socket("/api/live") as socket:
         socket.send("x" * 64_001)
@@ -126,15 +128,19 @@ def test_an_oversize_message_closes_a_viewers_socket(server):
 def test_the_command_line_manages_a_running_server(server):
     def add_user(password):
         command = [*COMMAND, "user", "add", "pilot", "--role", "operator", "--data", server.data]
-        return subprocess.run(command, input=password, env=environment(), capture_output=True)
+        env = environment(env=server.env)
+        return subprocess.run(command, input=password, env=env, capture_output=True)
+
+    def token(action):
+        return morphquad("token", action, "nightly", "--data", server.data, env=server.env)
 
     short = add_user(b"s3cr3t\n")
     assert short.returncode == 2 and b"at least 8" in short.stderr and b"s3cr3t" not in short.stderr
     assert add_user(f"{PASSWORD}\r\n".encode("utf-8-sig")).returncode == 0
     assert status(server, page_headers(server, name="pilot", password=PASSWORD)) == 200
-    made = morphquad("token", "add", "nightly", "--data", server.data)
+    made = token("add")
     with server.socket("/api/live", bearer({"secret": made.stdout.strip()})) as socket:
-        assert morphquad("token", "revoke", "nightly", "--data", server.data).returncode == 0
+        assert token("revoke").returncode == 0
         assert_closes(socket, "1008")
     [entry] = server.get("/audit", limit=1)
     assert (entry["who"], entry["action"]) == ("command line", "revoke_token")

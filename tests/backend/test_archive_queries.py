@@ -11,7 +11,7 @@ from morphquad_backend.archive.comparing import compare
 from morphquad_backend.archive.runs import flight_run
 from morphquad_backend.archive.tables import CatalogueRow
 from morphquad_backend.errors import BadRequest
-from support.archives import add_flight, add_log, archive_in, rows_with
+from support.archives import add_flight, add_log, archive_in, archive_on, rows_with
 from support.records import make_vehicle
 
 COUNT = 100_000
@@ -71,8 +71,9 @@ def test_an_older_archive_gains_its_catalogue_and_derived_files(tmp_path):
     assert (archive.flight(flight.id), archive.survey(flight)) == (flight, before)
 
 
-def test_a_log_without_setpoints_has_gaps_but_no_rmse(tmp_path):
-    archive, t = archive_in(tmp_path), np.r_[0:100, 300:400] / 50
+@pytest.mark.both_stores
+def test_a_log_without_setpoints_has_gaps_but_no_rmse(stores, tmp_path):
+    archive, t = archive_on(stores), np.r_[0:100, 300:400] / 50
     columns = dict.fromkeys(["x", "y", "z", "qx", "qy", "qz"], 0 * t) | {"t": t, "qw": 1 + 0 * t}
     flight = add_log(archive, tmp_path, columns, content=b"log")
     assert (flight.kind, flight.rmse_m, flight.summary.warnings) == (

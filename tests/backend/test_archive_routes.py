@@ -2,13 +2,11 @@ import io
 import json
 import os
 import re
-import sqlite3
 import subprocess
 import sys
 from contextlib import closing
 from datetime import UTC, datetime
 from xml.etree import ElementTree
-from zipfile import ZipFile
 
 import jsonschema
 import numpy as np
@@ -20,11 +18,12 @@ from scipy.spatial.transform import Rotation
 from morphquad_agent.link.events import FlightEvent
 from morphquad_agent.recorder import by_name
 from morphquad_agent.trace import COLUMNS
-from morphquad_backend.archive.backup import restore
-from morphquad_backend.errors import StationError
-from support.archives import add_flight, add_log, archive_in, rows_with
+from support.archives import add_flight, add_log, archive_on, contents, rows_with, stores_in
 from support.processes import HOP, morphquad, wait_for
 from support.records import SUMMARY, make_vehicle
+from support.services import team_stores
+
+pytestmark = pytest.mark.both_stores
 
 ODD = '</script><b>"Über" $x^$ 100%\r\n'
 RANDOM = np.random.default_rng(1)
@@ -41,7 +40,11 @@ ROWS = rows_with(
 @pytest.fixture(scope="module")
 def ids(server):
     server.get("/flights")
-    archive = archive_in(server.data)
+    with closing(stores_in(server.data, server.env)) as stores:
+        return add_flights(archive_on(stores), server.folder)
+
+
+def add_flights(archive, folder):
     worse = SUMMARY.model_copy(update={"outcome": "aborted", "position_rmse_m": (0.3, 0.4, None)})
     real = make_vehicle("quad").model_copy(update={"simulated": False})
     event = FlightEvent(t=1, kind="alert", level="warning", code="vio_gap", message=ODD)
@@ -53,7 +56,7 @@ def ids(server):
         "odd": add_flight(archive, ROWS, events=[event], started_at=on(1), mission_name=ODD),
         "sim": add_flight(archive, rows_with(9), started_at=on(2)),
         "real": add_flight(archive, rows_with(9), worse, started_at=on(3), vehicle=real),
-        "log": add_log(archive, server.folder, {"t": np.arange(3.0)}, "ü.bag", b"bytes").id,
+        "log": add_log(archive, folder, {"t": np.arange(3.0)}, "ü.bag", b"bytes").id,
     }
 
 
@@ -107,6 +110,23 @@ def test_labels_survive_a_deletion_that_is_undone(server, ids):
     assert server.http.patch(path, json={"tags": [" "]}).status_code == 422
 
 
+def test_an_imported_file_is_returned_and_a_flown_one_has_none(server, ids):
+    assert server.http.get(f"/api/flights/{ids['log']}/original").content == b"bytes"
+    assert server.http.get(f"/api/flights/{ids['sim']}/original").status_code == 404
+
+
+def test_what_a_database_cannot_hold_is_simply_not_found(server, ids):
+    for odd in ("%00", "a%00b", "%ED%A0%80", ids["sim"] + "0", "9" * 3000):
+        for path in ("flights/{}", "flights/{}/stats", "missions/{}", "rehearsals/{}"):
+            assert server.http.get("/api/" + path.format(odd)).status_code == 404
+        for path in ("flights", "users", "tokens"):
+            assert server.http.delete(f"/api/{path}/{odd}").status_code == 404
+    assert server.get("/missions", q="\0") == server.get("/audit", vehicle="\0") == []
+    assert server.get("/audit", before=2**63 - 1)[0]["result"] == "refused"
+    assert server.http.get(f"/api/missions/x/versions/{2**31 - 2}").status_code == 404
+    assert server.get("/flights", limit=10**9, offset=10**9) == []
+
+
 def test_csv_parquet_and_mcap_hold_every_sample(server, ids):
     csv = export(server, ids["odd"], "csv").decode().splitlines()
     assert tuple(csv[0].split(",")) == COLUMNS
@@ -128,6 +148,7 @@ def test_csv_parquet_and_mcap_hold_every_sample(server, ids):
     assert header.encode() == table.schema.metadata[b"morphquad.header"]
 
 
+@pytest.mark.embedded_only
 def test_evo_gives_our_rmse_from_the_tum_export(server, ids, tmp_path):
     for form in ("tum", "tum-reference"):
         (tmp_path / form).write_bytes(export(server, ids["odd"], form))
@@ -150,6 +171,7 @@ for relation in ("translation_part", "rotation_angle_deg"):
     assert refused.status_code == 409 and "whole poses" in refused.json()["detail"]
 
 
+@pytest.mark.embedded_only
 def test_figures_and_reports_keep_users_text_as_text(server, ids):
     def compared(form, **query):
         query |= {"flights": ",".join(ids.values()), "channels": "error_x_m,z", "align": "takeoff"}
@@ -162,7 +184,6 @@ def test_figures_and_reports_keep_users_text_as_text(server, ids):
         assert "&lt;/script&gt;&lt;b&gt;" in body and "Plotly.newPlot" in body
         assert "<b>" not in body and "\\u003cb\\u003e" not in body and " src=" not in body
     assert b"cut short" in export(server, ids["log"], "html")
-    assert server.http.get(f"/api/flights/{ids['log']}/original").content == b"bytes"
 
 
 def test_a_flight_is_compared_with_its_rehearsal(server, ids):
@@ -178,38 +199,22 @@ def test_a_flight_is_compared_with_its_rehearsal(server, ids):
     assert rehearsed["mission_diff"] == [] and flown["label"] in found["warnings"][0]
 
 
-def contents(data):
-    with closing(sqlite3.connect(data / "archive" / "index.sqlite")) as database:
-        names = [row[0] for row in database.execute("SELECT tbl_name FROM sqlite_master")]
-        rows = {name: set(database.execute(f"SELECT * FROM {name}")) for name in names}
-    folders = ("archive/flights", "archive/originals", "rehearsals")
-    return rows, {p.name: p.read_bytes() for folder in folders for p in (data / folder).glob("*")}
-
-
-def test_a_running_station_is_backed_up_and_restored_whole(server, ids, tmp_path):
+def test_a_running_station_is_moved_to_the_other_kind_of_stores(
+    server, ids, opened, tmp_path, request
+):
     user = {"name": "pilot", "password": "a long password", "role": "viewer"}
     server.http.post("/api/users", json=user).raise_for_status()
     server.http.post("/api/missions", json={"text": HOP}).raise_for_status()
     server.http.patch(f"/api/flights/{ids['log']}", json={"notes": ODD, "tags": ["kept"]})
     wait_for(lambda: "kept" in str(server.get("/audit")), "the audit entry")
     file, copy = tmp_path / "station.zip", tmp_path / "copy"
-    made = morphquad("backup", file, "--data", server.data)
+    made = morphquad("backup", file, "--data", server.data, env=server.env)
     assert made.returncode == 0 and file.stat().st_mode & 0o077 == 0, made.stderr
-    assert morphquad("restore", file, "--data", copy).returncode == 0
-    with pytest.raises(StationError, match="never overwrites"):
-        restore(file, copy)
-    assert contents(copy) == contents(server.data)
-    archive = archive_in(copy)
+    other = {} if server.env else team_stores(*map(request.getfixturevalue, ("postgres", "s3")))
+    restored = morphquad("restore", file, "--data", copy, env=other)
+    assert restored.returncode == 0 and "flights: 4" in restored.stderr, restored.stderr
+    moved = opened(copy, other)
+    assert contents(moved) == contents(opened(server.data, server.env))
+    archive = archive_on(moved)
     stats = archive.survey(archive.flight(ids["odd"])).stats
     assert stats.model_dump() == server.get(f"/flights/{ids['odd']}/stats")
-
-    whole = file.read_bytes()
-    for damaged in (b"", whole[:-100], whole.replace(b"PAR1", b"PAR2", 1)):
-        file.write_bytes(damaged)
-        with pytest.raises(StationError, match="damaged"):
-            restore(file, tmp_path / "never")
-    assert not list((tmp_path / "never").glob("*"))
-    with ZipFile(file, "w") as newer:
-        newer.writestr("manifest.json", '{"format": 2}')
-    with pytest.raises(StationError, match="backup format 2"):
-        restore(file, tmp_path / "never")

@@ -1,21 +1,18 @@
 """The editor's routes, on a real server."""
 
-import importlib
 import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
 from ruamel.yaml import YAML
 
 from morphquad_agent.simulation import simulate
-from morphquad_backend.database.engine import Base, open_database
-from morphquad_backend.library import tables  # noqa: F401
 from morphquad_backend.library.shipped import templates
 from morphquad_backend.rehearsals.queue import MAX_UNFINISHED
 from morphquad_missions.reader import parse_mission
 from support.processes import HOP, morphquad, wait_for
+
+pytestmark = pytest.mark.both_stores
 
 HASTY = HOP.replace("0.8], duration: 2", "0.8], duration: 0.3")
 LONG = HOP.replace("land: {}", "hold: {duration: 800}")
@@ -33,19 +30,14 @@ def rehearsed(server, text, **options):
     return server.get(path)
 
 
-def test_the_migrations_build_the_tables_that_the_code_expects(tmp_path):
-    # Declares every table, whichever other tests have been collected.
-    importlib.import_module("morphquad_backend.api.station")
-    with open_database(tmp_path / "index.sqlite").connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
-
-
+@pytest.mark.embedded_only
 @pytest.mark.parametrize("template", templates(), ids=lambda template: template.id)
 def test_a_template_has_no_findings_and_completes(server, template):
     assert call(server, "POST", "/plan", text=template.text)["check"]["findings"] == []
     assert rehearsed(server, template.text)["summary"]["outcome"] == "completed"
 
 
+@pytest.mark.embedded_only
 def test_a_finding_has_its_line_shows_on_the_timeline_and_is_stretched_away(server, tmp_path):
     plan = call(server, "POST", "/plan", text=HASTY)
     thrust = next(f for f in plan["check"]["findings"] if f["code"] == "thrust")
@@ -109,6 +101,7 @@ def test_rehearsals_are_bounded_and_can_be_cancelled(server):
     call(server, "GET", f"{paths[0]}/track", 409)
 
 
+@pytest.mark.embedded_only
 def test_our_own_file_is_decoded(server):
     response = server.http.post("/api/convert?filename=a.yaml", content=HOP.encode("utf-16"))
     assert response.json()["text"] == HOP

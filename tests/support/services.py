@@ -237,3 +237,8 @@ class S3(_Service):
             print("start" if wanted else "stop", file=self.popen.stdin, flush=True)
             assert self.popen.stdout.readline() == "done\n", self.log()
             self._listening = wanted
+
+
+def team_stores(postgres, s3):
+    """The variables that name a new database and a new bucket."""
+    return {"MORPHQUAD_DATABASE_URL": postgres.new_database(), **s3.new_bucket()}

@@ -16,6 +16,7 @@ from sqlalchemy.orm import Session
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.accounts.tables import AuditRow
 from morphquad_backend.api.models.access import AuditEntry, AuditResult
+from morphquad_backend.database.outages import AWAY, is_outage
 from morphquad_backend.database.writer import Writer
 from morphquad_backend.errors import NoAnswer, StationError
 from morphquad_missions.errors import MissionError
@@ -79,7 +80,7 @@ class Audit:
         except BaseException as error:
             known = isinstance(error, StationError | MissionError)
             attempt.result = "refused" if known and not isinstance(error, NoAnswer) else "unknown"
-            attempt.reason = str(error) or type(error).__name__
+            attempt.reason = AWAY if is_outage(error) else str(error) or type(error).__name__
             raise
         finally:
             if not stream or self.begins_burst((who, action, vehicle_id, attempt.result)):
@@ -111,7 +112,7 @@ class Audit:
 
 def printable(text: str) -> str:
     """Short, and free of what a database or a terminal would choke on."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:MAX_TEXT])
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:MAX_TEXT])[:MAX_TEXT]
 
 
 def _bounded(details: Details) -> Any:

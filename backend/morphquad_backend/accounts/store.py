@@ -7,7 +7,7 @@ from typing import cast
 
 from sqlalchemy import Engine, delete, select
 from sqlalchemy.exc import IntegrityError
-from sqlalchemy.orm import sessionmaker
+from sqlalchemy.orm import Session, sessionmaker
 
 from morphquad_backend.accounts.passwords import hash_password, password_matches
 from morphquad_backend.accounts.principal import ADMIN, Principal, Role
@@ -20,6 +20,7 @@ from morphquad_backend.api.models.access import (
     User,
     UserChange,
 )
+from morphquad_backend.database.columns import Bytewise
 from morphquad_backend.errors import Conflict, NotFound
 
 SESSION_LIFETIME = timedelta(days=30)
@@ -37,7 +38,8 @@ class Accounts:
 
     def users(self) -> list[User]:
         with self._transaction() as db:
-            return [_user(row) for row in db.scalars(select(UserRow).order_by(UserRow.name))]
+            rows = db.scalars(select(UserRow).order_by(Bytewise(UserRow.name)))
+            return [_user(row) for row in rows]
 
     def add_user(self, new: NewUser) -> User:
         name = new.name.lower()
@@ -56,7 +58,7 @@ class Accounts:
         """A new password ends the user's sessions."""
         hashed = change.password and hash_password(change.password)
         with self._transaction() as db:
-            row = _found(db.get(UserRow, name.lower()), name)
+            row = _locked_user(db, name)
             row.role = change.role or row.role
             if hashed:
                 row.password_hash = hashed
@@ -65,7 +67,7 @@ class Accounts:
 
     def remove_user(self, name: str) -> None:
         with self._transaction() as db:
-            db.delete(_found(db.get(UserRow, name.lower()), name))
+            db.delete(_locked_user(db, name))
 
     def password_is_right(self, name: str, password: str) -> bool:
         with self._transaction() as db:
@@ -88,7 +90,7 @@ class Accounts:
 
     def revoke_token(self, token_id: str) -> Token:
         with self._transaction() as db:
-            if (row := db.get(TokenRow, token_id)) is None:
+            if (row := db.get(TokenRow, token_id, with_for_update=True)) is None:
                 raise NotFound(f"no token with the id {token_id!r}")
             db.delete(row)
             return _token(row)
@@ -136,8 +138,8 @@ def _bearer(row: TokenRow) -> Principal:
     return Principal(name, cast(Role, row.role), f"token-{row.id}")
 
 
-def _found(row: UserRow | None, name: str) -> UserRow:
-    if row is None:
+def _locked_user(db: Session, name: str) -> UserRow:
+    if (row := db.get(UserRow, name.lower(), with_for_update=True)) is None:
         raise NotFound(f"no user {name!r}")
     return row
 

@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, BigInteger, ForeignKey, Integer, String, Text
+from sqlalchemy import JSON, BigInteger, ForeignKey, Integer
 from sqlalchemy.orm import Mapped, mapped_column
 
-from morphquad_backend.database.engine import Base, UtcTime
+from morphquad_backend.database.columns import Base, String, Text, UtcTime
 
 
 class UserRow(Base):

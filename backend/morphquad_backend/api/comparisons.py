@@ -45,7 +45,8 @@ def _compared(
     names, queue = few_channels(channels) or ERROR_CHANNELS, station.rehearsals
     with ExitStack() as stack:
         runs = [stack.enter_context(flight_run(station.archive, each)) for each in flown]
-        runs += [rehearsal_run(queue.get(each), queue.samples(each)) for each in rehearsed]
+        for each in rehearsed:
+            runs.append(rehearsal_run(queue.get(each), stack.enter_context(queue.samples(each))))
         yield _Compared(runs, airborne, compare(runs, names, align, airborne, buckets))
 
 

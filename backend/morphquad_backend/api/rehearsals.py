@@ -40,9 +40,11 @@ def cancel_rehearsal(id: str, station: TheStation) -> Rehearsal:
 
 @router.get("/rehearsals/{id}/series", dependencies=[VIEWER])
 def get_rehearsal_series(id: str, station: TheStation, query: SeriesQuery) -> Series:
-    return query(station.rehearsals.samples(id))
+    with station.rehearsals.samples(id) as samples:
+        return query(samples)
 
 
 @router.get("/rehearsals/{id}/track", dependencies=[VIEWER])
 def get_rehearsal_track(id: str, station: TheStation, query: TrackQuery) -> Track:
-    return query(station.rehearsals.samples(id))
+    with station.rehearsals.samples(id) as samples:
+        return query(samples)

@@ -14,17 +14,18 @@ from morphquad_backend.api.models.browsing import (
 )
 from morphquad_backend.archive.tables import CatalogueRow as Entry
 from morphquad_backend.archive.tables import TagRow
+from morphquad_backend.database.columns import Bytewise
 from morphquad_backend.errors import BadRequest
 
 MAX_FACETS = 500
 _SORTED_BY: dict[str, Any] = {
     "date": Entry.started_at,
-    "mission": func.lower(Entry.mission_name),
-    "vehicle": func.lower(func.nullif(Entry.vehicle_id, "")),
+    "mission": func.lower(Bytewise(Entry.mission_name)),
+    "vehicle": func.lower(func.nullif(Bytewise(Entry.vehicle_id), "")),
     "outcome": Entry.outcome,
     "rmse": Entry.rmse_m,
     "duration": Entry.duration_s,
-    "tag": Entry.first_tag,
+    "tag": Bytewise(Entry.first_tag),
     "kind": Entry.kind,
 }
 
@@ -46,8 +47,9 @@ def facets(engine: Engine, wanted: FlightFilter) -> Facets:
 
         def counted(column: Any, *joins: ColumnElement[bool]) -> list[Facet]:
             query = select(column, func.count()).where(*conditions, *joins, column != "")
-            query = query.group_by(column).order_by(func.count().desc(), column).limit(MAX_FACETS)
-            return [Facet(value=value, count=count) for value, count in connection.execute(query)]
+            query = query.group_by(column).order_by(func.count().desc(), Bytewise(column))
+            rows = connection.execute(query.limit(MAX_FACETS))
+            return [Facet(value=value, count=count) for value, count in rows]
 
         kinds = counted(Entry.kind)
         return Facets(
@@ -62,9 +64,9 @@ def facets(engine: Engine, wanted: FlightFilter) -> Facets:
 
 def history(engine: Engine, wanted: FlightFilter) -> list[HistoryPoint]:
     query = select(*(getattr(Entry, name) for name in HistoryPoint.model_fields))
+    query = query.where(*_conditions(wanted)).order_by(Entry.started_at, Entry.id)
     with engine.connect() as connection:
-        rows = connection.execute(query.where(*_conditions(wanted)).order_by(Entry.started_at))
-        return [HistoryPoint(**row) for row in rows.mappings()]
+        return [HistoryPoint(**row) for row in connection.execute(query).mappings()]
 
 
 def _conditions(wanted: FlightFilter) -> list[ColumnElement[bool]]:

@@ -1,13 +1,17 @@
 """The SQL index: each archived flight, with its tags and notes."""
 
+import json
 import math
 from typing import Any
 
+from pydantic import ValidationError
 from sqlalchemy import Connection, Engine, delete, insert, select, update
+from sqlalchemy.exc import IntegrityError
 
 from morphquad_backend.api.models.flights import Flight, FlightListing
 from morphquad_backend.archive.tables import CatalogueRow, FlightRow, TagRow
-from morphquad_backend.errors import NotFound
+from morphquad_backend.database.engine import exclusive
+from morphquad_backend.errors import BadRequest, NotFound
 
 _COLUMNS = [name for name in FlightRow.__table__.columns.keys() if name != "details"]  # noqa: SIM118
 
@@ -18,9 +22,15 @@ class Index:
         self._enter_older_flights()
 
     def add(self, *flights: Flight) -> None:
-        with self.engine.begin() as connection:
-            connection.execute(insert(FlightRow), [_flight_row(flight) for flight in flights])
-            _enter(connection, [_listing(flight) for flight in flights])
+        """Adds nothing if another server has entered them meanwhile."""
+        listings = [_listing(flight) for flight in flights]
+        try:
+            with self.engine.begin() as connection:
+                connection.execute(insert(FlightRow), [_flight_row(flight) for flight in flights])
+                _enter(connection, listings)
+        except IntegrityError:
+            if not all(self.has(flight.id) for flight in flights):
+                raise
 
     def has(self, flight_id: str) -> bool:
         with self.engine.connect() as connection:
@@ -52,7 +62,7 @@ class Index:
     def _enter_older_flights(self) -> None:
         query = select(*(getattr(FlightRow, name) for name in _COLUMNS))
         query = query.where(FlightRow.id.not_in(select(CatalogueRow.id)))
-        with self.engine.begin() as connection:
+        with exclusive(self.engine) as connection:
             if rows := connection.execute(query).mappings().all():
                 _enter(connection, [_listing(FlightListing(**row)) for row in rows])
 
@@ -74,11 +84,20 @@ def _tag(connection: Connection, listings: list[FlightListing]) -> None:
 
 
 def _listing(flight: FlightListing) -> FlightListing:
-    listing = FlightListing(**{name: getattr(flight, name) for name in FlightListing.model_fields})
+    """As it will read back from JSON, where a number that is not finite is null."""
+    fields = json.loads(flight.model_dump_json(include=set(FlightListing.model_fields)))
+    task = fields["summary"]["task"]  # A crash may leave a figure undefined.
+    fields["summary"]["task"] = {name: value for name, value in task.items() if value is not None}
+    try:
+        listing = FlightListing.model_validate(fields)
+    except ValidationError as error:
+        place = ".".join(map(str, error.errors()[0]["loc"]))
+        raise BadRequest(f"the flight's {place} is not a finite number") from None
     if listing.kind != "imported":
         listing.kind = "simulated" if listing.simulated else "real"
     axes = [axis for axis in listing.summary.position_rmse_m if axis is not None]
-    listing.rmse_m = math.hypot(*axes) if axes else None
+    rmse = math.hypot(*axes)
+    listing.rmse_m = rmse if axes and math.isfinite(rmse) else None
     return listing
 
 

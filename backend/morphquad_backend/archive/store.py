@@ -1,39 +1,32 @@
-"""The archive on disk. Every method blocks, so call it off the event loop.
+"""The archive. Every method blocks, so call it off the event loop.
 
 A flight arrives into incoming/ as a copy of its onboard record. When it closes, the Parquet file
-is synced and renamed into place, then the index row is committed, and only then is it reported as
-archived. A crash before that leaves the copy, and the agent closes the flight again.
+is stored whole, then the index row is committed, and only then is it reported as archived. A crash
+or an outage before that leaves the copy, and the agent closes the flight again.
 """
 
 import logging
 import re
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
-from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
-import numpy as np
 from sqlalchemy import Engine
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.link.events import FlightEvent
 from morphquad_agent.link.protocol import Batch, FlightClosed, Held
 from morphquad_agent.metrics import Summary
-from morphquad_agent.recorder import (
-    FLIGHT_ID_PATTERN,
-    SAMPLE,
-    SUFFIX,
-    FlightHeader,
-    Record,
-    by_name,
-)
+from morphquad_agent.recorder import FLIGHT_ID_PATTERN, FlightHeader, Record, by_name
 from morphquad_backend.api.models.flights import Flight, Origin
 from morphquad_backend.api.models.plans import PlanView
 from morphquad_backend.archive import derived, foreign
 from morphquad_backend.archive.description import describe, describe_foreign
+from morphquad_backend.archive.incoming import Incoming
 from morphquad_backend.archive.index import Index
 from morphquad_backend.archive.samples import (
     ROW_GROUP,
@@ -45,12 +38,15 @@ from morphquad_backend.archive.samples import (
 from morphquad_backend.archive.storage import FolderStorage, Storage, original_key, put, samples_key
 from morphquad_backend.archive.survey import Survey
 from morphquad_backend.archive.thinning import TRACK_COLUMNS
-from morphquad_backend.errors import BadRequest, NotFound, StationError
+from morphquad_backend.database.outages import reporting_outages
+from morphquad_backend.errors import BadRequest, NotFound, StationError, Unavailable
 from morphquad_backend.library.plan_view import PlanViewer, plan_view
 from morphquad_missions.errors import MissionError
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
+
+SWEEP_S = 60.0
 
 
 class Archive:
@@ -63,53 +59,36 @@ class Archive:
     ) -> None:
         self._view = view
         self._storage = storage or FolderStorage(folder)
-        self._incoming = folder / "incoming"
-        self._incoming.mkdir(parents=True, exist_ok=True)
+        self._incoming = Incoming(folder / "incoming")
         self.index = Index(engine)
-        # A vehicle's old connection may still be writing when its new one begins.
-        self._locks = [threading.Lock() for _ in range(64)]
-        # Apart from those, so that a long import never holds up an arriving flight.
+        # Apart from the copies' locks, so that a long import never holds up an arriving flight.
         self._slow_locks = [threading.RLock() for _ in range(64)]
-        self._open_record = lru_cache(maxsize=64)(Record)
+        self._sweep()
 
+    @reporting_outages()
     def begin(self, header: FlightHeader) -> Held:
         if missing := set(TRACK_COLUMNS).difference(header.columns):
             raise BadRequest(f"the flight lacks the columns {', '.join(sorted(missing))}")
-        with self._lock(header.id):
-            path = self._incoming_path(header.id)
-            if self.index.has(header.id):
-                path.unlink(missing_ok=True)
-                return Held(archived=True)
-            record = self._open_record(path) if path.exists() else Record.create(path, header)
-            if record.header.vehicle.name != header.vehicle.name:
-                raise BadRequest(f"flight {header.id} is another vehicle's")
-            return Held(rows=record.count())
+        if time.monotonic() - self._swept > SWEEP_S:
+            self._sweep()
+        if self._is_archived(header.id):
+            return Held(archived=True)
+        return Held(rows=self._incoming.begin(header))
 
     def append(self, batch: Batch) -> Held:
-        """Stores the batch only if it continues exactly where the copy ends."""
-        with self._lock(batch.flight_id):
-            record = self._arriving(batch.flight_id)
-            if len(batch.data) % record.row_bytes:
-                raise BadRequest("a batch must hold whole rows")
-            if batch.first_row == record.count():
-                record.append(np.frombuffer(batch.data, SAMPLE))
-            return Held(rows=record.count())
+        """Needs neither the database nor the file store."""
+        return Held(rows=self._incoming.append(batch))
 
+    @reporting_outages()
     def finish(self, closed: FlightClosed) -> Flight:
-        with self._lock(closed.flight_id):
-            record = self._arriving(closed.flight_id)
-            if record.count() != closed.rows:
-                raise BadRequest(f"the server holds {record.count()} rows, not {closed.rows}")
-            header = record.header
-            flight = describe(header, closed, _plan(header, self._view))
-            chunks = (by_name(rows, header.columns) for rows in record.chunks(ROW_GROUP))
-            metadata = describing(header, closed.summary, flight.events)
-            with self._storage.writing(samples_key(flight.id)) as path:
-                write_chunks(path, header.columns, chunks, metadata)
-            self.index.add(flight)
-            record.path.unlink()
-        return self._prepared(flight.id)
+        """Two servers may do so at once. They store the same rows, and the first entry stays."""
+        with self._incoming.holding(closed.flight_id) as record:
+            if not self.index.has(closed.flight_id):
+                self._store(record, closed)
+            self._incoming.discard(closed.flight_id)
+        return self._prepared(closed.flight_id)
 
+    @reporting_outages()
     def imported(self, sha256: str) -> Flight | None:
         """The flight made from the file with this digest. A deleted one is brought back."""
         if not self.index.has(flight_id := sha256[:32]):
@@ -117,6 +96,7 @@ class Archive:
         self.index.change(flight_id, deleted_at=None)
         return self.flight(flight_id)
 
+    @reporting_outages()
     def add_imported(
         self,
         columns: foreign.Columns,
@@ -181,7 +161,9 @@ class Archive:
     @contextmanager
     def samples(self, flight_id: str) -> Iterator[derived.QuickSamples]:
         self._derive(flight_id)
-        with derived.quick_samples(self._storage, flight_id) as samples:
+        with ExitStack() as files:
+            with _missing(flight_id, "samples"):
+                samples = files.enter_context(derived.quick_samples(self._storage, flight_id))
             yield samples
 
     def survey(self, flight: Flight) -> Survey:
@@ -198,48 +180,78 @@ class Archive:
         """Runs the query on an archived flight, or on what has arrived of one."""
         if not re.fullmatch(FLIGHT_ID_PATTERN, flight_id):
             raise NotFound(f"no flight {flight_id!r}")
+        with suppress(FileNotFoundError):  # Archived during the query.
+            if record := self._arriving(flight_id):
+                return query(ArrivingSamples(record))
+        with self.samples(flight_id) as samples:
+            return query(samples)
+
+    def _arriving(self, flight_id: str) -> Record | None:
+        """A vehicle that moved to another server has left only a part of its flight here."""
+        if (record := self._incoming.find(flight_id)) is None:
+            return None
         try:
-            return query(ArrivingSamples(self._open_record(self._incoming_path(flight_id))))
-        except FileNotFoundError:  # Archived, perhaps during the query.
-            with self.samples(flight_id) as samples:
-                return query(samples)
+            return None if self._is_archived(flight_id) else record
+        except Unavailable:
+            if self._incoming.is_growing(flight_id):
+                return record
+            raise
+
+    @reporting_outages()
+    def _is_archived(self, flight_id: str) -> bool:
+        if archived := self.index.has(flight_id):
+            self._incoming.discard(flight_id)
+        return archived
+
+    def _sweep(self) -> None:
+        """Removes the copies of flights that other servers have archived."""
+        self._swept = time.monotonic()
+        for flight_id in self._incoming.ids():
+            self._is_archived(flight_id)
+
+    def _store(self, record: Record, closed: FlightClosed) -> None:
+        if record.count() != closed.rows:
+            raise BadRequest(f"the server holds {record.count()} rows, not {closed.rows}")
+        header = record.header
+        flight = describe(header, closed, _plan(header, self._view))
+        chunks = (by_name(rows, header.columns) for rows in record.chunks(ROW_GROUP))
+        metadata = describing(header, closed.summary, flight.events)
+        with self._storage.writing(samples_key(flight.id)) as path:
+            write_chunks(path, header.columns, chunks, metadata)
+        self.index.add(flight)
 
     def _open(self, flight_id: str, key: str, what: str) -> BinaryIO:
         self.index.listing(flight_id)
-        try:
+        with _missing(flight_id, what):
             return self._storage.open(key)
-        except FileNotFoundError:
-            raise NotFound(f"the archive holds no {what} for flight {flight_id}") from None
 
     def _prepared(self, flight_id: str) -> Flight:
+        flight = self.flight(flight_id)
         try:
-            self._derive(flight_id)
+            with suppress(Unavailable), reporting_outages():
+                self._derive(flight_id)
         except Exception:  # The flight is safe already, and its first query tries again.
             logger.exception("Cannot prepare flight %s for queries", flight_id)
-        return self.flight(flight_id)
+        return flight
 
     def _derive(self, flight_id: str) -> None:
-        self.file(flight_id).close()
+        floor_known = bool(self.index.listing(flight_id).vehicle_id)
         if derived.is_derived(self._storage, flight_id):
             return
-        with self._slow_lock(flight_id):
+        with self._slow_lock(flight_id), _missing(flight_id, "samples"):
             if not derived.is_derived(self._storage, flight_id):
-                floor_known = bool(self.index.listing(flight_id).vehicle_id)
                 derived.derive(self._storage, flight_id, floor_known)
-
-    def _arriving(self, flight_id: str) -> Record:
-        if not (path := self._incoming_path(flight_id)).exists():
-            raise NotFound(f"flight {flight_id} is not open")
-        return self._open_record(path)
-
-    def _lock(self, flight_id: str) -> threading.Lock:
-        return self._locks[hash(flight_id) % len(self._locks)]
-
-    def _incoming_path(self, flight_id: str) -> Path:
-        return self._incoming / f"{flight_id}{SUFFIX}"
 
     def _slow_lock(self, flight_id: str) -> "threading.RLock":
         return self._slow_locks[hash(flight_id) % len(self._slow_locks)]
+
+
+@contextmanager
+def _missing(flight_id: str, what: str) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        raise NotFound(f"the archive holds no {what} for flight {flight_id}") from None
 
 
 def _plan(header: FlightHeader, view: PlanViewer) -> PlanView | None:

@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, Double, ForeignKey, String, Text
+from sqlalchemy import JSON, Double, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from morphquad_backend.database.engine import Base, UtcTime
+from morphquad_backend.database.columns import Base, String, Text, UtcTime
 
 
 class FlightRow(Base):

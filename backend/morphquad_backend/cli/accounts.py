@@ -1,4 +1,4 @@
-"""Commands that manage users and tokens in the data folder, whether or not a server is running."""
+"""Commands that manage users and tokens in the database, whether or not a server is running."""
 
 import sys
 from collections.abc import Iterator
@@ -121,17 +121,20 @@ def _accounts(
 
     from morphquad_backend.accounts.audit import Audit
     from morphquad_backend.accounts.store import Accounts
-    from morphquad_backend.database.engine import database_path, open_database
+    from morphquad_backend.database.engine import open_database
+    from morphquad_backend.database.outages import reporting_outages
     from morphquad_backend.database.writer import Writer
     from morphquad_backend.settings import load_settings
+    from morphquad_backend.stores import database_place
 
-    engine = open_database(database_path(load_settings(data=data).data))
+    engine = open_database(database_place(load_settings(data=data)))
     if action is None:
-        yield Accounts(engine), {}
+        with reporting_outages():
+            yield Accounts(engine), {}
         return
     writer = Writer(engine)
     try:
-        with Audit(engine, writer).attempt("command line", action) as attempt:
+        with reporting_outages(), Audit(engine, writer).attempt("command line", action) as attempt:
             try:
                 yield Accounts(engine), attempt.details
             except ValidationError as error:  # Its own text would repeat the password.

@@ -1,1 +1,1 @@
-"""The one SQL database, which the archive, the library and the rehearsals share."""
+"""The one SQL database, which the archive, the library, the rehearsals and the accounts share."""

@@ -1,4 +1,8 @@
-"""Writes in the background and in order, so that no command waits for the disk."""
+"""Writes in the background and in order, so that no command waits for the disk.
+
+Statements wait in memory while the database is away. If it goes between a commit and its answer,
+that batch runs again, so an audit entry may then appear twice.
+"""
 
 import logging
 import threading
@@ -6,7 +10,9 @@ import time
 from collections import deque
 
 from sqlalchemy import Engine, Executable
-from sqlalchemy.exc import OperationalError, SQLAlchemyError
+from sqlalchemy.exc import SQLAlchemyError
+
+from morphquad_backend.database.outages import cause, is_outage
 
 logger = logging.getLogger(__name__)
 
@@ -42,20 +48,36 @@ class Writer:
                 self._changed.wait_for(lambda: self._waiting)
             time.sleep(GATHER_S)
             batch = [self._waiting[i] for i in range(min(len(self._waiting), MAX_BATCH))]
-            try:
-                with self._engine.begin() as connection:
-                    for statement in batch:
-                        connection.execute(statement)
-            except OperationalError as error:  # Locked, full or away: it may pass.
-                logger.warning("Cannot write to the database; retrying (%s)", error.orig)
-                time.sleep(RETRY_S)
-                continue
-            except SQLAlchemyError:
-                logger.exception("The database refused %s", [_values(each) for each in batch])
+            self._write(batch)
             with self._changed:
                 for _ in batch:
                     self._waiting.popleft()
                 self._changed.notify_all()
+
+    def _write(self, batch: list[Executable]) -> None:
+        if (refusal := self._commit(batch)) is None:
+            return
+        if len(batch) == 1:
+            logger.error("The database refused %s: %s", _values(batch[0]), cause(refusal))
+            return
+        for statement in batch:  # One bad statement must not take the others with it.
+            self._write([statement])
+
+    def _commit(self, batch: list[Executable]) -> SQLAlchemyError | None:
+        warned = False
+        while True:
+            try:
+                with self._engine.begin() as connection:
+                    for statement in batch:
+                        connection.execute(statement)
+                return None
+            except SQLAlchemyError as error:
+                if not is_outage(error):
+                    return error
+                if not warned:
+                    logger.warning("Cannot write to the database; retrying (%s)", cause(error))
+                warned = True
+                time.sleep(RETRY_S)
 
 
 def _values(statement: Executable) -> object:

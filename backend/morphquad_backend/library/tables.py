@@ -2,10 +2,10 @@
 
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, String, Text
+from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from morphquad_backend.database.engine import Base, UtcTime
+from morphquad_backend.database.columns import Base, String, Text, UtcTime
 
 
 class MissionRow(Base):

@@ -2,8 +2,9 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any
 
@@ -11,7 +12,7 @@ from morphquad_agent.airframe import Airframe
 from morphquad_agent.link.protocol import mission_hash
 from morphquad_backend.api.models.rehearsals import Rehearsal, RehearsalWind
 from morphquad_backend.archive.samples import ArchivedSamples
-from morphquad_backend.errors import Busy, Conflict, NotFound, StationError
+from morphquad_backend.errors import Busy, Conflict, NotFound, StationError, Unavailable
 from morphquad_backend.rehearsals import jobs
 from morphquad_backend.rehearsals.store import RehearsalStore
 from morphquad_backend.workers.progress import Cancelled
@@ -77,14 +78,13 @@ class Rehearsals:
         self._texts.pop(rehearsal_id, None)
         return self.get(rehearsal_id)
 
-    def samples(self, rehearsal_id: str) -> ArchivedSamples:
+    @contextmanager
+    def samples(self, rehearsal_id: str) -> Iterator[ArchivedSamples]:
         rehearsal = self.get(rehearsal_id)
         if rehearsal.state != "done":
             raise Conflict(f"the rehearsal has no samples: it is {rehearsal.state}")
-        try:
-            return ArchivedSamples(self.store.path(rehearsal.id))
-        except FileNotFoundError:
-            raise NotFound(f"the samples of rehearsal {rehearsal.id} have been removed") from None
+        with self.store.open(rehearsal.id) as file:
+            yield ArchivedSamples(file)
 
     def close(self) -> None:
         self._runner.shutdown(wait=False, cancel_futures=True)
@@ -93,15 +93,15 @@ class Rehearsals:
     def _run(self, rehearsal: Rehearsal) -> None:
         if (text := self._texts.pop(rehearsal.id, None)) is None:
             return
-        path = self.store.path(rehearsal.id)
 
         def go_on(share: float) -> bool:
             return self._update(rehearsal.id, state="running", progress=share)
 
         try:
-            summary = self._simulator.run_watched(
-                go_on, jobs.rehearse, rehearsal, text, self._airframe, path
-            )
+            with self.store.writing(rehearsal.id) as path:
+                summary = self._simulator.run_watched(
+                    go_on, jobs.rehearse, rehearsal, text, self._airframe, path
+                )
             with self._lock:
                 if not self._unfinished(rehearsal.id):
                     raise Cancelled
@@ -111,7 +111,10 @@ class Rehearsals:
             if not isinstance(error, Cancelled | StationError):
                 logger.exception("A rehearsal failed")
             self._update(rehearsal.id, state="failed", error=str(error))
-            path.unlink(missing_ok=True)
+            self.store.remove_file(rehearsal.id)
+        else:
+            with suppress(Unavailable):  # The next rehearsal makes up for it.
+                self.store.prune()
 
     def _update(self, rehearsal_id: str, **changes: Any) -> bool:
         """False if the rehearsal has ended, which nothing undoes."""

@@ -1,15 +1,19 @@
 """Finished rehearsals: samples in Parquet, and a row by which a flight can find its own."""
 
+from contextlib import AbstractContextManager, suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
-from sqlalchemy import JSON, String, Text, delete, exists, insert, select
+from sqlalchemy import JSON, delete, exists, insert, select
 from sqlalchemy.orm import Mapped, mapped_column
 
 from morphquad_backend.api.models.rehearsals import Rehearsal
+from morphquad_backend.archive.storage import rehearsal_key
 from morphquad_backend.archive.tables import FlightRow
-from morphquad_backend.database.engine import Base, UtcTime
+from morphquad_backend.database.columns import Base, String, Text, UtcTime
+from morphquad_backend.database.outages import reporting_outages
+from morphquad_backend.errors import NotFound, Unavailable
 from morphquad_backend.stores import Stores
 
 KEPT = 50
@@ -28,21 +32,28 @@ class RehearsalRow(Base):
 
 class RehearsalStore:
     def __init__(self, stores: Stores, kept: int = KEPT) -> None:
-        folder, engine = stores.scratch / "rehearsals", stores.engine
-        folder.mkdir(parents=True, exist_ok=True)
-        self._folder = folder
-        self._engine = engine
+        self._engine, self._files = stores.engine, stores.files
         self._kept = kept
 
-    def path(self, rehearsal_id: str) -> Path:
-        return self._folder / f"{rehearsal_id}.parquet"
+    def writing(self, rehearsal_id: str) -> AbstractContextManager[Path]:
+        return self._files.writing(rehearsal_key(rehearsal_id))
 
+    def open(self, rehearsal_id: str) -> BinaryIO:
+        try:
+            return self._files.open(rehearsal_key(rehearsal_id))
+        except FileNotFoundError:
+            raise NotFound(f"the samples of rehearsal {rehearsal_id} have been removed") from None
+
+    def remove_file(self, rehearsal_id: str) -> None:
+        with suppress(Unavailable):  # A file without a row does no harm.
+            self._files.remove(rehearsal_key(rehearsal_id))
+
+    @reporting_outages()
     def add(self, rehearsal: Rehearsal) -> None:
         """Its file must be in place."""
         row = rehearsal.model_dump(include=set(RehearsalRow.__table__.columns.keys()))
         with self._engine.begin() as connection:
             connection.execute(insert(RehearsalRow), row)
-        self._prune()
 
     def get(self, rehearsal_id: str) -> Rehearsal | None:
         return next(iter(self._find(id=rehearsal_id)), None)
@@ -56,7 +67,8 @@ class RehearsalStore:
             rows = connection.execute(query).mappings()
             return [Rehearsal(**row, state="done", progress=1) for row in rows]
 
-    def _prune(self) -> None:
+    @reporting_outages()
+    def prune(self) -> None:
         """Keeps the newest, and beyond those the last rehearsal of each mission that has flown."""
         flown = exists().where(FlightRow.mission_hash == RehearsalRow.mission_hash)
         query = select(RehearsalRow.id, RehearsalRow.mission_hash, flown)
@@ -66,4 +78,4 @@ class RehearsalStore:
             stale = {row.id for row in rows[self._kept :]}.difference(last_flown.values())
             connection.execute(delete(RehearsalRow).where(RehearsalRow.id.in_(stale)))
         for rehearsal_id in stale:
-            self.path(rehearsal_id).unlink(missing_ok=True)
+            self.remove_file(rehearsal_id)

@@ -9,6 +9,8 @@ from morphquad_backend.api.models.imports import MAX_UPLOAD_BYTES
 from support import logs
 from support.processes import morphquad, wait_for
 
+pytestmark = pytest.mark.both_stores
+
 
 def imported(server, content, filename="flight.ulg"):
     response = server.http.post("/api/imports", params={"filename": filename}, content=content)
@@ -40,11 +42,13 @@ def test_an_onboard_record_keeps_its_mission(server, sample):
     assert server.get(f"/flights/{job['flight_id']}")["mission_name"] == "Hop"
 
 
+@pytest.mark.embedded_only
 def test_a_foreign_file_fails_with_a_message(server):
     assert imported(server, b"")["error"] == "the file is empty"
     assert "not a log" in imported(server, iter([b"\x01" * 2**20] * 3))["error"]
 
 
+@pytest.mark.embedded_only
 def test_an_oversize_upload_is_refused_before_it_is_sent(server):
     connection = http.client.HTTPConnection(server.url.removeprefix("http://"))
     headers = {"Authorization": f"Bearer {server.token}", "Content-Length": MAX_UPLOAD_BYTES + 1}
@@ -54,6 +58,7 @@ def test_an_oversize_upload_is_refused_before_it_is_sent(server):
     connection.close()
 
 
+@pytest.mark.embedded_only
 def test_the_command_goes_on_after_a_bad_file_and_sends_a_folder(server, tmp_path):
     logs.write_ros2(bag := tmp_path / "bag")
     result = morphquad("import", tmp_path / "missing", bag, bag, "--server", server.url)
