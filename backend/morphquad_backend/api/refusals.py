@@ -6,10 +6,12 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic_core import to_jsonable_python
+from sqlalchemy.exc import SQLAlchemyError
 from starlette.exceptions import HTTPException
 
 from morphquad_backend import errors
 from morphquad_backend.api.models.refusal import Refusal
+from morphquad_backend.database.outages import unavailable
 from morphquad_backend.library.plan_view import problem_views
 from morphquad_missions.errors import MissionError
 
@@ -43,6 +45,10 @@ def add_refusals(app: FastAPI) -> None:
             check=error.report if isinstance(error, errors.FailedCheck) else None,
             newer=error.newer if isinstance(error, errors.SavedMeanwhile) else None,
         )
+
+    @app.exception_handler(SQLAlchemyError)
+    async def database(_: Request, error: SQLAlchemyError) -> Response:
+        return refuse(503, str(unavailable(error)))
 
     @app.exception_handler(MissionError)
     async def mission(_: Request, error: MissionError) -> Response:
