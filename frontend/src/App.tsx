@@ -2,7 +2,7 @@ import { Theme } from "@radix-ui/themes";
 import { useEffect } from "react";
 import { SWRConfig, type SWRConfiguration } from "swr";
 import { Redirect, Route, Router, Switch } from "wouter";
-import { ApiError, get, signedOut } from "./api/http";
+import { get, isOutage, RETRY_MS, signedOut } from "./api/http";
 import { connectLive } from "./api/live";
 import { ArchiveView } from "./features/archive/ArchiveView";
 import { speakAlerts } from "./features/fly/alerts/speech";
@@ -10,22 +10,25 @@ import { ArmedVehicles } from "./features/fly/commands/ArmedVehicles";
 import { Failure } from "./features/fly/commands/Failure";
 import { FlyView } from "./features/fly/FlyView";
 import { recordFrame } from "./features/fly/histories";
+import { HelpView } from "./features/help/HelpView";
 import { PlanView } from "./features/plan/PlanView";
-import { useAppearance } from "./features/settings/appearance";
 import { SettingsView } from "./features/settings/SettingsView";
 import { SignIn } from "./features/settings/SignIn";
-import { session } from "./features/settings/session";
+import { checkSession, session } from "./features/settings/session";
 import { TopBar } from "./TopBar";
 import { usePath } from "./ui/address";
+import { useAppearance } from "./ui/appearance";
 import { Boundary } from "./ui/Boundary";
+import { Pending } from "./ui/Pending";
 import { useStore } from "./ui/store";
 
 const REQUESTS: SWRConfiguration = {
   fetcher: get,
   revalidateOnFocus: false,
-  errorRetryInterval: 1000,
   // A refusal would only be repeated.
-  shouldRetryOnError: (error) => error instanceof ApiError && error.status === 0,
+  shouldRetryOnError: isOutage,
+  // At a steady pace: by default, a long outage is followed by minutes of waiting.
+  onErrorRetry: (_error, _key, _config, retry, options) => setTimeout(retry, RETRY_MS, options),
 };
 
 function Station() {
@@ -43,6 +46,7 @@ function Station() {
           <Route path="/fly" component={FlyView} />
           <Route path="/archive/:page?">{({ page }) => <ArchiveView page={page} />}</Route>
           <Route path="/settings" component={SettingsView} />
+          <Route path="/help" component={HelpView} />
           <Redirect to="/plan" replace />
         </Switch>
       </Boundary>
@@ -50,9 +54,21 @@ function Station() {
   );
 }
 
-export function App() {
-  const { state } = useStore(session);
+function Entrance() {
+  const { state, error } = useStore(session);
   const refused = useStore(signedOut);
+  if (state === "checking")
+    return (
+      error !== undefined && (
+        <main className="view">
+          <Pending what="the page" error={error} retry={checkSession} />
+        </main>
+      )
+    );
+  return state === "open" && !refused ? <Station /> : <SignIn />;
+}
+
+export function App() {
   return (
     <Theme
       appearance={useAppearance()}
@@ -63,7 +79,7 @@ export function App() {
       className="app"
     >
       <SWRConfig value={REQUESTS}>
-        {state !== "checking" && (state === "open" && !refused ? <Station /> : <SignIn />)}
+        <Entrance />
       </SWRConfig>
     </Theme>
   );

@@ -1,9 +1,9 @@
 import { MoonIcon, SunIcon } from "@radix-ui/react-icons";
-import { IconButton } from "@radix-ui/themes";
 import { Link, useLocation } from "wouter";
 import { fleet } from "./api/live";
 import { useVehicle } from "./features/fly/selection";
-import { chooseAppearance, useAppearance } from "./features/settings/appearance";
+import { chooseAppearance, useAppearance } from "./ui/appearance";
+import { IconAction } from "./ui/buttons";
 import { words } from "./ui/format";
 import logo from "./ui/logo.svg";
 import { useStore } from "./ui/store";
@@ -35,7 +35,7 @@ export function TopBar() {
         <span className="muted">ground control</span>
       </div>
       <nav aria-label="Views">
-        {["plan", "fly", "archive", "settings"].map((view) => (
+        {["plan", "fly", "archive", "settings", "help"].map((view) => (
           <Link
             key={view}
             href={`/${view}`}
@@ -46,15 +46,13 @@ export function TopBar() {
         ))}
       </nav>
       <LinkStatus />
-      <IconButton
+      <IconAction
         variant="ghost"
-        color="gray"
-        title={`Use the ${other} theme`}
-        aria-label={`Use the ${other} theme`}
+        label={`Use the ${other} theme`}
         onClick={() => chooseAppearance(other)}
       >
         {other === "dark" ? <MoonIcon /> : <SunIcon />}
-      </IconButton>
+      </IconAction>
     </header>
   );
 }

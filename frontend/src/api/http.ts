@@ -4,6 +4,8 @@ import type { Problem, Refusal } from "./types";
 /** Set whenever the server turns the session down, whichever request found that out. */
 export const signedOut = createStore(false);
 
+export const RETRY_MS = 2000;
+
 export class ApiError extends Error {
   constructor(
     message: string,
@@ -14,6 +16,11 @@ export class ApiError extends Error {
   ) {
     super(message);
   }
+}
+
+/** Whether the server, or something that it needs, is away, so that asking again may help. */
+export function isOutage(error: unknown): boolean {
+  return error instanceof ApiError && [0, 502, 503, 504].includes(error.status);
 }
 
 export async function request<T>(method: string, path: string, body?: unknown): Promise<T> {
@@ -32,7 +39,10 @@ export async function request<T>(method: string, path: string, body?: unknown): 
 
 function refused(status: number, refusal: Partial<Refusal>): ApiError {
   if (status === 401) signedOut.set(true);
-  const detail = refusal.detail ?? `The server answered with status ${status}.`;
+  // A proxy's own answer carries no detail.
+  const bare =
+    status > 501 ? "The server does not answer." : `The server answered with status ${status}.`;
+  const detail = refusal.detail ?? bare;
   return new ApiError(detail, status, refusal.problems, refusal);
 }
 

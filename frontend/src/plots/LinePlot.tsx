@@ -1,6 +1,7 @@
 import { type ReactNode, useEffect, useMemo, useRef, useState } from "react";
 import { createPortal } from "react-dom";
 import uPlot from "uplot";
+import { Legend } from "../ui/Legend";
 import { Panel } from "../ui/Panel";
 import { axisStyle, mountPlot, useInk } from "./canvas";
 import type { Span } from "./spans";
@@ -110,15 +111,13 @@ export function LinePlot(props: Props) {
   const named = unlabelled && hovered === undefined ? [] : lines.filter(({ band }) => !band);
   const legend = (
     <div className="plot-key">
-      <ul className="legend">
-        {named.map((line) => (
-          <li key={line.label}>
-            <i style={{ background: line.color }} data-dashed={line.dashed} />
-            {hovered === undefined ? line.label : short(nearest(line, hovered))}
-          </li>
-        ))}
-        {unit && <li>{unit}</li>}
-      </ul>
+      <Legend
+        note={unit}
+        entries={named.map((line) => ({
+          ...line,
+          text: hovered === undefined ? undefined : short(nearest(line, hovered)),
+        }))}
+      />
       {tools}
     </div>
   );

@@ -1,6 +1,7 @@
 import { useEffect, useEffectEvent, useRef, useState } from "react";
 import type uPlot from "uplot";
 import { fixed } from "../ui/format";
+import { Legend } from "../ui/Legend";
 import { Panel } from "../ui/Panel";
 import type { Bands } from "./bands";
 import { axisStyle, mountPlot, useInk } from "./canvas";
@@ -75,15 +76,14 @@ export function TimePlot({ title, unit, labels, data, marker, onSeek }: Props) {
   }, [plot, data, marker]);
 
   const legend = (
-    <ul className="legend">
-      {labels.map((label, i) => (
-        <li key={label}>
-          <i style={{ background: ink.series[i] }} />
-          {hovered === null ? label : fixed(peak(data, i, hovered), 2)}
-        </li>
-      ))}
-      <li>{unit}</li>
-    </ul>
+    <Legend
+      note={unit}
+      entries={labels.map((label, i) => ({
+        label,
+        color: ink.series[i],
+        text: hovered === null ? undefined : fixed(peak(data, i, hovered), 2),
+      }))}
+    />
   );
   return (
     <Panel title={title} aside={legend} className="plot">

@@ -1,7 +1,7 @@
 /** What all plots share: their inks, their axes and their life in the page. */
 import uPlot from "uplot";
 import "uplot/dist/uPlot.min.css";
-import { useAppearance } from "../features/settings/appearance";
+import { useAppearance } from "../ui/appearance";
 import "./plots.css";
 
 // The first three are distinct under the common kinds of colour blindness.

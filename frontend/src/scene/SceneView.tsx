@@ -1,10 +1,12 @@
 import { EnterFullScreenIcon } from "@radix-ui/react-icons";
-import { IconButton, SegmentedControl } from "@radix-ui/themes";
 import { type ReactNode, useEffect, useMemo, useRef, useState } from "react";
 import { Vector3 } from "three";
 import type { FenceView } from "../api/types";
-import { useAppearance } from "../features/settings/appearance";
+import { useAppearance } from "../ui/appearance";
+import { IconAction } from "../ui/buttons";
+import { Choice } from "../ui/Choice";
 import { Empty } from "../ui/Empty";
+import { Legend } from "../ui/Legend";
 import { sceneBounds } from "./bounds";
 import { gridCellM } from "./floor";
 import { FenceLayer, FloorLayer, SolidsLayer, StageContext, TrackLayer } from "./layers";
@@ -14,6 +16,7 @@ import type { Solid, Track } from "./types";
 import "./scene.css";
 
 const NO_SOLIDS: Solid[] = [];
+const CAMERAS = { orbit: "Orbit", chase: "Chase", onboard: "Onboard", top: "Top" };
 const LEGEND = {
   path: "Planned",
   trail: "Flown",
@@ -96,37 +99,23 @@ export function SceneView(props: Props) {
           {path && <TrackLayer track={path} kind="path" />}
           {children}
           <div className="scene-tools">
-            <SegmentedControl.Root
+            <Choice label="Camera" options={CAMERAS} value={mode} onChange={setMode} />
+            <IconAction
               size="1"
-              aria-label="Camera"
-              value={mode}
-              onValueChange={(value) => setMode(value as CameraMode)}
-            >
-              <SegmentedControl.Item value="orbit">Orbit</SegmentedControl.Item>
-              <SegmentedControl.Item value="chase">Chase</SegmentedControl.Item>
-              <SegmentedControl.Item value="onboard">Onboard</SegmentedControl.Item>
-              <SegmentedControl.Item value="top">Top</SegmentedControl.Item>
-            </SegmentedControl.Root>
-            <IconButton
-              size="1"
-              variant="soft"
-              color="gray"
-              title="Reset the camera"
-              aria-label="Reset the camera"
+              label="Reset the camera"
               onClick={() => context.stage.aim(mode, latest)}
             >
               <EnterFullScreenIcon />
-            </IconButton>
+            </IconAction>
           </div>
-          <ul className="legend scene-legend">
-            {[...legend, ...(fence ? (["fence"] as const) : [])].map((key) => (
-              <li key={key}>
-                <i style={{ background: `#${palette[key].toString(16).padStart(6, "0")}` }} />
-                {LEGEND[key]}
-              </li>
-            ))}
-            <li>Grid {cellM} m</li>
-          </ul>
+          <Legend
+            className="scene-legend"
+            note={`Grid ${cellM} m`}
+            entries={[...legend, ...(fence ? (["fence"] as const) : [])].map((key) => ({
+              label: LEGEND[key],
+              color: `#${palette[key].toString(16).padStart(6, "0")}`,
+            }))}
+          />
         </StageContext>
       )}
       {overlay}

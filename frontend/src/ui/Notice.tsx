@@ -1,6 +1,7 @@
 import { ExclamationTriangleIcon, InfoCircledIcon } from "@radix-ui/react-icons";
 import { Callout } from "@radix-ui/themes";
-import type { ReactNode } from "react";
+import { Children, type ReactNode } from "react";
+import { Prose } from "./Prose";
 
 const COLORS = { error: "red", warning: "amber", info: "blue" } as const;
 
@@ -15,7 +16,11 @@ export function Notice({ kind, children }: { kind: keyof typeof COLORS; children
       <Callout.Icon>
         {kind === "info" ? <InfoCircledIcon /> : <ExclamationTriangleIcon />}
       </Callout.Icon>
-      <Callout.Text>{children}</Callout.Text>
+      <Callout.Text>
+        {Children.map(children, (child) =>
+          typeof child === "string" ? <Prose text={child} /> : child,
+        )}
+      </Callout.Text>
     </Callout.Root>
   );
 }

@@ -1,6 +1,8 @@
 import { Button, Spinner } from "@radix-ui/themes";
-import { messageOf } from "../api/http";
+import { isOutage, messageOf } from "../api/http";
 import { Empty } from "./Empty";
+import { capitalised } from "./format";
+import { Prose } from "./Prose";
 
 interface Props {
   what: string;
@@ -24,7 +26,13 @@ export function Pending({ what, error, retry }: Props) {
   );
   return (
     <Empty title={`Could not load ${what}`} action={again}>
-      {messageOf(error)}
+      <Prose text={capitalised(messageOf(error))} />
+      {isOutage(error) && (
+        <>
+          <br />
+          This page keeps trying.
+        </>
+      )}
     </Empty>
   );
 }

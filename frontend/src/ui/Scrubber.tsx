@@ -1,6 +1,7 @@
 import { PauseIcon, PlayIcon } from "@radix-ui/react-icons";
 import { IconButton, Select, Slider } from "@radix-ui/themes";
 import { useEffect, useEffectEvent, useState } from "react";
+import { QUIET } from "./buttons";
 import { fixed, seconds } from "./format";
 
 interface Props {
@@ -14,6 +15,11 @@ interface Props {
 
 const PLAYBACK_TICK_MS = 33;
 const SPEEDS = ["0.1", "0.25", "0.5", "1", "2", "5", "10"];
+
+// Radix passes no label on to the thumb, which is what a screen reader meets.
+function nameThumb(slider: HTMLElement | null): void {
+  slider?.querySelector("[role=slider]")?.setAttribute("aria-label", "Time");
+}
 
 /** Moves through a plan or a recorded flight, by hand or by playing it. */
 export function Scrubber({ start, end, time, onSeek, variableSpeed }: Props) {
@@ -46,7 +52,7 @@ export function Scrubber({ start, end, time, onSeek, variableSpeed }: Props) {
       </IconButton>
       {variableSpeed && (
         <Select.Root size="1" value={speed} onValueChange={setSpeed}>
-          <Select.Trigger variant="soft" color="gray" aria-label="Replay speed" />
+          <Select.Trigger {...QUIET} aria-label="Replay speed" />
           <Select.Content position="popper">
             {SPEEDS.map((value) => (
               <Select.Item key={value} value={value}>
@@ -57,6 +63,7 @@ export function Scrubber({ start, end, time, onSeek, variableSpeed }: Props) {
         </Select.Root>
       )}
       <Slider
+        ref={nameThumb}
         size="1"
         min={start}
         max={Math.max(end, start + 0.1)}

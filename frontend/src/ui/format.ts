@@ -34,7 +34,10 @@ export function dateTime(iso: string): string {
 
 /** `inspect_pipe` becomes "Inspect pipe". */
 export function words(name: string): string {
-  const text = name.replace(/[_-]/g, " ").replace(/\bvio\b/, "VIO");
+  return capitalised(name.replace(/[_-]/g, " ").replace(/\bvio\b/, "VIO"));
+}
+
+export function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 

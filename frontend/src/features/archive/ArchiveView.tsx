@@ -1,11 +1,12 @@
-import { Cross2Icon } from "@radix-ui/react-icons";
-import { Button, IconButton } from "@radix-ui/themes";
+import { Button } from "@radix-ui/themes";
+import { Dismiss } from "../../ui/buttons";
 import { useStore } from "../../ui/store";
 import { FlightList } from "./browse/FlightList";
 import { message } from "./changes";
 import { CompareView } from "./compare/CompareView";
 import { FlightView } from "./flight/FlightView";
-import { DropZone, ImportList } from "./imports/Imports";
+import { DropZone } from "./imports/DropZone";
+import { ImportList } from "./imports/ImportList";
 import "./archive.css";
 
 function Message() {
@@ -19,16 +20,7 @@ function Message() {
           Undo
         </Button>
       )}
-      <IconButton
-        size="1"
-        ml="auto"
-        variant="ghost"
-        color="gray"
-        aria-label="Dismiss"
-        onClick={() => message.set(undefined)}
-      >
-        <Cross2Icon />
-      </IconButton>
+      <Dismiss size="1" ml="auto" variant="ghost" onClick={() => message.set(undefined)} />
     </div>
   );
 }

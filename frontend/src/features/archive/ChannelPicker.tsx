@@ -1,7 +1,8 @@
 import { MixerHorizontalIcon } from "@radix-ui/react-icons";
-import { Button, Checkbox, IconButton, Popover, Text, TextField } from "@radix-ui/themes";
+import { Button, Checkbox, Popover, Text, TextField } from "@radix-ui/themes";
 import { useState } from "react";
 import { channelLabel, unitOf } from "../../plots/channels";
+import { IconAction, QUIET } from "../../ui/buttons";
 
 export const MAX_CHANNELS = 8;
 
@@ -21,16 +22,16 @@ export function ChannelPicker({ labelled, available, picked, onChange }: Props) 
     <Popover.Root onOpenChange={() => setSearch("")}>
       <Popover.Trigger>
         {labelled ? (
-          <Button variant="soft" color="gray">
+          <Button {...QUIET}>
             <MixerHorizontalIcon /> Channels
           </Button>
         ) : (
-          <IconButton size="1" variant="ghost" color="gray" title="Channels" aria-label="Channels">
+          <IconAction size="1" variant="ghost" label="Channels">
             <MixerHorizontalIcon />
-          </IconButton>
+          </IconAction>
         )}
       </Popover.Trigger>
-      <Popover.Content size="1" align="end" width="240px">
+      <Popover.Content size="1" align="end" width="240px" aria-label="Channels">
         <TextField.Root
           aria-label="Find a channel"
           placeholder="Find a channel"

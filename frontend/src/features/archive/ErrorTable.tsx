@@ -3,10 +3,16 @@ import type { ReactNode } from "react";
 import type { AxisStats, SpanStats } from "../../api/types";
 import { shownFactor, unitOf } from "../../plots/channels";
 import { setParameters, useParameter } from "../../ui/address";
+import { QUIET } from "../../ui/buttons";
+import { chosen } from "../../ui/Choice";
 import { fixed, percentage, scaled } from "../../ui/format";
-import { chosen, QUIET } from "./parts";
 
-export const MEASURES = { rmse: "RMSE", max: "Maximum", p95: "95th pct", share: "Had a setpoint" };
+export const MEASURES = {
+  rmse: "RMSE",
+  max: "Maximum",
+  p95: "95th percentile",
+  share: "Had a setpoint",
+};
 export type Measure = keyof typeof MEASURES;
 
 /** For a table with one figure for each axis of each row. */

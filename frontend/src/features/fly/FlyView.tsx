@@ -4,7 +4,7 @@ import useSWR from "swr";
 import useSWRImmutable from "swr/immutable";
 import { Link } from "wouter";
 import { get, url } from "../../api/http";
-import type { LiveVehicle } from "../../api/live";
+import { fleet, type LiveVehicle } from "../../api/live";
 import type { FlightListing, VehicleMission } from "../../api/types";
 import { ErrorPlots } from "../../plots/ErrorPlots";
 import { usePlanScene } from "../../scene/fromApi";
@@ -14,6 +14,8 @@ import { OutcomeBadge } from "../../ui/badges";
 import { Empty } from "../../ui/Empty";
 import { Notice } from "../../ui/Notice";
 import { Pending } from "../../ui/Pending";
+import { useStore } from "../../ui/store";
+import { useAccount } from "../settings/session";
 import { AlertList } from "./alerts/AlertList";
 import { CommandBar } from "./commands/CommandBar";
 import { Commander } from "./commands/Commander";
@@ -42,6 +44,8 @@ function Archived({ flight }: { flight: FlightListing }) {
 }
 
 function NoMission() {
+  if (!useAccount().canOperate)
+    return <Empty title="No mission on the vehicle">An operator can send one.</Empty>;
   const action = (
     <Button asChild>
       <Link href="/plan">Choose a mission</Link>
@@ -124,16 +128,30 @@ function Cockpit({ vehicle }: { vehicle: LiveVehicle }) {
   );
 }
 
+function NoVehicle() {
+  if (useStore(fleet).link === "down") {
+    return (
+      <Empty title="The server is unreachable">
+        This page keeps trying. Until then it cannot see or command any vehicle.
+      </Empty>
+    );
+  }
+  return (
+    <Empty title="Waiting for a vehicle">
+      It appears here once its agent has connected. A first start compiles the flight code, which
+      can take a minute. To add a simulated one, run <code>morphquad agent</code> on the server's
+      computer.
+    </Empty>
+  );
+}
+
 export function FlyView() {
   const vehicle = useVehicle();
   if (vehicle) return <Cockpit key={vehicle.id} vehicle={vehicle} />;
   return (
     <main className="view">
       <div className="panel">
-        <Empty title="Waiting for a vehicle">
-          It appears here once its agent has connected. The first start compiles the flight code,
-          which can take a minute.
-        </Empty>
+        <NoVehicle />
       </div>
     </main>
   );

@@ -1,8 +1,7 @@
 import { Button } from "@radix-ui/themes";
 import { memo, useState } from "react";
+import { ChoiceInput, NumberInput, refusedFields } from "../../ui/fields/inputs";
 import { useStore } from "../../ui/store";
-import { ChoiceInput, NumberInput } from "../plan/forms/inputs";
-import { refusedFields } from "../plan/state";
 import { ask, sendCommand } from "./commands/requests";
 
 const DIRECTIONS: Record<string, number[]> = {

@@ -3,11 +3,12 @@ import { memo, useState } from "react";
 import useSWR from "swr";
 import { get, url } from "../../api/http";
 import type { Setting } from "../../api/types";
+import { QUIET } from "../../ui/buttons";
+import { ChoiceInput, NumberInput, refusedFields } from "../../ui/fields/inputs";
 import { withoutUnit, words } from "../../ui/format";
 import { Pending } from "../../ui/Pending";
+import { Prose } from "../../ui/Prose";
 import { useStore } from "../../ui/store";
-import { ChoiceInput, NumberInput } from "../plan/forms/inputs";
-import { refusedFields } from "../plan/state";
 import { ask } from "./commands/requests";
 
 const GROUPS = { failsafes: "Failsafe limits", gains: "Gains" };
@@ -41,7 +42,7 @@ function Field({ setting, edited, onChange }: FieldProps) {
         )}
       </div>
       <p className="field-help">
-        {description.replaceAll("`", "")} {!choices && `From ${low} to ${high}.`} Default{" "}
+        <Prose text={description} /> {!choices && `From ${low} to ${high}.`} Default{" "}
         {setting.default}. {edited !== undefined && <b>Now {setting.value}.</b>}
       </p>
     </div>
@@ -93,12 +94,7 @@ export const Tuning = memo(({ vehicleId, version, permitted }: Props) => {
         <span className="muted">
           {changes.length ? `${changes.length} not applied` : "As on the vehicle"}
         </span>
-        <Button
-          variant="soft"
-          color="gray"
-          disabled={!permitted || !changes.length}
-          onClick={() => setEdits({})}
-        >
+        <Button {...QUIET} disabled={!permitted || !changes.length} onClick={() => setEdits({})}>
           Discard
         </Button>
         <Button disabled={!permitted || refused} onClick={apply}>

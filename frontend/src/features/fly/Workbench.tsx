@@ -11,7 +11,9 @@ import { Tuning } from "./Tuning";
 function jogObstacle({ connected, telemetry }: LiveVehicle, standing: Standing) {
   if (!permits(standing, "jog")) return "Only the vehicle's commander can jog it.";
   if (!connected) return "The vehicle is not connected.";
-  return telemetry?.allowed.includes("jog") ? undefined : "Press Hold in flight, then enable jog.";
+  return telemetry?.allowed.includes("jog")
+    ? undefined
+    : "Jog moves the vehicle slowly by hand. Press Hold in flight, then switch it on.";
 }
 
 /** What is needed one at a time. Leaving the Jog tab turns jog off. */

@@ -14,6 +14,6 @@ export function phaseOf(vehicle: LiveVehicle): { text: string; tone: string } {
       tone: isArmed(vehicle) ? "good" : "idle",
     };
   }
-  const known = connected || isArmed(vehicle);
-  return { text: known ? `No data for ${fixed(silentS, 0)} s` : "Disconnected", tone: "bad" };
+  if (!connected && !isArmed(vehicle)) return { text: "Disconnected", tone: "bad" };
+  return { text: silentS < 1 ? "No data" : `No data for ${fixed(silentS, 0)} s`, tone: "bad" };
 }

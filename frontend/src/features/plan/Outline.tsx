@@ -2,6 +2,7 @@ import { PlusIcon } from "@radix-ui/react-icons";
 import { Button, DropdownMenu } from "@radix-ui/themes";
 import { seconds, words } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
+import { Prose } from "../../ui/Prose";
 import { useStore } from "../../ui/store";
 import type { Check } from "./check/useCheck";
 import { addDisturbance, addObject, addStep } from "./document/actions";
@@ -29,7 +30,10 @@ function AddMenu({
       <DropdownMenu.Content size="1" variant="soft">
         {kinds.map(([kind, { description }]) => (
           <DropdownMenu.Item key={kind} className="explained" onSelect={() => onAdd(kind)}>
-            <b>{words(kind)}</b> <span className="muted">{description?.replaceAll("`", "")}</span>
+            <b>{words(kind)}</b>{" "}
+            <span className="muted">
+              <Prose text={description} />
+            </span>
           </DropdownMenu.Item>
         ))}
       </DropdownMenu.Content>
@@ -91,7 +95,7 @@ export function Outline({
   const kinds = (list: string) => fieldsOf(schemaAt([list, 0], mission));
   return (
     <>
-      <Panel title="Mission">
+      <Panel title="Mission" terms={["Geofence", "Failsafe"]}>
         <ol className="steps">
           <Row path={[]} name="Name and description" />
           <Row
@@ -146,6 +150,7 @@ export function Outline({
       </Panel>
       <Panel
         title="Disturbances"
+        terms={["Disturbance", "VIO"]}
         className="bounded"
         aside={
           <AddMenu what="a disturbance" kinds={kinds("disturbances")} onAdd={addDisturbance} />

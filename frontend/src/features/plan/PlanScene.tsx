@@ -1,9 +1,10 @@
-import { Badge, SegmentedControl } from "@radix-ui/themes";
+import { Badge } from "@radix-ui/themes";
 import { useMemo } from "react";
 import { ErrorPlots } from "../../plots/ErrorPlots";
 import { blend, blendPose, locate, toRotors, usePlanScene } from "../../scene/fromApi";
 import { CameraViewLayer, TrackLayer, VehicleLayer } from "../../scene/layers";
 import { SceneView } from "../../scene/SceneView";
+import { Choice } from "../../ui/Choice";
 import { Scrubber } from "../../ui/Scrubber";
 import { useStore } from "../../ui/store";
 import { Gauges } from "./check/Gauges";
@@ -11,13 +12,17 @@ import type { Check } from "./check/useCheck";
 import { objectIds } from "./document/starters";
 import type { Fields } from "./document/tree";
 import { Gizmo } from "./handles/Gizmo";
-import { handleAt } from "./handles/handles";
+import { type Handle, handleAt } from "./handles/handles";
 import { Picking } from "./handles/Picking";
 import { fieldsPath } from "./handles/poses";
 import type { Rehearsing } from "./rehearsal/useRehearsal";
 import { cursor, type HandleMode, handleMode, selection } from "./state";
 
 const MODES = { translate: "Move", rotate: "Turn", scale: "Size" };
+
+function offered({ drags }: Handle): Partial<Record<HandleMode, string>> {
+  return Object.fromEntries(Object.entries(MODES).filter(([mode]) => mode in drags));
+}
 
 interface Props {
   mission: Fields | undefined;
@@ -58,18 +63,7 @@ export function PlanScene({ mission, check, playback }: Props) {
   const overlay = (
     <div className="scene-note handle-modes">
       {handle && !playback && (
-        <SegmentedControl.Root
-          size="1"
-          aria-label="Handles"
-          value={mode}
-          onValueChange={(value) => handleMode.set(value as HandleMode)}
-        >
-          {(Object.keys(handle.drags) as HandleMode[]).map((key) => (
-            <SegmentedControl.Item key={key} value={key}>
-              {MODES[key]}
-            </SegmentedControl.Item>
-          ))}
-        </SegmentedControl.Root>
+        <Choice label="Handles" options={offered(handle)} value={mode} onChange={handleMode.set} />
       )}
       {playback && <Badge color="violet">Rehearsal</Badge>}
       {plan && !check.fresh && (

@@ -1,10 +1,11 @@
-import { Cross2Icon } from "@radix-ui/react-icons";
-import { Button, IconButton, Tabs } from "@radix-ui/themes";
+import { Button, Tabs } from "@radix-ui/themes";
 import { lazy, Suspense, useEffect, useMemo } from "react";
 import useSWRImmutable from "swr/immutable";
 import type { Template } from "../../api/types";
 import { Boundary } from "../../ui/Boundary";
+import { Dismiss } from "../../ui/buttons";
 import { Empty } from "../../ui/Empty";
+import { refusedFields } from "../../ui/fields/inputs";
 import { Notice } from "../../ui/Notice";
 import { Panel } from "../../ui/Panel";
 import { Pending } from "../../ui/Pending";
@@ -22,11 +23,10 @@ import { RehearsalPanel } from "./rehearsal/RehearsalPanel";
 import { useRehearsal } from "./rehearsal/useRehearsal";
 import { SendToVehicle } from "./SendToVehicle";
 import { listen } from "./shortcuts";
-import { notice, refusedFields, tab } from "./state";
+import { notice, tab } from "./state";
 import { Toolbar } from "./Toolbar";
 import { marksOf } from "./text/marks";
 import "./plan.css";
-import "./forms/forms.css";
 
 const TextView = lazy(() => import("./text/TextView"));
 
@@ -36,14 +36,7 @@ function Message() {
   return (
     <div className="plan-message">
       <Notice kind={shown.kind}>{[shown.text, ...(shown.details ?? [])].join("\n• ")}</Notice>
-      <IconButton
-        variant="soft"
-        color="gray"
-        aria-label="Dismiss"
-        onClick={() => notice.set(undefined)}
-      >
-        <Cross2Icon />
-      </IconButton>
+      <Dismiss onClick={() => notice.set(undefined)} />
     </div>
   );
 }
@@ -80,7 +73,10 @@ function Editor({ draft, templates }: { draft: Draft; templates: Template[] }) {
           </div>
         )}
         <Panel title="Vehicle">
-          <SendToVehicle text={ready && plan?.check.ok ? draft.text : undefined} />
+          <SendToVehicle
+            text={ready && plan?.check.ok ? draft.text : undefined}
+            checking={pending}
+          />
         </Panel>
       </div>
       <Boundary>

@@ -1,4 +1,5 @@
 import type { Problem } from "../../api/types";
+import { Prose } from "../../ui/Prose";
 
 interface Props {
   problems: readonly Problem[];
@@ -18,8 +19,14 @@ export function ProblemList({ problems, kind, onPick }: Props) {
         <li key={place(problem) + problem.message}>
           <button type="button" onClick={() => onPick?.(problem)}>
             <b>{place(problem)}</b>
-            <span>{problem.message}</span>
-            {problem.suggestion && <span className="muted">{problem.suggestion}</span>}
+            <span>
+              <Prose text={problem.message} />
+            </span>
+            {problem.suggestion && (
+              <span className="muted">
+                <Prose text={problem.suggestion} />
+              </span>
+            )}
           </button>
         </li>
       ))}

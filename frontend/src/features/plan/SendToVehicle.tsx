@@ -3,8 +3,10 @@ import { Button } from "@radix-ui/themes";
 import { useState } from "react";
 import { useLocation } from "wouter";
 import { ApiError, messageOf, request, url } from "../../api/http";
-import type { LiveVehicle } from "../../api/live";
+import { fleet, type LiveVehicle } from "../../api/live";
 import { Notice } from "../../ui/Notice";
+import { Prose } from "../../ui/Prose";
+import { useStore } from "../../ui/store";
 import { permits, type Standing } from "../fly/commands/authority";
 import { useStanding } from "../fly/commands/requests";
 import { useVehicle } from "../fly/selection";
@@ -12,8 +14,8 @@ import { VehicleName } from "../fly/VehicleName";
 import { ProblemList } from "./ProblemList";
 
 function obstacle(vehicle: LiveVehicle | undefined, standing: Standing): string | undefined {
-  if (!vehicle) return "Waiting for a vehicle. Its first start can take a minute.";
   if (standing === "viewer") return "A viewer cannot send missions.";
+  if (!vehicle) return "Waiting for a vehicle. Its first start can take a minute.";
   if (!permits(standing, "load"))
     return `${vehicle.commander?.name} commands it. Take over in the Fly view.`;
   if (!vehicle.connected) return "The vehicle is not connected.";
@@ -22,13 +24,20 @@ function obstacle(vehicle: LiveVehicle | undefined, standing: Standing): string 
   return `The vehicle takes no mission while it is ${vehicle.telemetry.phase}.`;
 }
 
-/** `text` is absent until the mission has passed its check. */
-export function SendToVehicle({ text }: { text: string | undefined }) {
+interface Props {
+  /** Absent until the mission has passed its check. */
+  text: string | undefined;
+  checking: boolean;
+}
+
+export function SendToVehicle({ text, checking }: Props) {
   const vehicle = useVehicle();
   const [, navigate] = useLocation();
   const [sending, setSending] = useState(false);
   const [failure, setFailure] = useState<{ text: string; error: unknown }>();
-  const blocked = obstacle(vehicle, useStanding(vehicle));
+  const standing = useStanding(vehicle);
+  const blocked =
+    useStore(fleet).link === "down" ? "The server is unreachable." : obstacle(vehicle, standing);
   const error = failure?.text === text ? failure?.error : undefined;
 
   async function send() {
@@ -47,12 +56,15 @@ export function SendToVehicle({ text }: { text: string | undefined }) {
     <div className="inset stack">
       {vehicle && <VehicleName vehicle={vehicle} />}
       {blocked && <p className="muted">{blocked}</p>}
+      {!blocked && !checking && text === undefined && (
+        <p className="muted">The mission must pass its check first.</p>
+      )}
       {error !== undefined && <Notice kind="error">{messageOf(error)}</Notice>}
       {error instanceof ApiError && <ProblemList problems={error.problems} kind="error" />}
       {error instanceof ApiError &&
         error.refusal.check?.findings.map(({ code, step, message, fix }) => (
           <p key={code + step}>
-            Step {step + 1}: {message} {fix}
+            Step {step + 1}: <Prose text={`${message} ${fix}`} />
           </p>
         ))}
       <Button

@@ -1,8 +1,10 @@
 import { DownloadIcon, PlayIcon, ResetIcon } from "@radix-ui/react-icons";
-import { Button, DropdownMenu, IconButton } from "@radix-ui/themes";
+import { Button, DropdownMenu } from "@radix-ui/themes";
 import { useRef } from "react";
 import type { Template } from "../../api/types";
+import { IconAction, QUIET } from "../../ui/buttons";
 import { useStore } from "../../ui/store";
+import { useAccount } from "../settings/session";
 import { type Draft, history, kept, redo, undo } from "./document/draft";
 import { begin, download, importFile, save } from "./library/files";
 import { Library } from "./library/Library";
@@ -18,11 +20,12 @@ interface Props {
 export function Toolbar({ name, draft: { text, origin }, templates, onRehearse }: Props) {
   const { past, future } = useStore(history);
   const picker = useRef<HTMLInputElement>(null);
+  const { canOperate } = useAccount();
   const saved = origin?.text === text;
   const unsaved = useStore(kept)
     ? "Unsaved draft, kept in this browser"
     : "Unsaved, and a reload will lose changes";
-  const quiet = { variant: "soft", color: "gray" } as const;
+
   function pick(input: HTMLInputElement) {
     if (input.files?.[0]) void importFile(input.files[0]);
     // Cleared so that the same file can be opened again after it was corrected.
@@ -32,7 +35,7 @@ export function Toolbar({ name, draft: { text, origin }, templates, onRehearse }
     <header className="panel plan-bar">
       <DropdownMenu.Root modal={false}>
         <DropdownMenu.Trigger>
-          <Button {...quiet}>
+          <Button {...QUIET}>
             New <DropdownMenu.TriggerIcon />
           </Button>
         </DropdownMenu.Trigger>
@@ -49,44 +52,46 @@ export function Toolbar({ name, draft: { text, origin }, templates, onRehearse }
         </DropdownMenu.Content>
       </DropdownMenu.Root>
       <Library />
-      <Button {...quiet} title="Or drop a file on the page" onClick={() => picker.current?.click()}>
+      <Button
+        {...QUIET}
+        title="Or drop a file on the page"
+        disabled={!canOperate}
+        onClick={() => picker.current?.click()}
+      >
         Open file
       </Button>
       <input ref={picker} type="file" hidden onChange={({ target }) => pick(target)} />
       <h1>{name}</h1>
       <span className="muted plan-saved">
-        {saved ? `Saved as version ${origin.version}` : unsaved}
+        {!canOperate
+          ? "A viewer can edit, but not save or rehearse"
+          : saved
+            ? `Saved as version ${origin.version}`
+            : unsaved}
       </span>
-      <IconButton
-        {...quiet}
-        aria-label="Undo"
-        title="Undo (Ctrl+Z)"
-        disabled={!past.length}
-        onClick={undo}
-      >
+      <IconAction label="Undo" title="Undo (Ctrl+Z)" disabled={!past.length} onClick={undo}>
         <ResetIcon />
-      </IconButton>
-      <IconButton
-        {...quiet}
-        aria-label="Redo"
-        title="Redo (Ctrl+Shift+Z)"
-        disabled={!future.length}
-        onClick={redo}
-      >
+      </IconAction>
+      <IconAction label="Redo" title="Redo (Ctrl+Shift+Z)" disabled={!future.length} onClick={redo}>
         <ResetIcon className="mirrored" />
-      </IconButton>
-      <IconButton
-        {...quiet}
-        aria-label="Download the draft"
-        title="Download the draft"
-        onClick={() => download(name, text)}
-      >
+      </IconAction>
+      <IconAction label="Download the draft" onClick={() => download(name, text)}>
         <DownloadIcon />
-      </IconButton>
-      <Button {...quiet} title="Ctrl+S" disabled={saved} onClick={() => save(origin)}>
+      </IconAction>
+      <Button
+        {...QUIET}
+        title="Ctrl+S"
+        disabled={saved || !canOperate}
+        onClick={() => save(origin)}
+      >
         Save
       </Button>
-      <Button variant="soft" disabled={!onRehearse} onClick={onRehearse}>
+      <Button
+        variant="soft"
+        title="Fly the draft in the simulator. No vehicle moves."
+        disabled={!onRehearse || !canOperate}
+        onClick={onRehearse}
+      >
         <PlayIcon /> Rehearse
       </Button>
     </header>

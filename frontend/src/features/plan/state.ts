@@ -13,8 +13,6 @@ export const tab = createStore<"form" | "text" | "rehearsal">("form");
 export const cursor = createStore(0);
 /** A line for the text view to go to, from 1. */
 export const wantedLine = createStore<{ line: number } | undefined>(undefined);
-/** How many fields show something typed that was refused. */
-export const refusedFields = createStore(0);
 export const notice = createStore<
   { kind: "error" | "warning" | "info"; text: string; details?: string[] } | undefined
 >(undefined);

@@ -1,10 +1,11 @@
 import { Badge, Button, Flex, Table } from "@radix-ui/themes";
 import { useState } from "react";
 import useSWR from "swr";
+import type { AuditEntry } from "../../api/types";
 import { dateTime, words } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
 import { Pending } from "../../ui/Pending";
-import { Rows, type Schemas } from "./parts";
+import { Rows } from "./Rows";
 
 const PAGE_ROWS = 50;
 const COLORS = { accepted: "green", refused: "red", unknown: "amber" } as const;
@@ -20,7 +21,7 @@ function describe(details: Record<string, unknown>): string {
 export function AuditTrail() {
   const [pages, setPages] = useState<number[]>([]);
   const before = pages.at(-1);
-  const { data, error, mutate } = useSWR<Schemas["AuditEntry"][]>(
+  const { data, error, mutate } = useSWR<AuditEntry[]>(
     before ? `${NEWEST_ENTRIES}&before=${before}` : NEWEST_ENTRIES,
     { refreshInterval: before ? 0 : 3000 },
   );

@@ -3,10 +3,10 @@ import { useSWRConfig } from "swr";
 import { words } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
 import { AuditTrail, NEWEST_ENTRIES } from "./AuditTrail";
-import { useChange } from "./parts";
 import { signOut, useAccount } from "./session";
 import { Tokens } from "./Tokens";
 import { Users } from "./Users";
+import { useChange } from "./useChange";
 import "./settings.css";
 
 export function SettingsView() {
@@ -16,7 +16,7 @@ export function SettingsView() {
   const showChange = () => void mutate(NEWEST_ENTRIES);
   return (
     <main className="settings-view">
-      <Panel title="Account" className="wide">
+      <Panel title="Account" terms={["Roles"]} className="wide">
         <div className="settings-form">
           <p>
             Signed in as <b>{user}</b> <Badge color="gray">{words(role)}</Badge>

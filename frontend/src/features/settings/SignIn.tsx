@@ -1,5 +1,7 @@
 import { Button, Code, TextField } from "@radix-ui/themes";
 import { useState } from "react";
+import { messageOf } from "../../api/http";
+import { capitalised } from "../../ui/format";
 import logo from "../../ui/logo.svg";
 import { Notice } from "../../ui/Notice";
 import { storedText, useStore } from "../../ui/store";
@@ -39,7 +41,8 @@ export function SignIn() {
           />
         ) : (
           <p className="muted">
-            Open the link that <Code>morphquad up</Code> printed, or paste it or its token here.
+            Open the link that <Code>morphquad up</Code> printed, or paste it or its token here. On
+            a team's server, ask an admin for a name and password.
           </p>
         )}
         <TextField.Root
@@ -51,7 +54,7 @@ export function SignIn() {
           value={secret}
           onChange={({ target }) => setSecret(target.value)}
         />
-        {error && <Notice kind="error">{error}</Notice>}
+        {error !== undefined && <Notice kind="error">{capitalised(messageOf(error))}</Notice>}
         <Button type="submit" disabled={busy || !(byPassword ? name && secret : token)}>
           Sign in
         </Button>

@@ -2,25 +2,29 @@ import { Button, Code, Table, TextField } from "@radix-ui/themes";
 import { useState } from "react";
 import useSWR from "swr";
 import { request, url } from "../../api/http";
+import type { IssuedToken, Token } from "../../api/types";
 import { dateTime, words } from "../../ui/format";
 import { Notice } from "../../ui/Notice";
 import { Panel } from "../../ui/Panel";
 import { Pending } from "../../ui/Pending";
-import { Confirm, RoleSelect, Rows, type Schemas, USER_ROLES, useChange } from "./parts";
+import { Confirm } from "./Confirm";
+import { RoleSelect, USER_ROLES } from "./RoleSelect";
+import { Rows } from "./Rows";
+import { useChange } from "./useChange";
 
 export function Tokens({ onChange }: { onChange: () => void }) {
-  const { data, error, mutate } = useSWR<Schemas["Token"][]>("/tokens");
+  const { data, error, mutate } = useSWR<Token[]>("/tokens");
   const { run, refusal } = useChange(() => mutate().then(onChange));
   const [name, setName] = useState("");
   const [role, setRole] = useState("operator");
-  const [issued, setIssued] = useState<Schemas["IssuedToken"]>();
+  const [issued, setIssued] = useState<IssuedToken>();
   const revoke = (id: string) =>
     run(async () => {
       await request("DELETE", url`/tokens/${id}`);
       if (issued?.id === id) setIssued(undefined);
     });
   return (
-    <Panel title="Tokens">
+    <Panel title="Tokens" terms={["Token"]}>
       {!data && <Pending what="the tokens" error={error} retry={mutate} />}
       {data?.length === 0 && <p className="inset muted">None yet besides the admin token.</p>}
       {!!data?.length && (

@@ -2,9 +2,13 @@ import { Button, Flex, Table, TextField } from "@radix-ui/themes";
 import { useState } from "react";
 import useSWR from "swr";
 import { request, url } from "../../api/http";
+import type { User } from "../../api/types";
 import { Panel } from "../../ui/Panel";
 import { Pending } from "../../ui/Pending";
-import { Confirm, RoleSelect, Rows, type Schemas, USER_ROLES, useChange } from "./parts";
+import { Confirm } from "./Confirm";
+import { RoleSelect, USER_ROLES } from "./RoleSelect";
+import { Rows } from "./Rows";
+import { useChange } from "./useChange";
 
 const MIN_PASSWORD = 8;
 
@@ -23,13 +27,7 @@ function PasswordField({ value, onChange }: { value: string; onChange: (text: st
   );
 }
 
-function UserRow({
-  user,
-  run,
-}: {
-  user: Schemas["User"];
-  run: (job: () => Promise<void>) => void;
-}) {
+function UserRow({ user, run }: { user: User; run: (job: () => Promise<void>) => void }) {
   const [password, setPassword] = useState("");
   const path = url`/users/${user.name}`;
   return (
@@ -70,7 +68,7 @@ function UserRow({
 }
 
 export function Users({ onChange }: { onChange: () => void }) {
-  const { data, error, mutate } = useSWR<Schemas["User"][]>("/users");
+  const { data, error, mutate } = useSWR<User[]>("/users");
   const { run, refusal } = useChange(() => mutate().then(onChange));
   const [draft, setDraft] = useState({ name: "", role: "operator", password: "" });
   return (

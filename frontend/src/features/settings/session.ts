@@ -1,11 +1,11 @@
-import { ApiError, get, messageOf, request, signedOut } from "../../api/http";
+import { ApiError, get, isOutage, RETRY_MS, request, signedOut } from "../../api/http";
 import type { Session } from "../../api/types";
 import { createStore, useStore } from "../../ui/store";
 
 export const session = createStore<{
   state: "checking" | "open" | "closed";
   account?: Session;
-  error?: string;
+  error?: unknown;
 }>({ state: "checking" });
 
 /** Who is signed in. `holder` equals a vehicle's `commander.holder` when this page commands it. */
@@ -26,7 +26,7 @@ export async function signIn(
     signedOut.set(false);
     session.set({ state: "open", account });
   } catch (error) {
-    session.set({ ...session.get(), state: "closed", error: messageOf(error) });
+    session.set({ ...session.get(), state: "closed", error });
   }
 }
 
@@ -65,15 +65,25 @@ async function recheck(): Promise<void> {
   if (changed && session.get() === before) session.set({ state: "open", account });
 }
 
+/** An outage says nothing about the session, so it must not ask for a password. */
+export async function checkSession(): Promise<void> {
+  const outcome = await get<Session>("/session").then(
+    (account) => ({ state: "open", account }) as const,
+    (error: unknown) => {
+      if (isOutage(error)) return { state: "checking", error } as const;
+      const expected = error instanceof ApiError && error.status === 401;
+      return { state: "closed", error: expected ? undefined : error } as const;
+    },
+  );
+  if (session.get().state === "checking") session.set(outcome);
+}
+
 export function startSession(): void {
   addEventListener("hashchange", followLink);
   setInterval(recheck, RECHECK_MS);
-  if (followLink()) return;
-  get<Session>("/session").then(
-    (account) => session.set({ state: "open", account }),
-    (error) => {
-      const expected = error instanceof ApiError && error.status === 401;
-      session.set({ state: "closed", error: expected ? undefined : messageOf(error) });
-    },
+  setInterval(
+    () => session.get().state === "checking" && session.get().error && checkSession(),
+    RETRY_MS,
   );
+  if (!followLink()) void checkSession();
 }

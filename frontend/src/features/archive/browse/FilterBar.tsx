@@ -3,9 +3,9 @@ import { Button, Checkbox, Popover, Select, Text, TextField } from "@radix-ui/th
 import useSWR from "swr";
 import type { Facets } from "../../../api/types";
 import { setParameters, useParameter, useParameters } from "../../../ui/address";
+import { QUIET } from "../../../ui/buttons";
 import { words } from "../../../ui/format";
-import { ImportButton } from "../imports/Imports";
-import { QUIET } from "../parts";
+import { ImportButton } from "../imports/ImportButton";
 import { FILTERS, rmseBound } from "./filters";
 
 const FACETS = {
@@ -99,7 +99,7 @@ export function FilterBar() {
             More filters{more > 0 && ` (${more})`}
           </Button>
         </Popover.Trigger>
-        <Popover.Content className="bounds">
+        <Popover.Content className="bounds" aria-label="More filters">
           <Bound name="from" label="First day" date />
           <Bound name="to" label="Last day" date />
           <Bound name="min" label="RMSE at least, cm" />

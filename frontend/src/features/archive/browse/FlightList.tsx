@@ -1,25 +1,27 @@
 import { ChevronLeftIcon, ChevronRightIcon } from "@radix-ui/react-icons";
-import { Button, IconButton } from "@radix-ui/themes";
+import { Button } from "@radix-ui/themes";
 import { useEffect, useState } from "react";
 import useSWR from "swr";
 import { Link, useLocation } from "wouter";
 import { url } from "../../../api/http";
 import type { Facets, FlightListing } from "../../../api/types";
 import { setParameters, useParameters } from "../../../ui/address";
+import { IconAction, QUIET } from "../../../ui/buttons";
 import { Empty } from "../../../ui/Empty";
 import { counted } from "../../../ui/format";
 import { Panel } from "../../../ui/Panel";
 import { Pending } from "../../../ui/Pending";
 import { useAccount } from "../../settings/session";
 import { remove, restore } from "../changes";
-import { FORMATS } from "../imports/Imports";
-import { comparePath, listQuery, MAX_COMPARED, QUIET } from "../parts";
+import { FORMATS } from "../imports/queue";
+import { comparePath, listQuery } from "../paths";
 import { clearFilters, FilterBar } from "./FilterBar";
 import { FlightTable, useSorting } from "./FlightTable";
 import { filterQuery } from "./filters";
 import { Trend } from "./Trend";
 
 const PAGE_ROWS = 50;
+const MAX_COMPARED = 20;
 // Without deduplication, a list that is returned to shows what has changed meanwhile.
 const FRESH = { keepPreviousData: true, dedupingInterval: 0 };
 
@@ -33,7 +35,7 @@ function Nothing({ filtered }: { filtered: boolean }) {
     );
     return <Empty title="No flight matches" action={clear} />;
   }
-  const action = (
+  const action = canOperate && (
     <Button asChild variant="soft">
       <Link href="/plan">Choose a mission</Link>
     </Button>
@@ -54,24 +56,12 @@ function Pager({ page, total }: { page: number; total: number }) {
       <span className="muted">
         {(page - 1) * PAGE_ROWS + 1} – {last} of {counted(total, "flight")}
       </span>
-      <IconButton
-        size="1"
-        {...QUIET}
-        aria-label="Previous page"
-        disabled={page === 1}
-        onClick={turn(page - 1)}
-      >
+      <IconAction size="1" label="Previous page" disabled={page === 1} onClick={turn(page - 1)}>
         <ChevronLeftIcon />
-      </IconButton>
-      <IconButton
-        size="1"
-        {...QUIET}
-        aria-label="Next page"
-        disabled={last === total}
-        onClick={turn(page + 1)}
-      >
+      </IconAction>
+      <IconAction size="1" label="Next page" disabled={last === total} onClick={turn(page + 1)}>
         <ChevronRightIcon />
-      </IconButton>
+      </IconAction>
     </>
   );
 }
@@ -132,7 +122,12 @@ export function FlightList() {
     <>
       <FilterBar />
       {address.has("mission") && <Trend filter={filter} />}
-      <Panel title={deleted ? "Deleted flights" : "Flights"} className="grow" aside={tools}>
+      <Panel
+        title={deleted ? "Deleted flights" : "Flights"}
+        terms={["RMSE"]}
+        className="grow"
+        aside={tools}
+      >
         {!data || error ? (
           <Pending what="the archive" error={error} retry={mutate} />
         ) : data.length ? (

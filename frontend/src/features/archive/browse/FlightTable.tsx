@@ -50,7 +50,12 @@ function Cells({ flight }: { flight: FlightListing }) {
           </span>
         )}
       </th>
-      <td>{dateTime(flight.started_at)}</td>
+      <td>
+        {dateTime(flight.started_at)}
+        {flight.kind === "imported" && (
+          <small className="muted">or imported, if the log has no date</small>
+        )}
+      </td>
       <td>
         <KindBadge kind={flight.kind} />
       </td>

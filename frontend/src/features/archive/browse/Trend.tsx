@@ -6,6 +6,7 @@ import { url } from "../../../api/http";
 import type { HistoryPoint } from "../../../api/types";
 import { axisStyle, mountPlot, seriesColor, useInk } from "../../../plots/canvas";
 import { CM_PER_M, scaled, words } from "../../../ui/format";
+import { Legend } from "../../../ui/Legend";
 import { Panel } from "../../../ui/Panel";
 
 const KINDS = [
@@ -82,17 +83,12 @@ function TrendPlot({ title, unit, points, field }: Props) {
   }, [ink, points, field, navigate]);
 
   const legend = (
-    <ul className="legend">
-      {KINDS.filter(({ kind }) => points.some((point) => point.kind === kind)).map(
-        ({ kind, color }) => (
-          <li key={kind}>
-            <i style={{ background: seriesColor(ink, color) }} />
-            {words(kind)}
-          </li>
-        ),
+    <Legend
+      note={unit}
+      entries={KINDS.filter(({ kind }) => points.some((point) => point.kind === kind)).map(
+        ({ kind, color }) => ({ label: words(kind), color: seriesColor(ink, color) }),
       )}
-      <li>{unit}</li>
-    </ul>
+    />
   );
   return (
     <Panel title={title} aside={legend} className="plot">

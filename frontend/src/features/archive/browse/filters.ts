@@ -1,5 +1,5 @@
+import { readNumber } from "../../../ui/fields/numbers";
 import { CM_PER_M } from "../../../ui/format";
-import { readNumber } from "../../plan/forms/numbers";
 
 const AS_TYPED = ["q", "mission", "vehicle", "kind", "outcome", "tag", "deleted"];
 export const FILTERS = [...AS_TYPED, "from", "to", "min", "max"];

@@ -2,16 +2,19 @@ import { Button, Checkbox, Progress, Text } from "@radix-ui/themes";
 import useSWR from "swr";
 import useSWRImmutable from "swr/immutable";
 import { url } from "../../../api/http";
+import { useRehearsalRun } from "../../../api/rehearsals";
 import type { Comparison, Flight, Rehearsal } from "../../../api/types";
 import { ATTITUDE_CHANNELS, ERROR_CHANNELS, POSITION_CHANNELS } from "../../../plots/channels";
 import { setParameters, useParameter } from "../../../ui/address";
+import { QUIET } from "../../../ui/buttons";
+import { Choice, chosen } from "../../../ui/Choice";
 import { Empty } from "../../../ui/Empty";
 import { counted } from "../../../ui/format";
 import { Notice } from "../../../ui/Notice";
 import { Pending } from "../../../ui/Pending";
+import { BackToList, CopyLink, ExportMenu } from "../actions";
 import { ChannelPicker } from "../ChannelPicker";
 import { useSpans } from "../flight/timeline";
-import { BackToList, Choice, CopyLink, chosen, ExportMenu, QUIET } from "../parts";
 import { FIGURES, Figures } from "./Figure";
 import { Differences, Runs } from "./Tables";
 import "./compare.css";
@@ -76,10 +79,6 @@ function Rehearsing({ run: { state, progress, error } }: { run: Rehearsal }) {
   );
 }
 
-function pollMs(run: Rehearsal | undefined): number {
-  return !run || run.state === "queued" || run.state === "running" ? 400 : 0;
-}
-
 /** The errors, where the first flight has them; otherwise where it flew. */
 function usualChannels(first: Flight): readonly string[] {
   if (first.rmse_m == null) return ["x", "y", "z"];
@@ -96,10 +95,7 @@ export function CompareView() {
   const [firstId = ""] = flights.split(",");
   const [rehearsalId = ""] = rehearsals.split(",");
   const first = useSWR<Flight>(firstId && url`/flights/${firstId}`);
-  const rehearsal = useSWR<Rehearsal>(rehearsalId && url`/rehearsals/${rehearsalId}`, {
-    refreshInterval: pollMs,
-    dedupingInterval: 0,
-  });
+  const rehearsal = useRehearsalRun(rehearsalId);
   const named = useParameter("channels").split(",").filter(Boolean);
   const channels = named.length ? named : first.data ? usualChannels(first.data) : ERROR_CHANNELS;
   const query = url`flights=${flights}&rehearsals=${rehearsals}&channels=${channels.join()}&align=${align}&airborne=${String(airborne)}`;

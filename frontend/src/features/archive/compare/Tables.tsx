@@ -44,7 +44,7 @@ export function Runs({ comparison: { runs } }: { comparison: Comparison }) {
     measure,
   }));
   return (
-    <Panel title="Runs" aside={<MeasureChoice />}>
+    <Panel title="Runs" terms={["RMSE", "Rehearsal"]} aside={<MeasureChoice />}>
       <ErrorTable rows={rows} />
     </Panel>
   );
@@ -105,10 +105,8 @@ export function Differences({ comparison: { runs, parameters } }: { comparison: 
       ))}
       {!missionsDiffer && (
         <p className="table-note">
-          {parameters.length
-            ? "No difference in the missions"
-            : "No difference in the missions and parameters"}{" "}
-          that are known.
+          No difference from A is known in the missions{parameters.length === 0 && " or parameters"}
+          .{runs.some(({ kind }) => kind === "imported") && " An imported log may hold neither."}
         </p>
       )}
     </Panel>

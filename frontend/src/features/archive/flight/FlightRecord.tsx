@@ -4,6 +4,7 @@ import { url } from "../../../api/http";
 import type { Flight, Marks } from "../../../api/types";
 import type { Span } from "../../../plots/spans";
 import { Empty } from "../../../ui/Empty";
+import { Explain } from "../../../ui/Explain";
 import { dateTime, fixed, seconds, taskFact, words } from "../../../ui/format";
 import { Notice } from "../../../ui/Notice";
 import { SourceText } from "../../../ui/SourceText";
@@ -27,7 +28,11 @@ function Details({ flight }: { flight: Flight }) {
     Duration: seconds(summary.duration_s),
     Samples: `${flight.samples.toLocaleString("en")} at ${Number(flight.rate_hz.toPrecision(3))} Hz${origin ? " on average" : ""}`,
     Imported: origin && dateTime(origin.imported_at),
-    "Control profile": flight.profile,
+    "Control profile": flight.profile && (
+      <>
+        {flight.profile} <Explain terms={["Control profile"]} />
+      </>
+    ),
     "Software version": flight.software_version,
     "Simulation seed": flight.seed?.toString(),
   };

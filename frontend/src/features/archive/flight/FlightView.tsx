@@ -4,6 +4,7 @@ import { url } from "../../../api/http";
 import type { Flight, Marks } from "../../../api/types";
 import { Boundary } from "../../../ui/Boundary";
 import { Pending } from "../../../ui/Pending";
+import { BackToList } from "../actions";
 import { FlightRecord } from "./FlightRecord";
 import { Plots } from "./Plots";
 import { Replay } from "./Replay";
@@ -40,8 +41,14 @@ export function FlightView({ id }: { id: string }) {
   if (flight.data && marks.data) return <Loaded flight={flight.data} marks={marks.data} />;
   const retry = () => Promise.all([flight.mutate(), marks.mutate()]);
   return (
-    <div className="panel grow">
-      <Pending what="the flight" error={flight.error ?? marks.error} retry={retry} />
-    </div>
+    <>
+      <header className="panel archive-bar">
+        <BackToList />
+      </header>
+      <div className="panel grow">
+        {" "}
+        <Pending what="the flight" error={flight.error ?? marks.error} retry={retry} />{" "}
+      </div>
+    </>
   );
 }

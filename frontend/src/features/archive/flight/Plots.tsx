@@ -1,5 +1,5 @@
-import { Cross2Icon, PlusIcon } from "@radix-ui/react-icons";
-import { Button, DropdownMenu, IconButton } from "@radix-ui/themes";
+import { PlusIcon } from "@radix-ui/react-icons";
+import { Button, DropdownMenu } from "@radix-ui/themes";
 import { useMemo } from "react";
 import useSWRImmutable from "swr/immutable";
 import { messageOf, url } from "../../../api/http";
@@ -9,9 +9,9 @@ import { CHANNEL_GROUPS, channelLabel } from "../../../plots/channels";
 import { Gestures } from "../../../plots/Gestures";
 import { LinePlot } from "../../../plots/LinePlot";
 import { setParameters, useParameter } from "../../../ui/address";
+import { Dismiss, QUIET } from "../../../ui/buttons";
 import { useSettled } from "../../../ui/settled";
 import { ChannelPicker, MAX_CHANNELS } from "../ChannelPicker";
-import { QUIET } from "../parts";
 import { channelLines, sharedUnit } from "./lines";
 import { CursorLine, PlotMarks, SelectionShade } from "./MarkLayers";
 import { TimeStrip } from "./TimeStrip";
@@ -76,15 +76,12 @@ function Plot({ flight, marks, spans, plots, at }: Props & { plots: string[][]; 
         onChange={(names) => setPlots(plots.with(at, names))}
       />
       {plots.length > 1 && (
-        <IconButton
+        <Dismiss
           size="1"
           variant="ghost"
-          color="gray"
-          aria-label="Remove the plot"
+          label="Remove the plot"
           onClick={() => setPlots(plots.toSpliced(at, 1))}
-        >
-          <Cross2Icon />
-        </IconButton>
+        />
       )}
     </>
   );

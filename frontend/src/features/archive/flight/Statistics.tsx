@@ -4,12 +4,12 @@ import type { FlightStats, SpanStats } from "../../../api/types";
 import type { Span } from "../../../plots/spans";
 import { spanText } from "../../../plots/spans";
 import { setParameters, useParameter } from "../../../ui/address";
+import { Choice, chosen } from "../../../ui/Choice";
 import { Empty } from "../../../ui/Empty";
 import { counted, fixed } from "../../../ui/format";
 import { Panel } from "../../../ui/Panel";
 import { Pending } from "../../../ui/Pending";
 import { ErrorTable, MEASURES, type Measure, MeasureChoice, useMeasure } from "../ErrorTable";
-import { Choice, chosen } from "../parts";
 import { stepName } from "./timeline";
 
 const SCOPES = { flight: "Whole flight", span: "Span", steps: "Steps" };
@@ -94,7 +94,12 @@ export function Statistics({ id, selection }: { id: string; selection: Span | un
     );
   }
   return (
-    <Panel title="Tracking error" className="statistics" aside={tools}>
+    <Panel
+      title="Tracking error"
+      terms={["RMSE", "Reference", "Attitude"]}
+      className="statistics"
+      aside={tools}
+    >
       {body}
     </Panel>
   );

@@ -1,9 +1,9 @@
 import { ChevronLeftIcon, ChevronRightIcon, ZoomInIcon, ZoomOutIcon } from "@radix-ui/react-icons";
-import { Button, IconButton } from "@radix-ui/themes";
+import { Button } from "@radix-ui/themes";
 import type { ReactNode } from "react";
 import type { Marks } from "../../../api/types";
 import { fitted } from "../../../plots/spans";
-import { QUIET } from "../parts";
+import { IconAction, QUIET } from "../../../ui/buttons";
 import { CursorLine, LaneMarks, SelectionShade } from "./MarkLayers";
 import { type Spans, select, useCursor } from "./timeline";
 
@@ -19,17 +19,9 @@ function ZoomButtons({ spans: { whole, view, show, zoomBy } }: { spans: Spans })
     ["Later", <ChevronRightIcon key="" />, pan(0.5), to >= whole[1]],
   ] as const;
   return buttons.map(([name, icon, act, disabled]) => (
-    <IconButton
-      key={name}
-      size="1"
-      {...QUIET}
-      title={name}
-      aria-label={name}
-      disabled={disabled}
-      onClick={act}
-    >
+    <IconAction key={name} size="1" label={name} disabled={disabled} onClick={act}>
       {icon}
-    </IconButton>
+    </IconAction>
   ));
 }
 

@@ -1,16 +1,18 @@
 import { TrashIcon } from "@radix-ui/react-icons";
-import { Badge, Button, DropdownMenu, IconButton } from "@radix-ui/themes";
+import { Badge, Button, DropdownMenu } from "@radix-ui/themes";
 import useSWR from "swr";
 import { useLocation } from "wouter";
 import { request, url } from "../../../api/http";
 import type { Flight, FlightListing, Rehearsal } from "../../../api/types";
 import type { Span } from "../../../plots/spans";
 import { KindBadge, OutcomeBadge, RealityBadge } from "../../../ui/badges";
+import { IconAction, QUIET } from "../../../ui/buttons";
 import { counted, dateTime } from "../../../ui/format";
 import { begin } from "../../plan/library/files";
 import { useAccount } from "../../settings/session";
+import { BackToList, CopyLink, ExportMenu } from "../actions";
 import { attempt, remove, restore } from "../changes";
-import { BackToList, CopyLink, comparePath, ExportMenu, QUIET } from "../parts";
+import { comparePath } from "../paths";
 import { usePlots } from "./Plots";
 
 const RECENT_RUNS = 8;
@@ -97,9 +99,9 @@ export function TitleBar({ flight, view }: { flight: Flight; view: Span }) {
               Restore
             </Button>
           ) : (
-            <IconButton {...QUIET} title="Delete" aria-label="Delete" onClick={() => remove([id])}>
+            <IconAction label="Delete" onClick={() => remove([id])}>
               <TrashIcon />
-            </IconButton>
+            </IconAction>
           ))}
         <DropdownMenu.Root modal={false}>
           <DropdownMenu.Trigger>

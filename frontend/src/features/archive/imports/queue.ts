@@ -1,9 +1,10 @@
 /** Logs on their way in. They go one at a time, and carry on whichever view is open. */
 import { refreshFlights } from "../../../api/flights";
-import { ApiError, get, messageOf, upload, url } from "../../../api/http";
+import { get, isOutage, messageOf, upload, url } from "../../../api/http";
 import type { ImportJob, ImportLimits } from "../../../api/types";
 import { createStore } from "../../../ui/store";
 
+export const FORMATS = "ROS 1 and 2 bags, MCAP, ULog, tlog, DataFlash, TUM, EuRoC and CSV";
 const POLL_MS = 300;
 
 export interface Import extends Partial<Omit<ImportJob, "state">> {
@@ -43,7 +44,7 @@ async function send(file: File, { key, cancel: { signal } }: Import): Promise<vo
       await new Promise((wake) => setTimeout(wake, POLL_MS));
       job = await get<ImportJob>(url`/imports/${job.id}`).catch((error) => {
         // The server reads on while the link to it is down.
-        if (error instanceof ApiError && error.status === 0) return job;
+        if (isOutage(error)) return job;
         throw error;
       });
     }

@@ -1,8 +1,9 @@
 import { CheckIcon, SpeakerLoudIcon, SpeakerOffIcon } from "@radix-ui/react-icons";
-import { IconButton } from "@radix-ui/themes";
 import { memo } from "react";
+import { IconAction } from "../../../ui/buttons";
 import { words } from "../../../ui/format";
 import { Panel } from "../../../ui/Panel";
+import { Prose } from "../../../ui/Prose";
 import { useStore } from "../../../ui/store";
 import { useAccount } from "../../settings/session";
 import { ask } from "../commands/requests";
@@ -20,17 +21,16 @@ export const AlertList = memo(() => {
   const spoken = !!useStore(speech);
   const viewer = !useAccount().canOperate;
   const speaker = canSpeak() && (
-    <IconButton
+    <IconAction
       size="1"
       variant={spoken ? "solid" : "soft"}
       color={spoken ? undefined : "gray"}
-      title="Speak alerts"
-      aria-label="Speak alerts"
+      label="Speak alerts"
       aria-pressed={spoken}
       onClick={() => speech.set(spoken ? "" : "on")}
     >
       {spoken ? <SpeakerLoudIcon /> : <SpeakerOffIcon />}
-    </IconButton>
+    </IconAction>
   );
   return (
     <Panel
@@ -47,18 +47,16 @@ export const AlertList = memo(() => {
                 <b>{words(alert.level)}</b> · {alert.vehicleId} ·{" "}
                 {new Date(alert.at).toLocaleTimeString("sv-SE")}
               </small>
-              {alert.message}
+              <Prose text={alert.message} />
             </p>
             {(!viewer || isOwn(alert)) && (
-              <IconButton
-                variant="soft"
-                color="gray"
+              <IconAction
                 title="Acknowledge"
-                aria-label={`Acknowledge: ${alert.message}`}
+                label={`Acknowledge: ${alert.message}`}
                 onClick={() => acknowledge(alert)}
               >
                 <CheckIcon />
-              </IconButton>
+              </IconAction>
             )}
           </li>
         ))}

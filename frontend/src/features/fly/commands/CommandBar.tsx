@@ -7,7 +7,7 @@ import { permits } from "./authority";
 import { KillSwitch } from "./KillSwitch";
 import { sendCommand, useStanding } from "./requests";
 
-const COMMANDS = {
+export const COMMANDS = {
   arm: "Run the checklist and get ready. A real vehicle's rotors may start",
   start: "Fly the mission",
   pause: "Slow to a stop along the path",

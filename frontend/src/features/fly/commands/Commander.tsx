@@ -1,6 +1,7 @@
 import { Button } from "@radix-ui/themes";
 import { useState } from "react";
 import type { Vehicle } from "../../../api/types";
+import { Explain } from "../../../ui/Explain";
 import { useAccount } from "../../settings/session";
 import { ask, useStanding } from "./requests";
 
@@ -28,6 +29,7 @@ export function Commander({ vehicle }: { vehicle: Vehicle }) {
         <b>{standing === "mine" ? "You command" : `${other ?? "No one"} commands`}</b> {id}
         {standing === "viewer" && <span className="muted">. You can only watch.</span>}
       </p>
+      <Explain terms={["Commander"]} />
       {standing === "free" && action("Take command", () => take(false))}
       {standing === "mine" && action("Release", () => ask(id, "Release", "DELETE", "commander"))}
       {standing === "taken" &&

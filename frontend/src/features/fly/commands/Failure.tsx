@@ -1,5 +1,4 @@
-import { Cross2Icon } from "@radix-ui/react-icons";
-import { IconButton } from "@radix-ui/themes";
+import { Dismiss } from "../../../ui/buttons";
 import { Notice } from "../../../ui/Notice";
 import { useStore } from "../../../ui/store";
 import { failure } from "./requests";
@@ -12,14 +11,7 @@ export function Failure() {
       <Notice kind="error">
         <b>{failed.vehicleId}</b> · {failed.text}
       </Notice>
-      <IconButton
-        variant="soft"
-        color="red"
-        aria-label="Dismiss"
-        onClick={() => failure.set(undefined)}
-      >
-        <Cross2Icon />
-      </IconButton>
+      <Dismiss color="red" onClick={() => failure.set(undefined)} />
     </div>
   );
 }

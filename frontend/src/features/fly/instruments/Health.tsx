@@ -31,7 +31,11 @@ export function Health({ telemetry }: { telemetry: Telemetry | null }) {
     ["Outside torque, body", triple(telemetry?.outside_torque_nm, 2, "N·m")],
   ];
   return (
-    <Panel title="Health and state" className="live health">
+    <Panel
+      title="Health and state"
+      terms={["VIO", "Loop and tick", "Outside force"]}
+      className="live health"
+    >
       <dl className="facts inset">
         {rows.map(([name, text, bad]) => (
           <div key={name} data-level={bad ? "critical" : undefined}>

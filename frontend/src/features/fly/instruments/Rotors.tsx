@@ -27,7 +27,12 @@ export function Rotors({ telemetry }: { telemetry: Telemetry | null }) {
   const range = telemetry?.gimbal_range;
   const limits = `limits ${fixed(limitN, 1)} N, ±${fixed(scaled(range, DEG_PER_RAD), 0)}°`;
   return (
-    <Panel title="Rotors" className="live" aside={<span className="muted">{limits}</span>}>
+    <Panel
+      title="Rotors"
+      terms={["Gimbal angles α and β", "Cable winding"]}
+      className="live"
+      aside={<span className="muted">{limits}</span>}
+    >
       <table className="figures rotors">
         <thead>
           <tr>

@@ -28,6 +28,7 @@ export function Tracking({ telemetry }: { telemetry: Telemetry | null }) {
   return (
     <Panel
       title="Tracking RMSE"
+      terms={["RMSE", "Reference", "Attitude"]}
       className="live"
       aside={<span className="muted">{rmse && span}</span>}
     >

@@ -4,6 +4,8 @@ import { messageOf, request } from "../../../api/http";
 import type { FindingView, Problem, Stretch } from "../../../api/types";
 import { seconds, words } from "../../../ui/format";
 import { Panel } from "../../../ui/Panel";
+import { Prose } from "../../../ui/Prose";
+import { useAccount } from "../../settings/session";
 import { edit } from "../document/actions";
 import { currentText } from "../document/draft";
 import { ProblemList } from "../ProblemList";
@@ -47,6 +49,7 @@ async function stretch(): Promise<void> {
 export function CheckPanel({ check }: { check: Check }) {
   const { plan, fresh, error, problems } = check;
   const [stretching, setStretching] = useState(false);
+  const { canOperate } = useAccount();
   const findings = error ? [] : (plan?.check.findings ?? []);
   async function run() {
     setStretching(true);
@@ -56,6 +59,7 @@ export function CheckPanel({ check }: { check: Check }) {
   return (
     <Panel
       title="Pre-flight check"
+      terms={["Servo rate", "Cable winding", "Clearance"]}
       className="check"
       aside={
         <output>
@@ -70,7 +74,13 @@ export function CheckPanel({ check }: { check: Check }) {
       )}
       {findings.some(({ code }) => code === "thrust" || code === "servo_rate") && (
         <div className="inset stack">
-          <Button size="1" variant="soft" disabled={!fresh} loading={stretching} onClick={run}>
+          <Button
+            size="1"
+            variant="soft"
+            disabled={!fresh || !canOperate}
+            loading={stretching}
+            onClick={run}
+          >
             Stretch durations
           </Button>
         </div>
@@ -83,8 +93,12 @@ export function CheckPanel({ check }: { check: Check }) {
                 {words(finding.code)} {finding.severity} · step {finding.step + 1} ·{" "}
                 {seconds(finding.t)}
               </b>
-              <span>{finding.message}</span>
-              <span className="muted">{finding.fix}</span>
+              <span>
+                <Prose text={finding.message} />
+              </span>
+              <span className="muted">
+                <Prose text={finding.fix} />
+              </span>
             </button>
           </li>
         ))}

@@ -39,7 +39,7 @@ export function Gauges({ plan, time }: { plan: CheckedPlan; time: number }) {
     if (buttons === 1) cursor.set((plan.duration_s * (clientX - left)) / width);
   }
   return (
-    <section className="panel gauges" aria-label="Limits">
+    <section className="panel" aria-label="Limits">
       {GAUGES.map(({ key, name, unit, digits, bound }) => {
         const gauge = plan.timeline[key];
         const worst = Math[bound](...gauge.values);

@@ -1,9 +1,7 @@
 import { useEffect, useRef, useState } from "react";
-import { ApiError, request } from "../../../api/http";
+import { ApiError, RETRY_MS, request } from "../../../api/http";
 import type { CheckedPlan } from "../../../api/types";
 import type { Draft } from "../document/draft";
-
-const RETRY_MS = 2000;
 
 interface Answer {
   text?: string;

@@ -28,10 +28,6 @@ export function startsWith(path: Path, prefix: Path): boolean {
   return prefix.every((key, i) => path[i] === key);
 }
 
-export function samePath(a: Path, b: Path): boolean {
-  return a.length === b.length && startsWith(a, b);
-}
-
 /** A step or a disturbance is a map with one key, its kind. */
 export function kindOf(item: unknown): string {
   return (isFields(item) && Object.keys(item)[0]) || "";

@@ -1,7 +1,10 @@
 import { ResetIcon } from "@radix-ui/react-icons";
-import { IconButton, Switch } from "@radix-ui/themes";
+import { Switch } from "@radix-ui/themes";
 import type { Problem } from "../../../api/types";
-import { withoutUnit, words } from "../../../ui/format";
+import { IconAction } from "../../../ui/buttons";
+import { ChoiceInput, NumberInput, TextInput } from "../../../ui/fields/inputs";
+import { capitalised, withoutUnit, words } from "../../../ui/format";
+import { Prose } from "../../../ui/Prose";
 import { edit, renameObject } from "../document/actions";
 import {
   componentsOf,
@@ -13,7 +16,6 @@ import {
 } from "../document/schema";
 import { objectIds } from "../document/starters";
 import { type Fields, listAt, type Path, startsWith, valueAt } from "../document/tree";
-import { ChoiceInput, NumberInput, TextInput } from "./inputs";
 
 const LABELS: Record<string, string> = { rpy: "Attitude", t: "Time", id: "Name", center: "Centre" };
 const FIRST = ["id", "t", "position", "center", "rpy", "quaternion"];
@@ -101,17 +103,16 @@ function Field(props: FieldProps) {
         <b>{label}</b>
         {unit && <span className="muted">{unit}</span>}
         {!required && valueAt(mission, path) !== undefined && (
-          <IconButton
+          <IconAction
             size="1"
             variant="ghost"
-            color="gray"
             tabIndex={-1}
             title="Leave it out"
-            aria-label={`Leave out ${label}`}
+            label={`Leave out ${label}`}
             onClick={() => edit([{ path, value: undefined }])}
           >
             <ResetIcon width={11} height={11} />
-          </IconButton>
+          </IconAction>
         )}
       </div>
       <div className="field-inputs">
@@ -119,10 +120,12 @@ function Field(props: FieldProps) {
       </div>
       {faults.map(({ message, suggestion }) => (
         <p key={message} className="remark" role="alert">
-          {words(message)}. {suggestion}
+          <Prose text={`${capitalised(message)}. ${suggestion ?? ""}`} />
         </p>
       ))}
-      <p className="field-help">{schema.description?.replaceAll("`", "")}</p>
+      <p className="field-help">
+        <Prose text={schema.description} />
+      </p>
     </div>
   );
 }

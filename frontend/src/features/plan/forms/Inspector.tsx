@@ -1,7 +1,9 @@
 import { ArrowDownIcon, ArrowUpIcon, CopyIcon, TrashIcon } from "@radix-ui/react-icons";
-import { Button, IconButton } from "@radix-ui/themes";
+import { Button } from "@radix-ui/themes";
+import { IconAction } from "../../../ui/buttons";
 import { Empty } from "../../../ui/Empty";
 import { words } from "../../../ui/format";
+import { Prose } from "../../../ui/Prose";
 import { useStore } from "../../../ui/store";
 import type { Check } from "../check/useCheck";
 import { duplicate, edit, insert, remove, reorder } from "../document/actions";
@@ -34,17 +36,9 @@ function Actions({ path }: { path: Path }) {
   return actions
     .filter(({ shown }) => shown)
     .map(({ name, Icon, run }) => (
-      <IconButton
-        key={name}
-        size="1"
-        variant="soft"
-        color="gray"
-        title={name}
-        aria-label={name}
-        onClick={run}
-      >
+      <IconAction key={name} size="1" label={name} onClick={run}>
         <Icon />
-      </IconButton>
+      </IconAction>
     ));
 }
 
@@ -88,7 +82,7 @@ export function Inspector({
     );
     return (
       <Empty title="No geofence" action={add}>
-        {schema?.description}
+        <Prose text={schema?.description} />
       </Empty>
     );
   }
@@ -110,7 +104,11 @@ export function Inspector({
         </h1>
         <Actions path={selected} />
       </div>
-      {path.length > 0 && <p className="muted">{schema.description?.replaceAll("`", "")}</p>}
+      {path.length > 0 && (
+        <p className="muted">
+          <Prose text={schema.description} />
+        </p>
+      )}
       {schemaAt(list, mission)?.items && <Points mission={mission} list={list} current={path[3]} />}
       <FromVehicle mission={mission} path={path} plan={plan} />
       <Form

@@ -1,88 +1,12 @@
-import { Badge, Button, Dialog, Switch, TextField } from "@radix-ui/themes";
+import { Button, Dialog, Switch, TextField } from "@radix-ui/themes";
 import { useState } from "react";
 import useSWR from "swr";
-import { get, request, url } from "../../../api/http";
-import type {
-  MissionDocument,
-  MissionListing,
-  MissionVersion,
-  VersionListing,
-} from "../../../api/types";
-import { dateTime } from "../../../ui/format";
+import { url } from "../../../api/http";
+import type { MissionListing } from "../../../api/types";
+import { QUIET } from "../../../ui/buttons";
 import { Pending } from "../../../ui/Pending";
-import { attempt } from "../state";
-import { begin, originOf } from "./files";
-
-function Entry({
-  mission,
-  close,
-  refresh,
-}: {
-  mission: MissionListing;
-  close: () => void;
-  refresh: () => void;
-}) {
-  const { id, name, description, version, saved_at, read_only, archived } = mission;
-  const path = url`/missions/${id}`;
-  const [expanded, setExpanded] = useState(false);
-  const versions = useSWR<VersionListing[]>(expanded ? `${path}/versions` : null, {
-    dedupingInterval: 0,
-  }).data;
-  const open = (older?: number) =>
-    attempt(async () => {
-      close();
-      const newest = await get<MissionDocument>(path);
-      const { text } = older ? await get<MissionVersion>(`${path}/versions/${older}`) : newest;
-      begin(text, originOf(newest));
-    });
-  const change = (method: string, tail: string, body?: unknown) =>
-    attempt(() => request(method, path + tail, body).then(() => refresh()));
-  const quiet = { size: "1", variant: "soft", color: "gray" } as const;
-  return (
-    <li aria-label={name}>
-      <div className="entry">
-        <div>
-          <b>{name}</b>{" "}
-          <Badge color="gray">
-            {saved_at ? `Version ${version} · ${dateTime(saved_at)}` : "Example"}
-          </Badge>
-          <p className="field-help">{description}</p>
-        </div>
-        {!read_only && (
-          <Button {...quiet} aria-expanded={expanded} onClick={() => setExpanded(!expanded)}>
-            History
-          </Button>
-        )}
-        {!read_only && (
-          <Button {...quiet} onClick={() => change("PUT", "/archived", { archived: !archived })}>
-            {archived ? "Restore" : "Archive"}
-          </Button>
-        )}
-        <Button {...quiet} onClick={() => change("POST", "/duplicate")}>
-          Duplicate
-        </Button>
-        <Button {...quiet} asChild>
-          <a href={`/api${path}/download`} download>
-            Download
-          </a>
-        </Button>
-        <Button size="1" onClick={() => open()}>
-          Open
-        </Button>
-      </div>
-      {versions?.map((older) => (
-        <div key={older.version} className="entry">
-          <span className="muted">
-            {older.saved_at && dateTime(older.saved_at)} · {older.name}
-          </span>
-          <Button {...quiet} onClick={() => open(older.version)}>
-            Open version {older.version}
-          </Button>
-        </div>
-      ))}
-    </li>
-  );
-}
+import { Entry } from "./Entry";
+import "./library.css";
 
 function Listing({ close }: { close: () => void }) {
   const [query, setQuery] = useState("");
@@ -105,7 +29,11 @@ function Listing({ close }: { close: () => void }) {
         Archived
       </div>
       <ul className="library">
-        {(error || !data) && <Pending what="the library" error={error} retry={mutate} />}
+        {(error || !data) && (
+          <li>
+            <Pending what="the library" error={error} retry={mutate} />
+          </li>
+        )}
         {data?.length === 0 && <li className="inset muted">No mission matches.</li>}
         {data?.map((mission) => (
           <Entry key={mission.id} mission={mission} close={close} refresh={mutate} />
@@ -120,15 +48,13 @@ export function Library() {
   return (
     <Dialog.Root open={shown} onOpenChange={setShown}>
       <Dialog.Trigger>
-        <Button variant="soft" color="gray">
-          Library
-        </Button>
+        <Button {...QUIET}>Library</Button>
       </Dialog.Trigger>
       <Dialog.Content maxWidth="820px">
         <div className="spread">
           <Dialog.Title>Library</Dialog.Title>
           <Dialog.Close>
-            <Button size="1" variant="soft" color="gray">
+            <Button size="1" {...QUIET}>
               Close
             </Button>
           </Dialog.Close>

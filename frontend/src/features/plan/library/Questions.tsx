@@ -1,4 +1,6 @@
 import { Button, Dialog, Flex } from "@radix-ui/themes";
+import { QUIET } from "../../../ui/buttons";
+import { ScrollArea } from "../../../ui/ScrollArea";
 import { SourceText } from "../../../ui/SourceText";
 import { useStore } from "../../../ui/store";
 import { currentText } from "../document/draft";
@@ -17,21 +19,19 @@ export function ConflictDialog() {
           Version {newer.version} was saved while you were editing, so yours is not saved yet. The
           first difference is marked. Theirs stays in the history whatever you choose.
         </Dialog.Description>
-        <div className="compare">
+        <div className="side-by-side">
           <b>Yours</b>
           <b>Theirs</b>
-          <div>
+          <ScrollArea>
             <SourceText text={currentText()} markedLine={differs} />
-          </div>
-          <div>
+          </ScrollArea>
+          <ScrollArea>
             <SourceText text={newer.text} markedLine={differs} />
-          </div>
+          </ScrollArea>
         </div>
-        <Flex gap="2" justify="end">
+        <Flex gap="2" justify="end" wrap="wrap">
           <Dialog.Close>
-            <Button variant="soft" color="gray">
-              Keep editing
-            </Button>
+            <Button {...QUIET}>Keep editing</Button>
           </Dialog.Close>
           <Dialog.Close>
             <Button variant="soft" onClick={() => begin(newer.text, originOf(newer))}>
@@ -69,7 +69,12 @@ export function TrajectoryDialog() {
                 {name}
               </Button>
             </Dialog.Close>
-          ))}
+          ))}{" "}
+          <Dialog.Close>
+            <Button {...QUIET} ml="auto">
+              Cancel
+            </Button>
+          </Dialog.Close>
         </div>
       </Dialog.Content>
     </Dialog.Root>

@@ -2,10 +2,12 @@ import { Button, Progress } from "@radix-ui/themes";
 import { Fragment } from "react";
 import { messageOf } from "../../../api/http";
 import { OutcomeBadge } from "../../../ui/badges";
+import { QUIET } from "../../../ui/buttons";
+import { Explain } from "../../../ui/Explain";
+import { NumberInput } from "../../../ui/fields/inputs";
 import { taskFact } from "../../../ui/format";
 import { Notice } from "../../../ui/Notice";
 import { RmseReadout } from "../../../ui/RmseReadout";
-import { NumberInput } from "../forms/inputs";
 import type { Rehearsing } from "./useRehearsal";
 
 export function RehearsalPanel({ rehearsal }: { rehearsal: Rehearsing }) {
@@ -45,7 +47,7 @@ export function RehearsalPanel({ rehearsal }: { rehearsal: Rehearsing }) {
             aria-label="Rehearsal progress"
             value={Math.min(100, 100 * (run?.progress ?? 0))}
           />
-          <Button variant="soft" color="gray" onClick={cancel}>
+          <Button {...QUIET} onClick={cancel}>
             Cancel
           </Button>
         </>
@@ -56,7 +58,10 @@ export function RehearsalPanel({ rehearsal }: { rehearsal: Rehearsing }) {
       {summary && (
         <section className="stack rehearsed" aria-label="Predicted flight" data-outdated={outdated}>
           <div className="spread">
-            <b>Predicted RMSE, {run.wind ? `${run.wind.speed_m_s} m/s wind` : "no added wind"}</b>
+            <b>
+              Predicted RMSE, {run.wind ? `${run.wind.speed_m_s} m/s wind` : "no added wind"}{" "}
+              <Explain terms={["RMSE", "Rehearsal"]} />
+            </b>
             <OutcomeBadge outcome={summary.outcome} />
           </div>
           <RmseReadout

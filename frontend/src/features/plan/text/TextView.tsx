@@ -19,7 +19,7 @@ const COLOURS = HighlightStyle.define([
   { tag: tags.propertyName, color: "var(--blue-11)" },
   { tag: tags.comment, color: "var(--gray-11)", fontStyle: "italic" },
   { tag: [tags.string, tags.labelName], color: "var(--green-11)" },
-  { tag: tags.punctuation, color: "var(--gray-10)" },
+  { tag: tags.punctuation, color: "var(--gray-11)" },
 ]);
 
 function lineOf(doc: Text, number: number) {
@@ -60,7 +60,7 @@ function createView(parent: HTMLElement): EditorView {
       autocompletion({ override: [complete], icons: false }),
       keymap.of(defaultKeymap),
       EditorView.lineWrapping,
-      EditorView.contentAttributes.of({ "aria-label": "Mission text" }),
+      EditorView.contentAttributes.of({ "aria-label": "Mission text", tabindex: "0" }),
       record,
     ],
   });
@@ -87,7 +87,12 @@ export default function TextView({ marks }: { marks: Mark[] | undefined }) {
     if (!view || !marks) return;
     const diagnostics = marks.map(({ line, severity, message }) => {
       const { from, to, text } = lineOf(view.state.doc, line);
-      return { from: from + Math.max(0, text.search(/\S/)), to, severity, message };
+      return {
+        from: from + Math.max(0, text.search(/\S/)),
+        to,
+        severity,
+        message: message.replaceAll("`", ""),
+      };
     });
     view.dispatch(setDiagnostics(view.state, diagnostics));
   }, [view, marks]);

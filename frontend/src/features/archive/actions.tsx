@@ -1,26 +1,11 @@
 import { ArrowLeftIcon, CheckIcon, DownloadIcon, Link2Icon } from "@radix-ui/react-icons";
-import { Button, DropdownMenu, IconButton, SegmentedControl } from "@radix-ui/themes";
+import { Button, DropdownMenu } from "@radix-ui/themes";
 import { useState } from "react";
 import { Link } from "wouter";
-import { url } from "../../api/http";
 import { currentLink } from "../../ui/address";
-import { createStore } from "../../ui/store";
+import { IconAction, QUIET } from "../../ui/buttons";
 import { message } from "./changes";
-
-export const MAX_COMPARED = 20;
-export const QUIET = { variant: "soft", color: "gray" } as const;
-
-/** The list's filters, which the way back to it keeps. */
-export const listQuery = createStore("");
-
-export function listPath(): string {
-  return listQuery.get() ? `/archive?${listQuery.get()}` : "/archive";
-}
-
-export function comparePath(flights: readonly string[], rehearsal?: string): string {
-  const path = url`/archive/compare?flights=${flights.join()}`;
-  return rehearsal ? path + url`&rehearsals=${rehearsal}` : path;
-}
+import { listPath } from "./paths";
 
 export function BackToList() {
   return (
@@ -46,9 +31,9 @@ export function CopyLink() {
   }
   const name = "Copy a link to this view";
   return (
-    <IconButton {...QUIET} title={name} aria-label={name} onClick={copy}>
+    <IconAction label={name} onClick={copy}>
       {copied ? <CheckIcon /> : <Link2Icon />}
-    </IconButton>
+    </IconAction>
   );
 }
 
@@ -71,29 +56,5 @@ export function ExportMenu({ files }: { files: Record<string, string> }) {
         ))}
       </DropdownMenu.Content>
     </DropdownMenu.Root>
-  );
-}
-
-/** The option that the address names, or else the first. */
-export function chosen<T extends string>(options: Record<T, string>, value: string): T {
-  return (Object.hasOwn(options, value) ? value : Object.keys(options)[0]) as T;
-}
-
-interface ChoiceProps<T extends string> {
-  label: string;
-  options: Record<T, string>;
-  value: T;
-  onChange: (value: T) => void;
-}
-
-export function Choice<T extends string>({ label, options, value, onChange }: ChoiceProps<T>) {
-  return (
-    <SegmentedControl.Root size="1" aria-label={label} value={value} onValueChange={onChange}>
-      {Object.entries<string>(options).map(([key, name]) => (
-        <SegmentedControl.Item key={key} value={key} aria-label={name}>
-          {name}
-        </SegmentedControl.Item>
-      ))}
-    </SegmentedControl.Root>
   );
 }

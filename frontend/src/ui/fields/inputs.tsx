@@ -1,8 +1,10 @@
 import { useEffect, useState } from "react";
-import { messageOf } from "../../../api/http";
-import type { Schema } from "../document/schema";
-import { refusedFields } from "../state";
+import { messageOf } from "../../api/http";
+import { createStore } from "../store";
 import { readNumber } from "./numbers";
+
+/** How many fields show something typed that was refused. */
+export const refusedFields = createStore(0);
 
 interface Props {
   label: string;
@@ -74,7 +76,7 @@ export function TextInput({ label, value, placeholder, prefix, unit, multiline, 
 }
 
 interface NumberProps extends Omit<Props, "onCommit"> {
-  limits: Pick<Schema, "minimum" | "maximum">;
+  limits: { minimum?: number; maximum?: number };
   /** Whether an empty box leaves the field out. */
   optional?: boolean;
   onChange: (value: number | undefined) => void;

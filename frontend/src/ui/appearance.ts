@@ -1,4 +1,4 @@
-import { createStore, storedText, useStore } from "../../ui/store";
+import { createStore, storedText, useStore } from "./store";
 
 type Appearance = "light" | "dark";
 

@@ -1,18 +1,13 @@
 import { useEffect, useRef } from "react";
-import type { PlanStep } from "../api/types";
-import { fixed, seconds, words } from "./format";
+import type { PlanStep } from "../../../api/types";
+import { fixed, seconds, words } from "../../../ui/format";
 
 interface Props {
   steps: readonly PlanStep[];
   current: number | null | undefined;
-  onSeek?: (time: number) => void;
 }
 
-export function stepAt(steps: readonly PlanStep[], time: number): number | undefined {
-  return steps.findLast(({ start }) => start <= time)?.index;
-}
-
-export function StepList({ steps, current, onSeek }: Props) {
+export function StepList({ steps, current }: Props) {
   const list = useRef<HTMLOListElement>(null);
   useEffect(() => {
     const row = list.current?.children[current ?? -1];
@@ -21,18 +16,18 @@ export function StepList({ steps, current, onSeek }: Props) {
       list.current?.parentElement?.scrollTo({ top: row.offsetTop - 4 * row.offsetHeight });
     }
   }, [current]);
-  const Row = onSeek ? "button" : "div";
+
   return (
     <ol ref={list} className="steps">
       {steps.map(({ index, kind, start, end }) => (
         <li key={index} aria-current={index === current ? "step" : undefined}>
-          <Row className="step" onClick={onSeek && (() => onSeek(start))}>
+          <div className="step">
             <span className="muted">{index + 1}</span>
             <span>{words(kind)}</span>
             <span className="muted">
               {fixed(start, 1)} – {seconds(end)}
             </span>
-          </Row>
+          </div>
         </li>
       ))}
     </ol>
