@@ -39,7 +39,7 @@ x-health: &health
 services:
   server:
     <<: *server
-    ports: ["${PUBLISH_ON:-127.0.0.1}:8760:8760"]
+    ports: ["${SERVER_ON:-127.0.0.1}:8760:8760"]
     volumes: ["server${COMPOSE_PROFILES:+-1}:/data"]
     depends_on:
       postgres: {condition: service_healthy}
@@ -86,7 +86,7 @@ services:
     image: caddy:2-alpine
     environment:
       SERVERS: server:8760 server-2:8760
-    ports: ["${PUBLISH_ON:-127.0.0.1}:8761:8760"]
+    ports: ["${PROXY_ON:-127.0.0.1}:8761:8760"]
     volumes: ["./deploy/Caddyfile:/etc/caddy/Caddyfile:ro", "proxy:/data"]
     networks:
       default:

@@ -55,7 +55,7 @@ class TextFormatter(logging.Formatter):
             prefix = f"{record.levelname}:".ljust(9)
         else:
             prefix = self.formatTime(record, self.datefmt)
-        text = printable(redact(super().format(record)))
+        text = printable(redact(super().format(record)).expandtabs(4))
         return f"{prefix} {text}".replace("\n", "\n  ")
 
 
