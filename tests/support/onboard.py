@@ -1,5 +1,7 @@
 """A vehicle's own copy of a flight, against the server's."""
 
+import io
+
 import numpy as np
 import pyarrow.parquet as pq
 
@@ -12,7 +14,8 @@ def onboard(station, flight_id):
 
 
 def archived_table(station, flight_id):
-    return pq.read_table(station.data / "archive" / "flights" / f"{flight_id}.parquet")
+    response = station.http.get(f"/api/flights/{flight_id}/samples.parquet")
+    return pq.read_table(io.BytesIO(response.raise_for_status().content))
 
 
 def assert_archive_equals_onboard(station, flight_id):
