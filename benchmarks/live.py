@@ -11,56 +11,35 @@ import random
 import sys
 import tempfile
 import time
-from contextlib import AsyncExitStack
+from array import array
 from datetime import datetime
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 import numpy as np
-from websockets.asyncio.client import ClientConnection, connect
+from audience import open_viewer, time_frames
 
 from support.processes import HOVERING, Station, station_in
 
 VIEWERS = 50
 VIEWER_TARGET_S, KILL_TARGET_S = 0.030, 0.020
-CLOCK = '"clock":'
-
-
-async def time_frames(socket: ClientConnection, ages: list[float]) -> None:
-    """Answers each message as the page does. Reads only the clock, to leave the cores free."""
-    async for message in socket:
-        now, text = time.monotonic(), str(message)
-        if (at := text.find(CLOCK)) >= 0:
-            ages.append(now - float(text[at + len(CLOCK) : text.index(",", at)]))
-        await socket.send("")
 
 
 async def view(url: str, token: str, pipe: Connection) -> None:
-    ages: list[float] = []
-    async with AsyncExitStack() as stack:
-        stalled, *others = [
-            await stack.enter_async_context(
-                connect(
-                    url.replace("http", "ws") + f"/api/live{'?window=8' if number else ''}",
-                    additional_headers={"Authorization": f"Bearer {token}"},
-                    proxy=None,
-                    ping_interval=None,
-                    close_timeout=0.1,
-                )
-            )
-            for number in range(VIEWERS)
-        ]
-        stalled.transport.pause_reading()
-        async with asyncio.TaskGroup() as group:
-            tasks = [group.create_task(time_frames(socket, ages)) for socket in others]
-            pipe.send("ready")
-            await asyncio.to_thread(pipe.recv)
-            ages.clear()
-            await asyncio.to_thread(pipe.recv)
-            pipe.send(ages)
-            await asyncio.to_thread(pipe.recv)
-            for task in tasks:
-                task.cancel()
+    ages = array("d")
+    stalled = await open_viewer(url, token, "")
+    stalled.transport.pause_reading()
+    others = [await open_viewer(url, token, "window=8&watch=sim-1") for _ in range(VIEWERS - 1)]
+    async with asyncio.TaskGroup() as group:
+        tasks = [group.create_task(time_frames(socket, ages)) for socket in others]
+        pipe.send("ready")
+        await asyncio.to_thread(pipe.recv)
+        del ages[:]
+        await asyncio.to_thread(pipe.recv)
+        pipe.send(list(ages))
+        await asyncio.to_thread(pipe.recv)
+        for task in tasks:
+            task.cancel()
 
 
 def run_viewers(url: str, token: str, pipe: Connection) -> None:
