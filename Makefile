@@ -9,7 +9,7 @@ WARM_UP := from morphquad_agent.airframe import load_airframe; \
 	warm_up(load_airframe()); SimVehicle(load_airframe())
 LINTS := lint-style lint-types lint-imports lint-page
 
-.PHONY: install run test bench lint $(LINTS) format schema wheel check-wheel pins
+.PHONY: install run test fuzz bench lint $(LINTS) format schema wheel check-wheel pins
 .NOTPARALLEL:
 
 install: .venv/.installed .venv/.kernels
@@ -25,6 +25,10 @@ test: install
 		--ignore tests/hardware $(ARGS)
 	$(if $(ARGS),,$(BIN)/pytest tests/hardware)
 	$(BIN)/python scripts/page.py test
+
+# The fuzz tests with 20 times the cases. FUZZ_SEED picks others; FUZZ_TEAM=1 uses PostgreSQL and S3.
+fuzz: .venv/.installed .venv/.kernels
+	FUZZ_EFFORT=$${FUZZ_EFFORT:-20} $(BIN)/pytest -s tests/fuzz $(ARGS)
 
 bench: .venv/.installed .venv/.kernels .venv/bench/.installed
 	PYTHONPATH=.venv/bench $(BIN)/python benchmarks/flight.py

@@ -12,6 +12,7 @@ from morphquad_missions.rotations import from_rpy_deg
 
 MAX_DURATION_S = 7200.0
 MIN_DURATION_S = 0.001
+MAX_LENGTH_M = 1e4
 
 
 class Model(BaseModel):
@@ -48,7 +49,7 @@ Number = Annotated[float, Field(ge=-1e6, le=1e6)]
 Vector = tuple[Number, Number, Number]
 Direction = Annotated[Vector, AfterValidator(_require_length)]
 Quaternion = Annotated[tuple[Number, Number, Number, Number], AfterValidator(_require_unit)]
-Length = Annotated[float, Field(ge=0.001, le=1e4)]
+Length = Annotated[float, Field(ge=0.001, le=MAX_LENGTH_M)]
 Duration = Annotated[float, Field(ge=MIN_DURATION_S, le=MAX_DURATION_S)]
 Instant = Annotated[float, Field(ge=0, le=MAX_DURATION_S)]
 Identifier = Annotated[str, Field(min_length=1, max_length=80)]

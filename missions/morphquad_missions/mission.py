@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from morphquad_missions.disturbances import AnyDisturbance
 from morphquad_missions.errors import FieldError
 from morphquad_missions.failsafes import Failsafes
-from morphquad_missions.fields import Model, Posed
+from morphquad_missions.fields import MAX_LENGTH_M, Model, Posed
 from morphquad_missions.geofence import Geofence
 from morphquad_missions.scene import AnyObject
 from morphquad_missions.steps import AnyStep
@@ -20,6 +20,13 @@ FORMAT = 1
 
 class Start(Posed):
     """Where the mission begins."""
+
+    @model_validator(mode="after")
+    def _within_a_climb(self) -> Self:
+        if self.position and self.position[2] > MAX_LENGTH_M:
+            message = f"the start is more than {MAX_LENGTH_M:g} m above the floor"
+            raise FieldError(("position",), message, "Positions are in metres.")
+        return self
 
 
 class Mission(Model):

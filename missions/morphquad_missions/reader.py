@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from os import PathLike
 
 from morphquad_missions.documents.decoding import read_text
+from morphquad_missions.documents.document import Document
 from morphquad_missions.documents.loading import load_document
 from morphquad_missions.documents.validation import refuse_newer_format, validate_document
 from morphquad_missions.documents.wording import described
@@ -14,12 +15,19 @@ from morphquad_missions.mission import FORMAT, Mission
 
 def parse_mission(text_or_bytes: str | bytes, source: str = "mission") -> Mission:
     """`source` names the text in error messages."""
+    return parse_with_document(text_or_bytes, source)[1]
+
+
+def parse_with_document(
+    text_or_bytes: str | bytes, source: str = "mission"
+) -> tuple[Document, Mission]:
+    """Reading is most of a long mission's cost, so the document is kept for locating things."""
     with _naming(source):
         document = load_document(text_or_bytes)
         if not isinstance(document.data, dict):
             raise MissionError([_not_a_mission(document.data)])
         refuse_newer_format(document, FORMAT)
-        return validate_document(document, Mission)
+        return document, validate_document(document, Mission)
 
 
 def read_mission_text(path: str | PathLike[str]) -> str:

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from morphquad_missions.compiled import Array
 
 LEVEL: Array = np.array([1.0, 0.0, 0.0, 0.0])
-X_AXIS, Y_AXIS, Z_AXIS = np.eye(3)
+Y_AXIS, Z_AXIS = np.eye(3)[1:]
 
 
 def rotation_of(quaternion_wxyz: ArrayLike) -> Rotation:

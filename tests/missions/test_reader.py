@@ -54,6 +54,8 @@ def problems_of(text):
             "no value",
             "number",
         ),
+        ("disturbances:\n  - impulse:", 5, "disturbances[0].impulse.impulse", "missing", "Add"),
+        ("start: {position: [0, 0, 20000]}", 4, "start.position", "10000 m above", "metres"),
         ("  - rotate: {axis: [0, 0, 1]}", 4, "steps[1].rotate.angle", "missing", "Degrees"),
         (
             "  - rotate: {axis: [0, 0, 1], angle: 9, frame: word}",

@@ -5,14 +5,23 @@ of JSON (FlightHeader), then rows of float64 over the header's columns. The row 
 file's size, so a process killed at any moment leaves a readable record; a torn last row is ignored.
 """
 
+import json
 import struct
 from collections.abc import Iterator
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import AwareDatetime, BaseModel, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BaseModel,
+    Field,
+    ValidationError,
+    field_validator,
+)
 
 from morphquad_agent.durable import replacing
 
@@ -21,6 +30,12 @@ FLIGHT_ID_PATTERN = r"^[0-9a-f]{32}$"
 VEHICLE_NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
 FlightId = Annotated[str, Field(pattern=FLIGHT_ID_PATTERN)]
 VehicleName = Annotated[str, Field(pattern=VEHICLE_NAME_PATTERN)]
+
+# Nothing measured is larger, and both its square and its float32 are finite.
+LARGEST_VALUE = 1e30
+# The latest start and the longest time together fit an export's 64 bits of nanoseconds.
+LONGEST_TIME_S = 4e9
+_EARLIEST, _LATEST = datetime(1900, 1, 1, tzinfo=UTC), datetime(2400, 1, 1, tzinfo=UTC)
 
 SUFFIX = ".mqrec"
 SAMPLE = np.dtype("<f8")
@@ -33,13 +48,27 @@ class RecordError(ValueError):
     """The file is not a flight record that this version reads."""
 
 
+class UntimedRows(OSError):
+    """Like a full disk, it leaves the record as it was and the rows with whoever wrote them."""
+
+
+def _require_finite(value: Any) -> Any:
+    """JSON would turn any other number into null, which could not be read back."""
+    json.dumps(value, allow_nan=False, default=BaseModel.model_dump)
+    return value
+
+
+Finite = AfterValidator(_require_finite)
+ColumnName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,63}$")]
+
+
 class VehicleInfo(BaseModel):
     """What is flying."""
 
     name: VehicleName
     simulated: bool
     # Plain data, so that a record stays readable when the airframe model changes.
-    airframe: dict[str, Any]
+    airframe: Annotated[dict[str, Any], Finite]
     profile: str
     seed: int | None
     rate_hz: float = Field(gt=0, allow_inf_nan=False)
@@ -50,11 +79,18 @@ class FlightHeader(BaseModel):
     """Everything about a flight that is known when it starts."""
 
     id: FlightId
-    started_at: AwareDatetime
+    started_at: AwareDatetime = Field(ge=_EARLIEST, le=_LATEST)
     vehicle: VehicleInfo
     mission_name: str
     mission_text: str
-    columns: tuple[str, ...] = Field(min_length=1, max_length=1024)
+    columns: tuple[ColumnName, ...] = Field(min_length=1, max_length=1024)
+
+    @field_validator("columns")
+    @classmethod
+    def _each_once(cls, columns: tuple[str, ...]) -> tuple[str, ...]:
+        if len(set(columns)) < len(columns):
+            raise ValueError("a column is named twice")
+        return columns
 
 
 def by_name(rows: Rows, columns: tuple[str, ...]) -> dict[str, Rows]:
@@ -91,6 +127,12 @@ class Record:
         return (self.path.stat().st_size - self._data_start) // self.row_bytes
 
     def append(self, rows: Rows) -> None:
+        """A value beyond LARGEST_VALUE is kept as NaN, which stands for absent."""
+        columns = self.header.columns
+        rows = rows.reshape(-1, len(columns))
+        if "t" in columns and not (np.abs(rows[:, columns.index("t")]) <= LONGEST_TIME_S).all():
+            raise UntimedRows(f"a row of flight {self.header.id} has no possible time")
+        rows = np.where(np.abs(rows) <= LARGEST_VALUE, rows, np.nan)
         with self.path.open("r+b") as file:
             file.seek(self._data_start + self.count() * self.row_bytes)
             file.write(rows.astype(SAMPLE, copy=False).tobytes())

@@ -6,13 +6,12 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from morphquad_backend.api.models.authoring import CheckedPlan, Converted, Stretch
-from morphquad_backend.api.models.base import MissionText
+from morphquad_backend.api.models.base import FILE_BODY, MissionText
 from morphquad_backend.api.roles import OPERATOR, VIEWER
 from morphquad_backend.api.station import INTERNAL, TheStation
 from morphquad_backend.library import authoring
 
 router = APIRouter(tags=[INTERNAL])
-_BINARY = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
 @router.post("/plan", response_model=CheckedPlan, dependencies=[VIEWER])
@@ -29,11 +28,7 @@ def stretch(body: MissionText, station: TheStation) -> Stretch:
     return station.planner.run(authoring.stretch, body.text, station.airframe)
 
 
-@router.post(
-    "/convert",
-    openapi_extra={"requestBody": {"required": True, "content": _BINARY}},
-    dependencies=[OPERATOR],
-)
+@router.post("/convert", openapi_extra=FILE_BODY, dependencies=[OPERATOR])
 async def convert(
     request: Request,
     station: TheStation,

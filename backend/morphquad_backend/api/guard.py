@@ -3,7 +3,6 @@
 import asyncio
 import re
 from collections.abc import Collection
-from contextlib import suppress
 
 from starlette import status
 from starlette.datastructures import MutableHeaders
@@ -11,20 +10,16 @@ from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from morphquad_agent.link.protocol import LINK_PATH, MAX_MESSAGE_BYTES
+from morphquad_agent.link.protocol import LINK_PATH
 from morphquad_backend.accounts.gate import Gate
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.accounts.throttle import Throttle
-from morphquad_backend.api.models.imports import MAX_UPLOAD_BYTES
 from morphquad_backend.api.origins import check_host, check_origin
 from morphquad_backend.api.refusals import refuse
+from morphquad_backend.api.sizes import close_socket, limited_body, small_messages
 
 REQUESTS_PER_S, REQUEST_BURST = 200, 600
 _COMMAND_ROUTE = re.compile(r"/api/vehicles/[^/]+/commands")
-MAX_BODY_BYTES = 64_000
-_MISSION_ROUTES = re.compile(
-    r"/api/(plan|stretch|convert|rehearsals|missions(/[^/]+)?|vehicles/[^/]+/mission)"
-)
 _HEADERS = {
     # No other site may frame the flight controls.
     "Content-Security-Policy": "frame-ancestors 'none'",
@@ -59,10 +54,10 @@ class Guard:
                 if not _never_limited(scope["path"], principal):
                     self._check_rate(principal.holder)
             if scope["type"] == "http":
-                receive = _limited(scope, receive)
+                receive = limited_body(scope, receive)
         except HTTPException as refusal:
             if scope["type"] == "websocket":
-                return await _close(send, status.WS_1008_POLICY_VIOLATION)
+                return await close_socket(send, status.WS_1008_POLICY_VIOLATION)
             return await refuse(refusal.status_code, refusal.detail)(scope, receive, send)
         if scope["type"] == "websocket" and principal:
             return await self._serve_socket(principal, scope, receive, send)
@@ -92,7 +87,7 @@ class Guard:
     ) -> None:
         """Ends the socket as soon as its credential is revoked."""
         if scope["path"] != LINK_PATH:
-            receive = _small_messages(receive, send)
+            receive = small_messages(receive, send)
         revocation = asyncio.timeout(None)
         try:
             async with revocation:
@@ -101,7 +96,7 @@ class Guard:
         except TimeoutError:
             if not revocation.expired():
                 raise
-            await _close(send, status.WS_1008_POLICY_VIOLATION, "access has changed or ended")
+            await close_socket(send, status.WS_1008_POLICY_VIOLATION, "access has changed or ended")
 
 
 def _never_limited(path: str, principal: Principal) -> bool:
@@ -109,46 +104,6 @@ def _never_limited(path: str, principal: Principal) -> bool:
     if path == LINK_PATH:
         return principal.has("vehicle")
     return principal.has("operator") and _COMMAND_ROUTE.fullmatch(path) is not None
-
-
-async def _close(send: Send, code: int, reason: str = "") -> None:
-    with suppress(OSError, RuntimeError):  # It has closed already.
-        await send({"type": "websocket.close", "code": code, "reason": reason})
-
-
-def _small_messages(receive: Receive, send: Send) -> Receive:
-    async def receiving() -> Message:
-        message = await receive()
-        if len(message.get("text") or message.get("bytes") or "") <= MAX_BODY_BYTES:
-            return message
-        code = status.WS_1009_MESSAGE_TOO_BIG
-        await _close(send, code, f"a message is over the limit of {MAX_BODY_BYTES:,} bytes")
-        return {"type": "websocket.disconnect", "code": code}
-
-    return receiving
-
-
-def _limited(scope: Scope, receive: Receive) -> Receive:
-    carries_mission = _MISSION_ROUTES.fullmatch(scope["path"])
-    # A little under the link's limit, so that an accepted mission always fits through it.
-    limit = MAX_MESSAGE_BYTES - 1_000_000 if carries_mission else MAX_BODY_BYTES
-    if scope["path"] == "/api/imports":
-        limit = MAX_UPLOAD_BYTES
-    too_large = HTTPException(413, f"the request's body is over the limit of {limit:,} bytes")
-    declared = HTTPConnection(scope).headers.get("content-length", "")
-    if declared.isdecimal() and int(declared) > limit:
-        raise too_large
-    received = 0
-
-    async def counting() -> Message:
-        nonlocal received
-        message = await receive()
-        received += len(message.get("body", b""))
-        if received > limit:
-            raise too_large
-        return message
-
-    return counting
 
 
 def _with_headers(send: Send) -> Send:

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request
 from starlette.requests import ClientDisconnect
 
+from morphquad_backend.api.models.base import FILE_BODY
 from morphquad_backend.api.models.imports import MAX_UPLOAD_BYTES, ImportJob, ImportLimits
 from morphquad_backend.api.roles import OPERATOR, VIEWER
 from morphquad_backend.api.station import TheStation
@@ -12,15 +13,8 @@ from morphquad_backend.errors import BadRequest
 
 router = APIRouter()
 
-_RAW_BODY = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
-
-@router.post(
-    "/imports",
-    status_code=202,
-    dependencies=[OPERATOR],
-    openapi_extra={"requestBody": {"required": True, "content": _RAW_BODY}},
-)
+@router.post("/imports", status_code=202, dependencies=[OPERATOR], openapi_extra=FILE_BODY)
 async def start_import(
     request: Request,
     station: TheStation,

@@ -1,25 +1,19 @@
 """Plans a mission's text, with every problem traced to its line."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from morphquad_agent.airframe import Airframe
 from morphquad_missions.documents.document import Document
-from morphquad_missions.documents.loading import load_document
-from morphquad_missions.documents.validation import validate_document
 from morphquad_missions.errors import MissionError
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
 from morphquad_missions.planner import plan_mission
-from morphquad_missions.reader import parse_mission
+from morphquad_missions.reader import parse_with_document
 
 
 def read(text: str, source: str = "mission") -> tuple[Document, Mission]:
-    """Reading is most of a long mission's cost, so the document is kept for locating things."""
-    with suppress(MissionError):
-        if isinstance((document := load_document(text)).data, dict):
-            return document, validate_document(document, Mission)
-    return Document(), parse_mission(text, source)  # Raises, in the reader's own words.
+    return parse_with_document(text, source)
 
 
 @contextmanager

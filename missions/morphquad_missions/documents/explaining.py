@@ -58,8 +58,8 @@ def explain(error: ErrorDetails, document: Document, schema: Schema) -> Problem 
     if kind == "extra_forbidden":
         forms = forms_at(schema, document, path[:-1])
         advice = _unknown_key(str(path[-1]), parent, matching(forms, parent))
-    elif kind == "missing" and isinstance(value, dict):
-        return _missing_key(path, str(error["loc"][-1]), value, forms)
+    elif kind == "missing" and isinstance(value, dict | None):
+        return _missing_key(path, str(error["loc"][-1]), value or {}, forms)
     elif kind in _LENGTH_ERRORS:
         advice = _wrong_length(value, forms)
     elif kind in ("union_tag_invalid", "union_tag_not_found") and isinstance(value, dict):

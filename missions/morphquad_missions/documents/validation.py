@@ -1,6 +1,7 @@
 """A loaded document into a pydantic model, or into problems with lines."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import islice
 from typing import TypeVar
 
@@ -8,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from morphquad_missions.documents.document import Document
+from morphquad_missions.documents.expectations import Schema
 from morphquad_missions.documents.explaining import explain
 from morphquad_missions.documents.numbers import read_number
 from morphquad_missions.errors import MissionError, Problem
@@ -28,8 +30,7 @@ def validate_document(document: Document, model: type[_Model]) -> _Model:
             errors = failure.errors(include_url=False)
         if not sum(_read_as_meant(document, error) for error in errors):
             break
-    schema = model.model_json_schema()
-    explained = (explain(error, document, schema) for error in errors)
+    explained = (explain(error, document, _schema(model)) for error in errors)
     problems = list(islice(_distinct(filter(None, explained)), MAX_PROBLEMS + 1))
     shown = sorted(map(document.locate, problems[:MAX_PROBLEMS]), key=lambda p: p.line or 0)
     if len(problems) > MAX_PROBLEMS:
@@ -49,6 +50,11 @@ def refuse_newer_format(document: Document, newest: int) -> None:
             suggestion="Update MorphQuad ground control to open it.",
         )
         raise MissionError([document.locate(problem)])
+
+
+@cache
+def _schema(model: type[BaseModel]) -> Schema:
+    return model.model_json_schema()
 
 
 def _read_as_meant(document: Document, error: ErrorDetails) -> bool:

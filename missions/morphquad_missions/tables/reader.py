@@ -129,10 +129,10 @@ def decode_table(content: bytes, limit: int = MAX_TABLE_BYTES) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_table(text: str) -> Table:
-    """Rows of three or more numbers, under any title, comment and header lines."""
+def read_table(text: str, least_columns: int = 3) -> Table:
+    """Rows of at least that many numbers, under any title, comment and header lines."""
     lines = text.split("\n")
-    layout = find_layout(lines)
+    layout = find_layout(lines, least_columns)
     if layout is None:
         raise NotATable([Problem("the file holds no rows of numbers")])
     body = pa.array(lines[layout.first_row :], pa.large_string())

@@ -86,6 +86,7 @@ def test_tables_as_stands_and_spreadsheets_save_them(tmp_path, text, encoding):
         ("u,thrust (N),force (N)\n0.2,1,1\n", "Rename one"),
         ("u,thrust (N)\n0.2,1\n0.3,2\n40,3\n", "line 4: this throttle is outside 0 to 1"),
         ("u,thrust (N)\n0.2,1\n0.3,lots\n", "line 3: .*lots"),
+        ("u,thrust (N)\nidle,1\n0.3,2\n", "line 2: .*idle"),
         ("", "no rows"),
     ],
 )

@@ -8,20 +8,11 @@ import numpy as np
 
 from morphquad_missions.compiled import Array
 from morphquad_missions.documents.wording import quoted
-from morphquad_missions.tables.layout import (
-    CELL_ERROR,
-    COMMENT_MARKS,
-    HEAD_LINES,
-    NUMBER,
-    SPACES,
-    Column,
-    split,
-)
+from morphquad_missions.tables.layout import Column
 from morphquad_missions.tables.reader import NotATable, Table, decode_table, read_table, refusal
 
 MAX_BYTES = 10 * 1024 * 1024
 
-_NUMBER = re.compile(NUMBER)
 _G = 9.80665
 _NEWTONS = {"n": 1.0, "newtons": 1.0, "kgf": _G, "kg": _G, "gf": _G / 1000, "g": _G / 1000}
 _NEWTONS |= {"lbf": 0.45359237 * _G, "ozf": 0.45359237 * _G / 16}
@@ -45,8 +36,8 @@ def read_readings(path: Path, pwm_us: tuple[float, float] | None = None) -> Read
         text = decode_table(file.read(MAX_BYTES + 1), MAX_BYTES)
     try:
         table = read_table(text)
-    except NotATable:
-        table = read_table(_widened(text))
+    except NotATable:  # Only now, since a line above a wide table may hold two numbers.
+        table = read_table(text, least_columns=2)
     notes = list(table.notes)
     throttle, thrust = _throttle(table, pwm_us, notes), _thrust(table)
     whole = np.isfinite(throttle) & np.isfinite(thrust)
@@ -54,27 +45,6 @@ def read_readings(path: Path, pwm_us: tuple[float, float] | None = None) -> Read
         count, first = (~whole).sum(), table.lines[~whole][0]
         notes.append(f"Rows with an empty cell are left out: {count}, the first on line {first}.")
     return Readings(throttle[whole], thrust[whole], notes)
-
-
-def _widened(text: str) -> str:
-    """The table reader takes three numbers to make a row, so a narrow table gains two columns."""
-    lines = text.split("\n")
-
-    def pairs(mark: str) -> int:
-        rows = (split(line[:1000], mark) for line in lines[:HEAD_LINES])
-        return sum(sum(bool(_NUMBER.fullmatch(cell)) for cell in row) == 2 for row in rows)
-
-    mark = max(("\t", ";", ",", "|", SPACES), key=pairs)
-    return "\n".join(_widened_line(line, mark) for line in lines) if pairs(mark) else text
-
-
-def _widened_line(line: str, mark: str) -> str:
-    comment = line.lstrip().startswith(COMMENT_MARKS) and not re.match(CELL_ERROR, line)
-    content = line.lstrip("#%/ ") if comment else line
-    cells = [cell for cell in split(content[:1000], mark) if cell]
-    if not comment and any(map(_NUMBER.fullmatch, cells)):
-        return f"0{mark}0{mark}{line}"
-    return f"{'#' * comment}-{mark}-{mark}{content}" if len(cells) > 1 else line
 
 
 def _find(table: Table, pattern: re.Pattern[str], what: str) -> tuple[int, Column, str]:

@@ -14,7 +14,7 @@ import struct
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, TypeAdapter
+from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from morphquad_agent.checks.findings import CheckReport
 from morphquad_agent.flight.settings import Setting
@@ -22,7 +22,7 @@ from morphquad_agent.link.events import MAX_ALERTS, MAX_FLIGHT_EVENTS, Alert, Fl
 from morphquad_agent.link.inputs import LiveDisturbance, SettingValues, Shares
 from morphquad_agent.link.telemetry import CommandName, Quaternion, Telemetry, WireModel
 from morphquad_agent.metrics import Summary
-from morphquad_agent.recorder import FlightHeader, FlightId, VehicleInfo
+from morphquad_agent.recorder import LONGEST_TIME_S, Finite, FlightHeader, FlightId, VehicleInfo
 
 LINK_PATH = "/api/agent"
 LINK_VERSION = 2
@@ -54,6 +54,12 @@ class State(WireModel):
     clock: float = Field(description="The agent's monotonic clock, in which requests expire")
     telemetry: Telemetry
 
+    @model_validator(mode="after")
+    def _clocks_are_possible(self) -> Self:
+        if max(abs(self.clock), abs(self.telemetry.clock)) > LONGEST_TIME_S:
+            raise ValueError("no clock has run for that long")
+        return self
+
 
 class Loaded(WireModel):
     type: Literal["loaded"] = "loaded"
@@ -67,7 +73,7 @@ class Beat(WireModel):
 
 class Tuned(WireModel):
     type: Literal["tuned"] = "tuned"
-    settings: list[Setting]
+    settings: Annotated[list[Setting], Finite]
 
 
 class Alerts(WireModel):
@@ -132,7 +138,9 @@ class Ack(WireModel):
     id: str
     reason: str | None = Field(default=None, description="Why it was refused; null if accepted")
     flight_id: FlightId | None = None
-    check: CheckReport | None = Field(default=None, description="Of a mission that failed it")
+    check: Annotated[CheckReport | None, Finite] = Field(
+        default=None, description="Of a mission that failed it"
+    )
 
 
 class FlightOpened(WireModel):
@@ -146,6 +154,11 @@ class FlightClosed(WireModel):
     rows: int = Field(ge=0)
     summary: Summary
     events: list[FlightEvent] = Field(default=[], max_length=MAX_FLIGHT_EVENTS)
+
+    @field_validator("events")
+    @classmethod
+    def _timed(cls, events: list[FlightEvent]) -> list[FlightEvent]:
+        return [event for event in events if abs(event.t) <= LONGEST_TIME_S]
 
 
 class Held(WireModel):

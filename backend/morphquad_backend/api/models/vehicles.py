@@ -6,12 +6,7 @@ from pydantic import Field
 
 from morphquad_agent.link.events import Alert
 from morphquad_agent.link.inputs import LiveDisturbance, SettingValues, Shares
-from morphquad_agent.link.telemetry import (
-    CommandName,
-    Quaternion,
-    Telemetry,
-    WireModel,
-)
+from morphquad_agent.link.telemetry import CommandName, Quaternion, Telemetry, WireModel
 from morphquad_backend.api.models.access import Commander
 from morphquad_backend.api.models.base import RequestModel
 from morphquad_backend.api.models.plans import PlanView

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from morphquad_agent.link.events import FlightEvent
 from morphquad_agent.metrics import FlightReport
-from morphquad_agent.recorder import FlightHeader
+from morphquad_agent.recorder import LARGEST_VALUE, LONGEST_TIME_S, FlightHeader
 from morphquad_agent.trace import COLUMNS, POSE_COLUMNS
 from morphquad_backend.archive.readers.log import (
     ATTITUDE,
@@ -20,7 +20,6 @@ from morphquad_backend.archive.readers.log import (
 )
 
 KNOWN = frozenset(COLUMNS)
-_ABSURD = 1e100
 
 
 def trace_log(source_format: str, columns: Columns, sources: list[str], warnings: list[str]) -> Log:
@@ -31,7 +30,7 @@ def trace_log(source_format: str, columns: Columns, sources: list[str], warnings
             raise LogError(f"the file has no column {missing[0]}; it needs {', '.join(names)}")
     columns = {name: columns[name] for name in COLUMNS if name in columns}
     for name, values in columns.items():
-        if (wrong := np.abs(values) > (1e12 if name == "t" else _ABSURD)).any():
+        if (wrong := np.abs(values) > (LONGEST_TIME_S if name == "t" else LARGEST_VALUE)).any():
             columns[name] = np.where(wrong, np.nan, values)
             warnings.append("Impossibly large values were left out.")
     t = columns["t"]
@@ -52,5 +51,6 @@ def described(log: Log, metadata: Mapping[str, str | bytes]) -> Log:
     with suppress(KeyError, ValidationError):
         log.report = FlightReport.model_validate_json(metadata["morphquad.summary"])
     with suppress(KeyError, ValidationError):
-        log.events = TypeAdapter(list[FlightEvent]).validate_json(metadata["morphquad.events"])
+        events = TypeAdapter(list[FlightEvent]).validate_json(metadata["morphquad.events"])
+        log.events = [event for event in events if abs(event.t) <= LONGEST_TIME_S]
     return log

@@ -1,0 +1,112 @@
+"""No request and no agent gets a 500, a hang or a traceback out of a real server.
+
+With FUZZ_TEAM=1 the server keeps its data in PostgreSQL and S3.
+"""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis.errors import Unsatisfiable
+from schemathesis import GenerationMode
+
+from fuzz.caller import Caller
+from fuzz.campaign import EFFORT, SEED, Campaign
+from fuzz.erratic_agent import ErraticAgent
+from fuzz.mutations import VALUES, damaged, spoiled
+from fuzz.specimens import Specimens
+from support.processes import station_in
+
+FLIGHT_QUERIES = ("get_flight", "get_series", "get_track", "get_marks", "get_stats")
+LISTS = ("list_vehicles", "list_flights", "get_facets", "get_history")
+
+
+@pytest.fixture(scope="module")
+def fuzzed(request, tmp_path_factory):
+    env = {}
+    if os.environ.get("FUZZ_TEAM"):
+        env = request.getfixturevalue("s3").new_bucket()
+        env["MORPHQUAD_DATABASE_URL"] = request.getfixturevalue("postgres").new_database()
+    with station_in(tmp_path_factory.mktemp("fuzzed"), env) as station:
+        yield station.serve()
+
+
+def generated(operation, mode, count):
+    cases = []
+
+    @seed(SEED)
+    @settings(
+        max_examples=count,
+        phases=[Phase.generate],
+        database=None,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(operation.as_strategy(mode))
+    def collect(case):
+        cases.append(case)
+
+    try:
+        collect()
+    except (Unsatisfiable, pytest.skip.Exception):
+        assert mode is GenerationMode.NEGATIVE  # Nothing in the request can be wrong.
+    return cases
+
+
+def with_one_fault(operation, request, random):
+    places = [("path_parameters", each.name) for each in operation.path_parameters]
+    places += [("query", each.name) for each in operation.query]
+    if "body" in request and (not places or random.random() < 0.7):
+        spoil = damaged if isinstance(request["body"], bytes) else spoiled
+        request["body"] = spoil(request["body"], random)
+    elif places:
+        part, name = random.choice(places)
+        request[part][name] = random.choice(VALUES)
+    return request
+
+
+def case_of(operation, request):
+    return operation.Case(**request, media_type=next((b.media_type for b in operation.body), None))
+
+
+def test_every_operation(fuzzed):
+    vehicle = fuzzed.add_agent()
+    caller, specimens = Caller(fuzzed), Specimens(fuzzed)
+    with Campaign("requests") as campaign:
+        [random, *_] = campaign.randoms(1)
+        for operation in caller.operations.values():
+            caller.call(campaign, case_of(operation, specimens.request(operation, random)))
+            if not (operation.path_parameters or operation.query or list(operation.body)):
+                continue
+            for _ in range(3 * EFFORT):
+                request = with_one_fault(operation, specimens.request(operation, random), random)
+                caller.call(campaign, case_of(operation, request))
+            for mode in GenerationMode:
+                for case in generated(operation, mode, 3 * EFFORT):
+                    if random.random() < 0.6 and (case.query or list(operation.body)):
+                        real = specimens.request(operation, random)
+                        case.path_parameters = real["path_parameters"]
+                        case.query = (case.query or {}) | real["query"]
+                    caller.call(campaign, case)
+    assert caller.succeeded == caller.operations.keys()
+    assert fuzzed.vehicle()["connected"]
+    vehicle.stop()
+
+
+def test_erratic_agents(fuzzed):
+    caller = Caller(fuzzed)
+    with Campaign("erratic agents") as campaign, Campaign("requests after them") as queries:
+        for random in campaign.randoms(15):
+            agent = ErraticAgent(f"erratic-{random.randrange(9)}", random, boldness=0.12)
+            campaign.outcomes[agent.visit(fuzzed)] += 1
+            caller.read_log(campaign, "\n".join(f"{each!a:.150}" for each in agent.sent))
+            for name in LISTS:
+                caller.get(queries, name, {"vehicle": agent.name, "limit": 3})
+            for name in ("get_vehicle_mission", "list_settings"):
+                caller.get(queries, name, id=agent.name)
+            for name in (*FLIGHT_QUERIES, "get_span_stats"):
+                caller.get(queries, name, id=agent.flight_id)
+            caller.get(queries, "get_comparison", {"flights": agent.flight_id})
+            export = random.choice(("csv", "parquet", "tum", "mcap") * 2 + ("svg", "html"))
+            caller.get(queries, "export_flight", id=agent.flight_id, format=export)
+    assert campaign.outcomes["archived"] and campaign.outcomes["not archived"]
