@@ -10,7 +10,7 @@ from morphquad._errors import public_errors
 from morphquad._mission import Mission
 from morphquad._results import Flight, flight_of
 from morphquad._vehicle import Vehicle
-from morphquad_backend import client
+from morphquad_backend import client, flying
 from morphquad_backend.accounts.token import client_token
 from morphquad_backend.cli.options import server_url
 from morphquad_backend.settings import load_settings
@@ -30,7 +30,7 @@ class Station:
         """Loads the mission without arming. Waits up to `wait` seconds for a ready vehicle."""
         text = mission.to_yaml()
         with self._connected() as server:
-            chosen = client.wait_for_vehicle(server, vehicle, wait).id
+            chosen = flying.wait_for_vehicle(server, vehicle, wait).id
             with server.commanding(chosen):
                 server.load(chosen, text)
 
@@ -38,28 +38,29 @@ class Station:
         """Uploads, arms, flies and lands. Interrupting it does not stop a vehicle in the air."""
         text = mission.to_yaml()
         with self._connected() as server:
-            chosen = client.wait_for_vehicle(server, vehicle, wait).id
+            chosen = flying.wait_for_vehicle(server, vehicle, wait).id
             with server.commanding(chosen):
                 loaded = server.load(chosen, text)
-                return flight_of(client.fly(server, chosen, loaded.hash, lambda _: None))
+                return flight_of(flying.fly(server, chosen, loaded.hash))
 
     @contextmanager
     def control(self, vehicle: str | None = None, *, wait: float = 60) -> Iterator[Vehicle]:
         """A connected vehicle, flying or not. Leaving the block frees it, and does not land it."""
         with self._connected() as server:
-            chosen = client.wait_for_vehicle(server, vehicle, wait, "kill").id
+            chosen = flying.wait_for_vehicle(server, vehicle, wait, "kill").id
             with server.commanding(chosen):
                 yield Vehicle(server, chosen)
 
     def flights(self) -> list[Flight]:
         """The archive, newest first."""
         with self._connected() as server:
-            return [flight_of(flight) for flight in server.flights()]
+            return [flight_of(flight) for flight in client.patiently(server.flights)]
 
     def table(self, flight_id: str) -> pa.Table:
         """One row for each control tick, in the trace's columns."""
         with self._connected() as server:
-            return pq.read_table(pa.BufferReader(server.samples(flight_id)))
+            samples = client.patiently(lambda: server.samples(flight_id))
+        return pq.read_table(pa.BufferReader(samples))
 
     @contextmanager
     def _connected(self) -> Iterator[client.Client]:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from morphquad._errors import StationError, public_errors
 from morphquad._mission import Mission, _plain
 from morphquad._results import Flight, flight_of
-from morphquad_backend import client
+from morphquad_backend import client, flying
 from morphquad_backend.api.models.vehicles import CommandResult
 
 Command = Literal["pause", "resume", "hold", "abort", "land", "kill", "disarm", "reset", "calm"]
@@ -24,20 +24,19 @@ class Vehicle:
         """Uploads, arms and starts the mission, and returns as it begins."""
         with public_errors():
             loaded = self._server.load(self.name, mission.to_yaml())
-            self._flight_id = client.take_off(self._server, self.name, loaded.hash)
+            self._flight_id = flying.take_off(self._server, self.name, loaded.hash)
 
     def finish(self) -> Flight:
         """Waits for the started flight, landing it if the mission ends in the air."""
         if self._flight_id is None:
             raise StationError("no flight has been started")
         with public_errors():
-            return flight_of(client.follow(self._server, self.name, self._flight_id))
+            return flight_of(flying.follow(self._server, self.name, self._flight_id))
 
     def can(self, action: str) -> bool:
         """Whether a command, `jog`, `point` or `disturb` would be accepted now."""
         with public_errors():
-            vehicle = next((v for v in self._server.vehicles() if v.id == self.name), None)
-        telemetry = vehicle.telemetry if vehicle and vehicle.connected else None
+            telemetry = client.patiently(lambda: self._server.telemetry(self.name))
         return telemetry is not None and action in telemetry.allowed
 
     def command(self, name: Command) -> None:
@@ -59,7 +58,8 @@ class Vehicle:
 
     def settings(self) -> dict[str, float | str]:
         with public_errors():
-            return {each.name: each.value for each in self._server.settings(self.name)}
+            listed = client.patiently(lambda: self._server.settings(self.name))
+        return {each.name: each.value for each in listed}
 
     def tune(self, values: Mapping[str, float | str]) -> None:
         """Changes all of them, or none."""

@@ -23,7 +23,7 @@ def fly(
     ] = False,
 ) -> None:
     """Upload a mission, arm, fly, land, and print the archived flight's summary."""
-    from morphquad_backend import client
+    from morphquad_backend import client, flying
     from morphquad_backend.accounts.token import client_token
     from morphquad_backend.settings import load_settings
     from morphquad_missions.reader import parse_mission
@@ -36,7 +36,7 @@ def fly(
             closing(client.Client(url, client_token(settings, url), settings.ca)) as station,
             ExitStack() as lease,
         ):
-            chosen = client.wait_for_vehicle(station, vehicle, wait)
+            chosen = flying.wait_for_vehicle(station, vehicle, wait)
             lease.enter_context(station.commanding(chosen.id))
             if take_over:
                 station.take_over(chosen.id)
@@ -53,7 +53,7 @@ def fly(
             kind = "simulated" if chosen.simulated else "REAL"
             remark(f"Flying {loaded.plan.name} on {chosen.id} ({kind})")
             try:
-                flight = client.fly(station, chosen.id, loaded.hash, lambda p: remark(f"  {p}"))
+                flight = flying.fly(station, chosen.id, loaded.hash, lambda p: remark(f"  {p}"))
             except StationError as error:
                 complain(str(error))
                 raise typer.Exit(FLIGHT_FAILED) from None

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import random
 import ssl
 import time
 from collections.abc import Awaitable
@@ -25,7 +26,8 @@ from morphquad_agent.runtime.monitor import Monitor
 logger = logging.getLogger(__name__)
 
 FRAME_PERIOD_S = 1 / 30
-REDIAL_S = 0.5
+# The least and the most. A fleet that lost its server together must not return in step.
+REDIAL_S = (0.25, 0.75)
 # A connection this silent is given up, since TCP would take far longer to retry it.
 SILENCE_S = 6.0
 
@@ -61,7 +63,7 @@ class Link:
                 if refusal and not self._was_welcomed:
                     raise TurnedAway(f"{self.server_url} refused the agent: {refusal}") from None
                 self._report(refusal or str(error) or type(error).__name__, error)
-            await asyncio.sleep(REDIAL_S)
+            await asyncio.sleep(random.uniform(*REDIAL_S))
 
     async def _connect_and_serve(self) -> None:
         async with connect(
