@@ -5,34 +5,47 @@ import warnings
 import numpy as np
 import pytest
 
-from morphquad_missions.examples import example_text
 from morphquad_missions.reader import parse_mission
 from support.emulated_world import EmulatedWorld
 from support.flying import AIRFRAME, rotation
-from support.processes import HOVERING, station_in, wait_for
+from support.processes import HOVERING, wait_for
 from support.real_vehicle import Operator, forgiving_airframe
 
-PIPE_INSPECTION = example_text("pipe-inspection")
+# The example's two turns, at nearly twice its pace, beginning right above the start.
+PIPE_INSPECTION = """\
+format: 1
+scene:
+  - {id: lower, type: pipe, from: [0.5, -1.5, 1.1], to: [0.5, 1.5, 1.1], diameter: 0.2}
+  - {id: upper, type: pipe, from: [0.5, -1.5, 2.08], to: [0.5, 1.5, 2.08], diameter: 0.2}
+steps:
+  - takeoff: {height: 1.1, duration: 2.2}
+  - inspect_pipe: {pipe: lower, radius: 0.5, turns: 2, duration: 15}
+  - land: {duration: 2.5}
+"""
 # Waiting cannot make up for a longer one, since the agent's own clock runs on.
 VOIDING_STALL_S = 0.1
 
 
-def run(folder, scenario, mode="onboard", second_chance=True, **options):
+def run(server, folder, scenarios, mode="onboard", second_chance=True, **options):
     """A failure counts, unless the machine was seen to stall. Then it is flown once more."""
     world = EmulatedWorld(mode, **options)
     try:
-        with world, station_in(folder) as station:
+        with world:
             path = folder / "vehicle.yaml"
             path.write_text(world.vehicle_file(forgiving_airframe(folder)))
-            scenario(world, Operator(station.serve(), path))
+            operator = Operator(server, path)
+            try:
+                for scenario in scenarios:
+                    scenario(world, operator)
+            finally:
+                operator.agent.stop()
     except AssertionError as failure:
         if not second_chance or world.longest_stall_s < VOIDING_STALL_S:
             raise
         warnings.warn(
             f"flown again after a stall of {world.longest_stall_s:.2f} s: {failure}", stacklevel=2
         )
-        (folder / "again").mkdir()
-        run(folder / "again", scenario, mode, second_chance=False, **options)
+        run(server, folder, scenarios, mode, second_chance=False, **options)
     else:
         assert world.px4.mistakes == set()
 
@@ -68,7 +81,7 @@ def inspect_the_pipe(world, operator):
     assert abs(pitch[-1]) == pytest.approx(720, abs=5)
     circling = (abs(pitch) > 10) & (abs(pitch) < 710)
     aimed_at = (track[:, :3] + 0.5 * nose)[circling]
-    assert np.sqrt(np.mean(np.sum((aimed_at - [1.5, 0, 1.4]) ** 2, axis=1))) < 0.06
+    assert np.sqrt(np.mean(np.sum((aimed_at - [0.5, 0, 1.1]) ** 2, axis=1))) < 0.06
 
     if world.mode == "reference":
         assert np.isnan(columns["alpha1"]).all()
@@ -79,15 +92,17 @@ def inspect_the_pipe(world, operator):
         assert abs(world.servos.angles_rad()).max() < 0.1
 
 
-def lose_vio_and_then_the_agent(world, operator):
+def lose_vio(world, operator):
     flight_id = hover(world, operator)
     world.camera_works = False
     summary = operator.finish(flight_id)[0]["summary"]
     assert summary["outcome"] == "aborted" and "VIO was lost" in summary["warnings"][0]
     assert_landed(world)
     assert "VIO" in operator.arm()
-
     world.camera_works = True
+
+
+def kill_the_agent(world, operator):
     hover(world, operator)
     operator.agent.kill()
     world.patient = False
@@ -110,17 +125,14 @@ def silence_a_servo(world, operator):
     summary = operator.finish(flight_id)[0]["summary"]
     assert summary["outcome"] == "aborted" and "Servo 7" in " ".join(summary["warnings"])
     assert_landed(world)
+    world.servos.silence(7, False)
 
 
 @pytest.mark.parametrize("mode", ["reference", "onboard"])
-def test_the_pipe_is_inspected_though_packets_are_lost_and_repeated(tmp_path, mode):
+def test_the_pipe_is_inspected_though_packets_are_lost_and_repeated(server, tmp_path, mode):
     scene = parse_mission(PIPE_INSPECTION)
-    run(tmp_path, inspect_the_pipe, mode, mission=scene, lost=0.05, repeated=0.05)
+    run(server, tmp_path, [inspect_the_pipe], mode, mission=scene, lost=0.05, repeated=0.05)
 
 
-def test_a_dead_vio_lands_it_and_a_killed_agent_stops_the_motors(tmp_path):
-    run(tmp_path, lose_vio_and_then_the_agent)
-
-
-def test_a_silent_servo_blocks_arming_and_ends_a_flight(tmp_path):
-    run(tmp_path, silence_a_servo)
+def test_a_silent_servo_or_a_dead_vio_lands_it_and_a_killed_agent_stops_it(server, tmp_path):
+    run(server, tmp_path, [silence_a_servo, lose_vio, kill_the_agent])

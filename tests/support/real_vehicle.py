@@ -2,13 +2,16 @@
 
 import time
 from importlib.resources import files
+from itertools import count
 
 import numpy as np
+from typer.testing import CliRunner
 
+from morphquad_backend.cli import app
 from support.onboard import archived_table
-from support.processes import morphquad, wait_for
+from support.processes import wait_for
 
-NAME = "real-1"
+_numbers = count(1)
 _CHECKLIST_LAG_S = 0.5
 # A test machine is busier than a flight computer.
 _FORGIVING = "failsafes: {overrun_s: 0.2, vio_lost_s: 1.0, link_lost_s: 60, error_held_s: 1.0}\n"
@@ -23,23 +26,24 @@ def forgiving_airframe(folder):
 class Operator:
     def __init__(self, station, vehicle_file):
         self.station, self._vehicle_file = station, vehicle_file
+        self.name = f"real-{next(_numbers)}"
         self.agent = station.spawn(
-            "agent", "--server", station.url, "--name", NAME, "--vehicle", vehicle_file
+            "agent", "--server", station.url, "--name", self.name, "--vehicle", vehicle_file
         )
         self.agent.wait_for_log("is connected")
         self.wait_until(lambda telemetry: "load" in telemetry["allowed"])
 
     def wait_until(self, condition):
-        return self.station.wait_until(condition, NAME)
+        return self.station.wait_until(condition, self.name)
 
     def checklist(self):
-        return self.station.vehicle(NAME)["telemetry"]["checklist"]
+        return self.station.vehicle(self.name)["telemetry"]["checklist"]
 
     def blocking(self):
         return " ".join(each["detail"] for each in self.checklist() if each["grade"] == "blocked")
 
     def load(self, text):
-        loaded = self.station.load(text, NAME)
+        loaded = self.station.load(text, self.name)
         assert loaded.status_code == 200, loaded.text
         return loaded.json()["hash"]
 
@@ -48,8 +52,9 @@ class Operator:
 
         def ready():
             if "`morphquad winding`" in (blocking := self.blocking()):
-                place = "--name", NAME, "--data", self.station.data
-                morphquad("winding", "--vehicle", self._vehicle_file, "--yes", *place)
+                place = "--name", self.name, "--data", self.station.data
+                arguments = "winding", "--vehicle", self._vehicle_file, "--yes", *place
+                CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
                 time.sleep(_CHECKLIST_LAG_S)
             return not blocking
 
@@ -60,7 +65,7 @@ class Operator:
 
     def arm(self):
         """Why it was refused, if it was."""
-        return self.station.command("arm", NAME)["reason"]
+        return self.station.command("arm", self.name)["reason"]
 
     def start(self, text):
         """Returns the flight's id."""
@@ -69,7 +74,7 @@ class Operator:
         assert self.arm() is None
         phase = self.wait_until(lambda now: now["phase"] in ("armed", "disarmed"))["phase"]
         assert phase == "armed", self.agent.log()
-        started = self.station.command("start", NAME, mission_hash=mission_hash)
+        started = self.station.command("start", self.name, mission_hash=mission_hash)
         assert started["accepted"], started
         return started["flight_id"]
 
