@@ -10,8 +10,9 @@ import time
 from morphquad_agent.control.controller import control, new_controller
 from morphquad_agent.control.profiles import find_profile
 from morphquad_agent.sitl.aircraft import PERIOD_S, RATE_HZ, Aircraft
-from morphquad_agent.sitl.peripherals import LOOPBACK, Peripherals
+from morphquad_agent.sitl.peripherals import Peripherals
 from morphquad_agent.sitl.settings import px4_parameters, vehicle_file
+from morphquad_agent.vehicles.real.address import LOOPBACK
 from morphquad_missions.compiled import as_floats, new_record
 from morphquad_missions.reference import REFERENCE
 from support.emulated_px4 import EmulatedPx4, swap_attitude, swap_body, swap_world

@@ -10,11 +10,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from morphquad_missions.documents.decoding import read_text
-from morphquad_missions.documents.loading import load_document
-from morphquad_missions.documents.validation import refuse_newer_format, validate_document
+from morphquad_agent.config_files import load_config
 from morphquad_missions.envelope import Envelope
-from morphquad_missions.errors import FieldError, MissionError
+from morphquad_missions.errors import FieldError
 from morphquad_missions.failsafes import Failsafes
 from morphquad_missions.fields import Model
 from morphquad_missions.geofence import Geofence
@@ -156,11 +154,4 @@ class Airframe(Model):
 
 def load_airframe(path: str | PathLike[str] | None = None) -> Airframe:
     """The shipped airframe, or the user's. Raises MissionError with the line at fault."""
-    path = path or _SHIPPED
-    try:
-        document = load_document(read_text(path))
-        if isinstance(document.data, dict):
-            refuse_newer_format(document, FORMAT)
-        return validate_document(document, Airframe)
-    except MissionError as error:
-        raise MissionError(error.problems, str(path)) from None
+    return load_config(path or _SHIPPED, Airframe, FORMAT)

@@ -5,7 +5,7 @@ from morphquad_missions.reference import REFERENCE_COLUMNS
 POSE_COLUMNS = ("x", "y", "z", "qw", "qx", "qy", "qz")
 
 
-def _per_rotor(*names: str) -> tuple[str, ...]:
+def per_rotor(*names: str) -> tuple[str, ...]:
     return tuple(f"{name}{rotor}" for name in names for rotor in (1, 2, 3, 4))
 
 
@@ -14,7 +14,7 @@ COLUMNS = (
     *POSE_COLUMNS,
     *REFERENCE_COLUMNS,
     *(f"true_{name}" for name in POSE_COLUMNS),
-    *_per_rotor("alpha", "beta", "alpha_cmd", "beta_cmd", "thrust"),
+    *per_rotor("alpha", "beta", "alpha_cmd", "beta_cmd", "thrust"),
     *("vx", "vy", "vz", "wx", "wy", "wz"),
     *("ext_fx", "ext_fy", "ext_fz", "ext_mx", "ext_my", "ext_mz"),
     *("step", "vio_age", "battery"),

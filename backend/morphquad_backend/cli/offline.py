@@ -22,7 +22,7 @@ def plan(
     """Write a mission's reference at 100 Hz."""
     import numpy as np
 
-    from morphquad_backend.cli.tables import csv_output
+    from morphquad_backend.cli.csv_output import csv_output
     from morphquad_backend.library.planning import plan_text
     from morphquad_missions.reader import locate
     from morphquad_missions.reference import REFERENCE_COLUMNS
@@ -74,7 +74,7 @@ def simulate(
 
         from morphquad_agent import simulation
         from morphquad_agent.trace import COLUMNS
-        from morphquad_backend.cli.tables import csv_output
+        from morphquad_backend.cli.csv_output import csv_output
 
         with csv_output(csv, COLUMNS, mission) if csv else nullcontext() as write:
             flight = simulation.simulate(parsed, options.read_airframe(airframe), profile, seed)

@@ -31,8 +31,9 @@ def sitl(
         signal.signal(number, lambda *_: sys.exit(0))
     from morphquad_agent.sitl.aircraft import Aircraft
     from morphquad_agent.sitl.bridge import Bridge
-    from morphquad_agent.sitl.peripherals import LOOPBACK, Peripherals
+    from morphquad_agent.sitl.peripherals import Peripherals
     from morphquad_agent.sitl.settings import PX4_LINK_PORT, px4_environment, vehicle_file
+    from morphquad_agent.vehicles.real.address import LOOPBACK
     from morphquad_backend.cli.files import output_file
     from morphquad_missions.reader import parse_mission
 

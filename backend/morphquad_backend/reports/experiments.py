@@ -7,8 +7,8 @@ from morphquad_agent.experiments.running import Results
 from morphquad_agent.experiments.targets import Row
 from morphquad_agent.version import software_version
 from morphquad_backend.reports.experiment_charts import envelope_chart, servo_chart, tether_chart
-from morphquad_backend.reports.hardware import hardware_table
 from morphquad_backend.reports.page import Cell, chart, page, paragraph, section, table
+from morphquad_backend.reports.paper_figures import hardware_table
 
 TARGET_HEADS = ("Experiment", "Figure", "Target", "default", "paper")
 

@@ -109,7 +109,7 @@ def test_a_sighting_takes_its_aspect_from_the_frame(rig, capture):
 def test_a_slow_detector_skips_to_the_newest_frame_and_counts_its_own_delay(
     rig, capture, monkeypatch
 ):
-    monkeypatch.setattr(tracker, "_OLDEST_SIGHTING_S", PATIENCE_S)
+    monkeypatch.setattr(tracker, "TARGET_LOST_S", PATIENCE_S)
     rig.detector.free.clear()
     rig.start()
     capture.send(1)

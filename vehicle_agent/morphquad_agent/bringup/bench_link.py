@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
 from morphquad_agent.vehicles.px4.session import Session
-from morphquad_agent.vehicles.px4.transport import open_transport
-from morphquad_agent.vehicles.real.address import parse_address
+from morphquad_agent.vehicles.real.build import open_link
 from morphquad_agent.vehicles.real.config import VehicleConfig
 
 HEARTBEAT_WAIT_S = 4.0
@@ -45,6 +44,5 @@ class BenchLink:
 @contextmanager
 def bench_link(config: VehicleConfig) -> Iterator[BenchLink]:
     """Raises LinkError."""
-    peer = parse_address(config.peer) if config.peer else None
-    with closing(open_transport(parse_address(config.link), peer)) as transport:
+    with closing(open_link(config)) as transport:
         yield BenchLink(Session(transport, config, lambda _: None))

@@ -27,7 +27,7 @@ def check_thrust_curve(curve: ThrustCurve | None, airframe: Airframe) -> Finding
         return Finding("Thrust curve", "blocked", "There is none.", mend)
     return judged(
         "Thrust curve",
-        curve.max_thrust_n >= 0.98 * airframe.max_thrust_n,
+        curve.reaches(airframe.max_thrust_n),
         f"It reaches {curve.max_thrust_n:.1f} N; the airframe counts on {airframe.max_thrust_n:g}.",
         "Measure up to a higher throttle, or lower `max_thrust_n` in the airframe file.",
     )

@@ -9,9 +9,8 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.bringup.bench_link import BenchLink, bench_link
 from morphquad_agent.bringup.dialogue import ROTORS, Operator, Stopped, choice
+from morphquad_agent.vehicles.px4.parameters import ACTUATOR_SETS
 from morphquad_agent.vehicles.real.config import VehicleConfig
-
-ACTUATOR_SETS = (301, 302, 303, 304)
 
 _THROTTLE = 0.15
 _SPIN_S = 1.5

@@ -6,9 +6,9 @@ from contextlib import closing
 
 from morphquad_agent.bringup.bench_link import BenchLink, bench_link
 from morphquad_agent.bringup.findings import Finding, judged
-from morphquad_agent.bringup.motor_order import ACTUATOR_SETS
 from morphquad_agent.vehicles.px4.parameter_table import ParameterTable
 from morphquad_agent.vehicles.px4.parameters import (
+    ACTUATOR_SETS,
     Values,
     firmware_complaint,
     names_to_read,

@@ -9,7 +9,7 @@ _NEAR_M = 0.1
 
 def check_geofence(survey: Survey) -> Iterator[Finding]:
     """The whole vehicle stays inside, not only its centre."""
-    if survey.assignment.fence is None:
+    if not survey.assignment.surroundings.fenced:
         return iter(())
     room = fence_room(survey.assignment.surroundings, survey.references)
 

@@ -12,7 +12,7 @@ from morphquad_agent.checks.findings import Code, Finding
 from morphquad_agent.clearance.along_plan import Clearances, clearances_along
 from morphquad_agent.control.preview import RATE_HZ
 from morphquad_agent.flight.assignment import Assignment
-from morphquad_agent.flight.winding import RESERVE_RAD
+from morphquad_agent.flight.winding import RESERVE_RAD, wound_angles
 from morphquad_missions.compiled import Array, Record
 
 Words = Callable[[int, bool], tuple[str, str]]
@@ -43,9 +43,8 @@ class Survey:
     @cached_property
     def gimbals_rad(self) -> Array:
         """α1…α4 and β1…β4, as wound on the floor."""
-        command, winding = self.assignment.preview.samples["command"], self.assignment.winding
-        beta = np.where(winding[4:] != 0, np.pi - command["beta"], command["beta"])
-        return np.hstack([command["alpha"] + winding[:4], beta])
+        commands = self.assignment.preview.samples["command"]
+        return np.hstack(wound_angles(commands, self.assignment.winding))
 
     @cached_property
     def cable_turns(self) -> Array:

@@ -42,7 +42,9 @@ class Surroundings:
         self.reach = hull_reach(self.hull)
         self.ball = np.array([[0.0, 0.0, 0.0, self.reach]])
         """The hull of a vehicle that may take any attitude."""
+        self.fenced = fence is not None
         self.fence = _NO_FENCE if fence is None else fence
+        """The low and the high corner of the space that the vehicle may use."""
         self.obstacles = obstacle_table(scene)
         self._changes = [(change, obstacle_table([change.item])) for change in changes]
 

@@ -13,7 +13,7 @@ from morphquad_agent.control.preview import RATE_HZ, Preview, preview
 from morphquad_agent.flight.phases import Refused
 from morphquad_agent.flight.transit import transit_to_start
 from morphquad_agent.flight.way_down import find_way_down
-from morphquad_agent.flight.winding import choose_winding, wound
+from morphquad_agent.flight.winding import apply_winding, choose_winding
 from morphquad_agent.signals import COMMAND
 from morphquad_missions.compiled import Array, Record, new_record
 from morphquad_missions.geofence import common_corners
@@ -30,8 +30,6 @@ class Assignment:
     mission: Mission
     plan: Plan
     surroundings: Surroundings
-    fence: Array | None
-    """The low and the high corner of the space that the mission and the vehicle both allow."""
     standing: Array
     """The pose on the floor from which the start is reached."""
     approach: list[Array] | None
@@ -55,7 +53,7 @@ def prepare_assignment(mission: Mission, airframe: Airframe) -> Assignment:
     """Raises MissionError if the mission cannot be planned."""
     envelope = airframe.envelope
     plan = plan_mission(mission, envelope)
-    fence = _common_fence(mission, airframe)
+    fence = _flight_fence(mission, airframe)
     surroundings = Surroundings(airframe.solids(mission.tools), mission.scene, plan.changes, fence)
     start = plan.sample_many([0.0])[0, :7].copy()
     way = [start] if plan.starts_on_floor else find_way_down(start, surroundings)
@@ -75,13 +73,12 @@ def prepare_assignment(mission: Mission, airframe: Airframe) -> Assignment:
 
     gimbal_range = math.radians(airframe.gimbal_range_deg)
     winding = choose_winding(np.concatenate([angles, previewed.angles])[:, :4], gimbal_range)
-    wound(parked, winding, gimbal_range)
-    wound(hovering, winding, gimbal_range)
+    apply_winding(parked, winding, gimbal_range)
+    apply_winding(hovering, winding, gimbal_range)
     return Assignment(
         mission=mission,
         plan=plan,
         surroundings=surroundings,
-        fence=fence,
         standing=standing,
         approach=approach,
         preview=previewed,
@@ -101,7 +98,7 @@ def _battery_used(previewed: Preview, airframe: Airframe) -> Array:
     return np.asarray(np.cumsum(power) / RATE_HZ / airframe.battery_hover_s)
 
 
-def _common_fence(mission: Mission, airframe: Airframe) -> Array | None:
+def _flight_fence(mission: Mission, airframe: Airframe) -> Array | None:
     corners = common_corners(mission.geofence, airframe.geofence)
     # A fence that reaches the floor must not forbid standing on it.
     if corners is not None and corners[0, 2] <= 0:

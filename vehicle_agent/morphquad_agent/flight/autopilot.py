@@ -1,77 +1,43 @@
-"""The vehicle's commands, and its tick."""
+"""The vehicle's commands."""
 
 import math
 from collections.abc import Mapping
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.control.profiles import find_profile
 from morphquad_agent.flight.assignment import Assignment, prepare_assignment
-from morphquad_agent.flight.checklist import ChecklistItem, item, mission_item, state_items
-from morphquad_agent.flight.failsafes import Trouble
+from morphquad_agent.flight.checklist import (
+    ChecklistItem,
+    item,
+    mission_item,
+    require_ready,
+    state_items,
+)
 from morphquad_agent.flight.jogging import jog_speeds
-from morphquad_agent.flight.link_loss import LinkWatch
-from morphquad_agent.flight.loop_state import LoopState
-from morphquad_agent.flight.manoeuvres import Task, wind_to
-from morphquad_agent.flight.notices import Notice
-from morphquad_agent.flight.phases import ACCEPTED_IN, Phase, Refused
-from morphquad_agent.flight.settings import Settings, Value
+from morphquad_agent.flight.phases import ACCEPTED_IN, Refused
+from morphquad_agent.flight.settings import Value
 from morphquad_agent.flight.sortie import Sortie
+from morphquad_agent.flight.state_machine import StateMachine
 from morphquad_agent.flight.transit import transit_to_start
-from morphquad_agent.metrics import FlightReport, Outcome
 from morphquad_agent.signals import COMMAND
 from morphquad_agent.vehicles.base import Vehicle
-from morphquad_agent.vision.pointing import Sighting, turn_to_hand
 from morphquad_missions.compiled import Record, as_floats, new_record
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
-from morphquad_missions.quaternions import Quat, exp_map, multiply, quat
+from morphquad_missions.quaternions import Quat
 from morphquad_missions.reference import Mode, Source
-from morphquad_missions.vectors import Vec, scale, vec
+from morphquad_missions.vectors import Vec
 
 
-class Autopilot:
+class Autopilot(StateMachine):
     """Not thread safe: call everything but `prepare` from the loop's thread, between ticks.
 
     A command that cannot be carried out raises Refused.
     """
 
     def __init__(self, vehicle: Vehicle, airframe: Airframe, profile: str = "default") -> None:
-        self.vehicle = vehicle
-        self.airframe = airframe
-        self.profile = find_profile(profile)
-        self.settings = Settings(airframe)
-        self.link = LinkWatch()
-        self.notices = vehicle.notices
-        self.recording = False
-        """Whether `row` belongs to a flight."""
-        self.mission_complete = False
-        self.report: FlightReport | None = None
-        self._loop = LoopState(
-            airframe,
-            self.profile,
-            vehicle.rate_hz,
-            vehicle.state,
-            vehicle.truth,
-            vehicle.controls_itself,
-        )
-        self.row = self._loop.row
+        super().__init__(vehicle, airframe, profile)
         self._assignment: Assignment | None = None
-        self._sortie: Sortie | None = None
-        self._ground_phase = Phase.DISARMED
-        self._ground_task: Task = iter(())
-        self._staged = self._has_camera = False
-        self._watched_ticks = 0
-        if not vehicle.simulated:
-            self._end()
-
-    @property
-    def phase(self) -> Phase:
-        return self._sortie.phase if self._sortie else self._ground_phase
-
-    @property
-    def mission_time(self) -> float | None:
-        """How far the plan has been played, during a flight."""
-        return float(self._sortie.mission_time) if self._sortie else None
+        self._staged = False
 
     def prepare(self, mission: Mission) -> Assignment:
         return prepare_assignment(mission, self.airframe)
@@ -102,18 +68,16 @@ class Autopilot:
         self._require("arm")
         if not self._staged:
             self._stage(self._loaded)
-        if blocking := [each.detail for each in self.checklist() if each.grade == "blocked"]:
-            raise Refused(f"Cannot arm. {' '.join(blocking)}")
+        require_ready(self.checklist())
         self.arm_unchecked()
 
     def arm_unchecked(self) -> None:
         """For a simulation, which flies whatever the checklist says."""
-        parked = new_record(COMMAND) if self.profile.published else self._loaded.parked
-        self._ground_phase, self._ground_task = Phase.ARMING, self._arm(parked)
+        self._ground.arm(new_record(COMMAND) if self.profile.published else self._loaded.parked)
 
     def disarm(self) -> None:
         self._require("disarm")
-        self._ground_phase, self._ground_task = Phase.UNWINDING, self._disarm()
+        self._ground.disarm()
 
     def start(self) -> None:
         self._require("start")
@@ -171,78 +135,10 @@ class Autopilot:
             raise Refused("The target must be a unit quaternion: w, x, y, z.")
         self._loop.guidance.point(attitude)
 
-    def see_hand(self, sighting: Sighting) -> None:
-        """Ignored outside a `track` step whose source is `hand`."""
-        self._has_camera = True
-        self._follow_hand(sighting)
-
-    def _follow_hand(self, sighting: Sighting) -> None:
-        guidance, state = self._loop.guidance, self.vehicle.state
-        if guidance.source is Source.HAND and (turn := turn_to_hand(sighting)) is not None:
-            since = exp_map(scale(vec(state["angular_velocity"]), -sighting.age_s))
-            guidance.point(multiply(multiply(quat(state["quaternion"]), since), quat(turn)))
-
     def tune(self, values: Mapping[str, Value]) -> None:
         self.settings.change(values)
         self._loop.apply(self.settings, self.vehicle.tilts_to_move)
         self._note_settings(values)
-
-    def report_lateness(self, seconds: float) -> None:
-        """How late this tick began. A simulated vehicle waits for its controller, unharmed."""
-        if (
-            self._sortie
-            and not self.vehicle.simulated
-            and seconds > self.settings.failsafes.overrun_s
-        ):
-            self._sortie.give_up(Trouble.OVERRUN)
-
-    def tick(self) -> None:
-        vehicle, loop, sortie = self.vehicle, self._loop, self._sortie
-        watching = self._ground_phase is Phase.WATCHING
-        self.recording = sortie is not None or watching
-        t = sortie.t if sortie else math.nan
-        trouble = loop.tick(self._watched_ticks * loop.period if watching else t)
-        if not vehicle.simulated:
-            vehicle.blank_absent(loop.row)
-            vehicle.support = float(loop.controller["support"])
-            loop.gimbals_stuck = vehicle.gimbal_fault is not None
-        vehicle.advance(loop.command, loop.guidance.reference, t)
-        # A real camera takes the place of a simulated hand.
-        if vehicle.sighting is not None and not self._has_camera:
-            self._follow_hand(vehicle.sighting)
-
-        # A simulated vehicle that stands inside something crashes once its flight has begun.
-        exposed = sortie or not (vehicle.simulated or self.phase is Phase.DISARMED)
-        if vehicle.crash is not None and exposed:
-            if sortie:
-                sortie.tell("critical", "crashed", f"crashed: {vehicle.crash}")
-            else:
-                self.notices.append(
-                    Notice("warning", "disarmed", f"Disarmed: {vehicle.crash}.", None)
-                )
-            vehicle.cut()
-            self._end("crashed")
-        elif vehicle.taken_over is not None and self.phase is not Phase.DISARMED:
-            if sortie:
-                sortie.tell("critical", "taken_over", vehicle.taken_over)
-            else:
-                self.notices.append(
-                    Notice("critical", "taken_over", f"Armed, and {vehicle.taken_over}.", None)
-                )
-            self._end("aborted")
-        elif watching or (vehicle.watched and self.phase is Phase.DISARMED):
-            self._watch()
-        elif sortie is None:
-            next(self._ground_task, None)
-        else:
-            self.link.step(sortie, self.settings.failsafes, loop.period)
-            if distress := vehicle.distress:
-                cause = Trouble.VIO_LOST if distress.blind else Trouble.NONE
-                sortie.give_up(cause, distress.code, distress.reason)
-            sortie.step(trouble)
-            self.mission_complete = sortie.mission_complete
-            if sortie.phase is Phase.DISARMED:
-                self._end()
 
     @property
     def _loaded(self) -> Assignment:
@@ -275,33 +171,6 @@ class Autopilot:
         assert self._sortie is not None
         return self._sortie
 
-    def _watch(self) -> None:
-        """Record a flight that someone else flies."""
-        if not self.vehicle.watched:
-            self._end()
-        elif self._ground_phase is Phase.WATCHING:
-            self._watched_ticks += 1
-        else:
-            self._ground_phase, self._watched_ticks = Phase.WATCHING, 0
-            self.report, self.mission_complete = None, False
-            words = "The vehicle is armed, and not by this agent, which only records it."
-            self.notices.append(Notice("warning", "watching", words, None))
-
-    def _arm(self, parked: Record) -> Task:
-        yield from wind_to(self._loop, parked)
-        try:
-            yield from self.vehicle.engage()
-            self._ground_phase = Phase.ARMED
-        except Refused as refusal:
-            self.notices.append(Notice("warning", "arming_failed", str(refusal), None))
-            self._ground_phase = Phase.UNWINDING
-            yield from self._disarm()
-
-    def _disarm(self) -> Task:
-        yield from self.vehicle.release()
-        yield from wind_to(self._loop, new_record(COMMAND))
-        self._end()
-
     def _note_settings(self, values: Mapping[str, Value]) -> None:
         if self._sortie and values:
             listed = ", ".join(f"{name} = {value}" for name, value in values.items())
@@ -321,16 +190,3 @@ class Autopilot:
         )
         self.report, self._staged = None, False
         self._note_settings(self.settings.changes)
-
-    def _end(self, outcome: Outcome | None = None) -> None:
-        """Stop the rotors, and close the flight if there is one."""
-        if sortie := self._sortie:
-            task = self.vehicle.task_results()
-            self.report = FlightReport(
-                outcome=outcome or sortie.outcome, task=task, warnings=sortie.warnings
-            )
-        elif self._ground_phase is Phase.WATCHING:
-            self.report = FlightReport(outcome=None, warnings=["Someone else flew this flight."])
-        self._sortie, self._ground_phase, self._ground_task = None, Phase.DISARMED, iter(())
-        # A real vehicle's gimbals are left alone until it is armed.
-        self._loop.stop(hold_gimbals=self.vehicle.simulated)

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from morphquad_agent.flight.assignment import Assignment
+from morphquad_agent.flight.phases import Refused
 from morphquad_missions.compiled import Record, as_floats
 from morphquad_missions.failsafes import Failsafes
 from morphquad_missions.rotations import tilt
@@ -28,6 +29,12 @@ def item(name: str, passes: bool, good: str, bad: str) -> ChecklistItem:
     return ChecklistItem(
         name=name, grade="ok" if passes else "blocked", detail=good if passes else bad
     )
+
+
+def require_ready(items: list[ChecklistItem]) -> None:
+    """Raises Refused with everything that blocks arming."""
+    if blocking := [each.detail for each in items if each.grade == "blocked"]:
+        raise Refused(f"Cannot arm. {' '.join(blocking)}")
 
 
 def mission_item(assignment: Assignment | None) -> ChecklistItem:
@@ -57,7 +64,7 @@ def state_items(state: Record, assignment: Assignment, limits: Failsafes) -> lis
         item(
             "Geofence",
             inside,
-            "None is set." if assignment.fence is None else "Inside.",
+            "Inside." if assignment.surroundings.fenced else "None is set.",
             "The vehicle stands outside the geofence.",
         ),
         _battery_item(float(state["battery"]), float(assignment.battery_used[-1]), limits),

@@ -37,11 +37,17 @@ def choose_winding(alpha: Array, gimbal_range: float) -> Array:
     return np.concatenate([half_turns, half_turns % 2]) * math.pi
 
 
-def wound(command: Record, winding: Array, gimbal_range: float) -> None:
+def wound_angles(commands: Record, winding: Array) -> tuple[Array, Array]:
+    """α and β of one unwound COMMAND or of many, on the wound gimbals and without their stops."""
+    beta = np.where(winding[4:] != 0, math.pi - commands["beta"], commands["beta"])
+    return commands["alpha"] + winding[:4], beta
+
+
+def apply_winding(command: Record, winding: Array, gimbal_range: float) -> None:
     """Turn an unwound COMMAND into the same thrusts on the wound gimbals."""
     usable = gimbal_range - STOP_MARGIN_RAD
-    command["alpha"] = np.clip(command["alpha"] + winding[:4], -usable, usable)
-    command["beta"] = np.where(winding[4:] != 0, math.pi - command["beta"], command["beta"])
+    alpha, command["beta"] = wound_angles(command, winding)
+    command["alpha"] = np.clip(alpha, -usable, usable)
 
 
 def wind_toward(goal: Record, command: Record, state: Record, period: float) -> bool:

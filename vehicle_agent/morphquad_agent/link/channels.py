@@ -1,4 +1,4 @@
-"""The tracking error as named channels, in the units people read."""
+"""Names for groups of the trace's columns, and the tracking error in the units people read."""
 
 from typing import get_args
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from morphquad_agent.link.telemetry import ErrorChannel
 from morphquad_agent.recorder import Rows
-from morphquad_agent.trace import POSE_COLUMNS
+from morphquad_agent.trace import POSE_COLUMNS, per_rotor
 
 ERROR_CHANNELS: tuple[ErrorChannel, ...] = get_args(ErrorChannel)
 
@@ -17,10 +17,6 @@ def error_channels(errors: Rows) -> Rows:
     return np.column_stack([errors[:, :3], rotation_deg, np.linalg.norm(rotation_deg, axis=1)])
 
 
-def _per_rotor(name: str) -> tuple[str, ...]:
-    return tuple(f"{name}{rotor}" for rotor in (1, 2, 3, 4))
-
-
 POSE, REFERENCE_POSE = POSE_COLUMNS, tuple(f"ref_{name}" for name in POSE_COLUMNS)
 OUTSIDE_FORCE, OUTSIDE_TORQUE = ("ext_fx", "ext_fy", "ext_fz"), ("ext_mx", "ext_my", "ext_mz")
-ALPHA, BETA, THRUST = _per_rotor("alpha"), _per_rotor("beta"), _per_rotor("thrust")
+ALPHA, BETA, THRUST = per_rotor("alpha"), per_rotor("beta"), per_rotor("thrust")

@@ -6,8 +6,8 @@ from collections.abc import Awaitable, Callable
 
 from morphquad_agent.link.protocol import Batch, FlightClosed, FlightOpened, Held, Upload
 from morphquad_agent.recorder import SAMPLE
-from morphquad_agent.runtime.entry import Entry
 from morphquad_agent.runtime.logbook import Logbook
+from morphquad_agent.runtime.logbook_entry import Entry
 
 logger = logging.getLogger(__name__)
 
@@ -22,25 +22,25 @@ Exchange = Callable[[Upload], Awaitable[Held]]
 async def upload_forever(logbook: Logbook, exchange: Exchange) -> None:
     while True:
         pause_s = POLL_S
-        for record in logbook.pending():
-            if error := await upload(record, logbook, exchange):
-                logger.warning("Flight %s is not archived yet: %s", record.header.id, error)
+        for entry in logbook.pending():
+            if error := await upload(entry, logbook, exchange):
+                logger.warning("Flight %s is not archived yet: %s", entry.header.id, error)
                 pause_s = RETRY_S
         await asyncio.sleep(pause_s)
 
 
-async def upload(record: Entry, logbook: Logbook, exchange: Exchange) -> str | None:
+async def upload(entry: Entry, logbook: Logbook, exchange: Exchange) -> str | None:
     """Follows a record until the server has archived it. Returns what went wrong, if anything."""
-    flight_id = record.header.id
-    limit = max(1, BATCH_BYTES // (SAMPLE.itemsize * len(record.header.columns)))
-    held = await exchange(FlightOpened(header=record.header))
+    flight_id = entry.header.id
+    limit = max(1, BATCH_BYTES // (SAMPLE.itemsize * len(entry.header.columns)))
+    held = await exchange(FlightOpened(header=entry.header))
     while not held.archived:
         if held.error:
             return held.error
         # Asked before reading: once there is a summary, an empty read is the true end.
-        summary = record.summary
+        summary = entry.summary
         try:
-            rows = await asyncio.to_thread(record.read, held.rows, limit)
+            rows = await asyncio.to_thread(entry.read, held.rows, limit)
         except OSError as error:
             return str(error)
         if len(rows):
@@ -48,10 +48,10 @@ async def upload(record: Entry, logbook: Logbook, exchange: Exchange) -> str | N
         elif summary:
             held = await exchange(
                 FlightClosed(
-                    flight_id=flight_id, rows=held.rows, summary=summary, events=record.events
+                    flight_id=flight_id, rows=held.rows, summary=summary, events=entry.events
                 )
             )
         if len(rows) < limit and not summary:
             await asyncio.sleep(POLL_S)
-    await asyncio.to_thread(logbook.mark_archived, record)
+    await asyncio.to_thread(logbook.mark_archived, entry)
     return None

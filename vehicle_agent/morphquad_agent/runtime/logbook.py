@@ -13,7 +13,7 @@ from morphquad_agent.flight.notices import Notice
 from morphquad_agent.link.events import FlightEvent
 from morphquad_agent.metrics import Summary
 from morphquad_agent.recorder import SUFFIX, FlightHeader, Rows
-from morphquad_agent.runtime.entry import Closing, Entry
+from morphquad_agent.runtime.logbook_entry import Closing, Entry
 
 logger = logging.getLogger(__name__)
 

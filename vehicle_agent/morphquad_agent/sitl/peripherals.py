@@ -8,9 +8,8 @@ from typing import Self
 import numpy as np
 
 from morphquad_agent.sitl.aircraft import Aircraft
+from morphquad_agent.vehicles.real.address import LOOPBACK
 from morphquad_agent.vehicles.servos.emulator import EmulatedServos
-
-LOOPBACK = "127.0.0.1"
 
 
 class Peripherals:

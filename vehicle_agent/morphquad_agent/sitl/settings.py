@@ -7,15 +7,16 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from morphquad_agent.sitl.aircraft import THRUST_POLYNOMIAL
-from morphquad_agent.sitl.peripherals import LOOPBACK, Peripherals
-from morphquad_agent.vehicles.px4.parameters import FlightMode, requirements
+from morphquad_agent.sitl.peripherals import Peripherals
+from morphquad_agent.vehicles.px4.parameters import ACTUATOR_SETS, FlightMode, requirements
+from morphquad_agent.vehicles.real.address import LOOPBACK
 from morphquad_agent.vehicles.real.config import FORMAT, VehicleConfig
 from morphquad_agent.vehicles.real.thrust_curve import ThrustCurve
 
 PX4_LINK_PORT = 14540
 
 _GENERIC_QUADROTOR = 10016
-_ACTUATOR_SET_1, _MOTOR_1 = 301, 101
+_MOTOR_1 = 101
 _MIN_THROTTLE = 0.15
 
 
@@ -47,7 +48,7 @@ def vehicle_file(
 def px4_parameters(mode: FlightMode = "onboard") -> dict[str, int | float]:
     parameters = {each.name: each.value for each in requirements(mode, vio=True)}
     if mode == "onboard":
-        parameters |= {f"PWM_MAIN_FUNC{k + 1}": _ACTUATOR_SET_1 + k for k in range(4)}
+        parameters |= {f"PWM_MAIN_FUNC{pin}": each for pin, each in enumerate(ACTUATOR_SETS, 1)}
         # PX4 SITL sends its outputs only while one of them is a motor.
         parameters["PWM_MAIN_FUNC9"] = _MOTOR_1
     return parameters

@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
+from morphquad_agent.flight.steering import TARGET_LOST_S
 from morphquad_agent.vision.extra import VisionError
 from morphquad_agent.vision.frames import Frame, Frames, open_frames
 from morphquad_agent.vision.landmarks import Detector, open_detector
@@ -17,8 +18,6 @@ __all__ = ["HandTracker", "VisionError"]
 
 _log = logging.getLogger(__name__)
 
-# The autopilot gives a target up after this long, so an older sighting must not renew it.
-_OLDEST_SIGHTING_S = 0.5
 # A camera that sends nothing for this long has failed, even if its driver is still waiting.
 _SILENCE_S = 5.0
 _STOP_WAIT_S = 1.0
@@ -87,7 +86,8 @@ class HandTracker:
         while frame := self._take():
             landmarks = detector.find(frame)
             age_s = time.monotonic() - frame.taken
-            if landmarks is None or age_s > _OLDEST_SIGHTING_S or self._stopping.is_set():
+            # The autopilot gives an older target up, so such a sighting must not renew it.
+            if landmarks is None or age_s > TARGET_LOST_S or self._stopping.is_set():
                 continue
             height, width = frame.image.shape[:2]
             camera = replace(self._camera, aspect=width / height)

@@ -147,4 +147,4 @@ class OnboardVehicle(Px4Vehicle):
             f"The thrust curve ends at {most:.1f} N, but the airframe's max_thrust_n is "
             f"{assumed:g}. Lower that, so that missions are checked against the real limit."
         )
-        return item("Thrust curve", most >= 0.98 * assumed, f"Up to {most:.1f} N a rotor.", short)
+        return item("Thrust curve", curve.reaches(assumed), f"Up to {most:.1f} N a rotor.", short)

@@ -10,6 +10,9 @@ Values = Mapping[str, float]
 L1_ACTIVE, L1_FORCE, L1_MOMENT = L1_SWITCHES = ("L1AD_ACTIVE", "L1AD_FORCE_EN", "L1AD_MOMENT_EN")
 """Only the authors' firmware has these."""
 
+ACTUATOR_SETS = (301, 302, 303, 304)
+"""The output functions through which onboard mode drives rotors 1 to 4."""
+
 _OFFBOARD_BIT = 4
 _POSITION_HEIGHT_AND_YAW = 0b1011
 

@@ -10,7 +10,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.flight.assignment import Assignment
-from morphquad_agent.flight.checklist import ChecklistItem
+from morphquad_agent.flight.checklist import ChecklistItem, require_ready
 from morphquad_agent.flight.notices import Level, Notice
 from morphquad_agent.flight.phases import Refused
 from morphquad_agent.trace import COLUMNS
@@ -121,7 +121,7 @@ class Px4Vehicle(Vehicle):
         yield from self._wait(lambda: self.role is Role.IDLE, "the last disarming")
         session.parameters.read_again()
         yield from self._wait(lambda: not session.parameters.busy, "its parameters")
-        self._require_ready()
+        require_ready(self.checklist())
         self._become(Role.PREPARING)
         yield from self._wait(
             lambda: self.now - self._since > _STREAM_FIRST_S and not session.parameters.busy,
@@ -134,7 +134,7 @@ class Px4Vehicle(Vehicle):
             "OFFBOARD",
             (mavlink.MAV_CMD_DO_SET_MODE, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, OFFBOARD),
         )
-        self._require_ready()
+        require_ready(self.checklist())
         self._become(Role.ARMING)
         arm = (mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
         yield from self._wait(lambda: session.armed or not session.offboard, "arming", arm)
@@ -211,10 +211,6 @@ class Px4Vehicle(Vehicle):
         self.role, self._since = role, self.now
         if not self.streaming:
             self.session.parameters.stop_writing()
-
-    def _require_ready(self) -> None:
-        if blocking := [each.detail for each in self.checklist() if each.grade == "blocked"]:
-            raise Refused(f"Cannot arm. {' '.join(blocking)}")
 
     def _wait(
         self, done: Callable[[], bool], what: str, command: tuple[int, ...] = ()

@@ -9,7 +9,7 @@ from morphquad_agent.airframe import Airframe
 from morphquad_agent.vehicles.px4.onboard_mode import OnboardVehicle
 from morphquad_agent.vehicles.px4.position_mode import PositionVehicle
 from morphquad_agent.vehicles.px4.reference_mode import ReferenceVehicle
-from morphquad_agent.vehicles.px4.transport import UdpTransport, open_transport
+from morphquad_agent.vehicles.px4.transport import Transport, UdpTransport, open_transport
 from morphquad_agent.vehicles.px4.vehicle import Px4Vehicle
 from morphquad_agent.vehicles.real.address import parse_address
 from morphquad_agent.vehicles.real.config import VehicleConfig
@@ -18,11 +18,16 @@ from morphquad_agent.vehicles.servos.bus import ServoBus
 WINDING_FILE = "winding.json"
 
 
+def open_link(config: VehicleConfig) -> Transport:
+    """To PX4. Raises LinkError."""
+    peer = parse_address(config.peer) if config.peer else None
+    return open_transport(parse_address(config.link), peer)
+
+
 def open_vehicle(config: VehicleConfig, airframe: Airframe, folder: Path) -> Px4Vehicle:
     """`folder` is the vehicle's own. Raises LinkError or ServoError. The caller closes it."""
     with ExitStack() as undo:
-        peer = parse_address(config.peer) if config.peer else None
-        link = open_transport(parse_address(config.link), peer)
+        link = open_link(config)
         undo.callback(link.close)
         if vio := UdpTransport(parse_address(config.vio)) if config.vio else None:
             undo.callback(vio.close)

@@ -6,14 +6,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from morphquad_agent.config_files import load_config
 from morphquad_agent.vehicles.px4.parameters import FlightMode
 from morphquad_agent.vehicles.real.address import parse_address
 from morphquad_agent.vehicles.real.thrust_curve import ThrustCurve
 from morphquad_agent.vehicles.servos.config import ServoConfig
-from morphquad_missions.documents.decoding import read_text
-from morphquad_missions.documents.loading import load_document
-from morphquad_missions.documents.validation import refuse_newer_format, validate_document
-from morphquad_missions.errors import FieldError, MissionError
+from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import Model, Vector
 
 FORMAT = 1
@@ -74,12 +72,7 @@ class VehicleConfig(Model):
 
 def load_vehicle_config(path: str | PathLike[str]) -> VehicleConfig:
     """Raises MissionError with the line at fault."""
-    try:
-        document = load_document(read_text(path))
-        refuse_newer_format(document, FORMAT)
-        config = validate_document(document, VehicleConfig)
-    except MissionError as error:
-        raise MissionError(error.problems, str(path)) from None
+    config = load_config(path, VehicleConfig, FORMAT)
     if config.airframe is None:
         return config
     return config.model_copy(update={"airframe": str(Path(path).parent / config.airframe)})

@@ -8,6 +8,9 @@ from pydantic import Field, model_validator
 from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import Model, Number
 
+# A fit may fall this far short of the thrust that the airframe counts on.
+_NEAR_ENOUGH = 0.98
+
 Throttle = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -35,6 +38,9 @@ class ThrustCurve(Model):
     @property
     def max_thrust_n(self) -> float:
         return self.thrust(self.max_throttle)
+
+    def reaches(self, newtons: float) -> bool:
+        return self.max_thrust_n >= _NEAR_ENOUGH * newtons
 
     def thrust(self, throttle: float) -> float:
         a, b, c = self.coefficients_n

@@ -15,8 +15,8 @@ from morphquad_agent.flight.checklist import ChecklistItem, item
 from morphquad_agent.vehicles.servos import winding
 from morphquad_agent.vehicles.servos.chain import WATCHDOG_S, Chain, Restarted
 from morphquad_agent.vehicles.servos.config import ServoConfig, ServoError
-from morphquad_agent.vehicles.servos.keeper import Keeper
 from morphquad_agent.vehicles.servos.turn_count import TurnCount
+from morphquad_agent.vehicles.servos.winding_keeper import WindingKeeper
 from morphquad_agent.vehicles.servos.wire import Wire, require_sdk
 from morphquad_missions.compiled import Array
 
@@ -43,7 +43,7 @@ class ServoBus:
 
     def __init__(self, config: ServoConfig, gimbal_range_rad: float, winding_file: Path) -> None:
         self._config, self._range = config, gimbal_range_rad
-        self._keeper = Keeper(winding_file, self._winding, self._confirm)
+        self._keeper = WindingKeeper(winding_file, self._winding, self._confirm)
         self._thread = threading.Thread(target=self._run, name="servo bus", daemon=True)
         self._commanded, self._stopping = threading.Event(), threading.Event()
         self._counting = threading.Lock()

@@ -27,7 +27,6 @@ class PortInUse(ServoError):
 class NoAnswer(ServoError):
     def __init__(self, servo_id: int) -> None:
         super().__init__(f"Servo {servo_id} does not answer.")
-        self.servo_id = servo_id
 
 
 class Condition(NamedTuple):

@@ -21,7 +21,7 @@ _PERIOD_S = 0.1
 _MOVED_DEG = 30.0
 
 
-class Keeper:
+class WindingKeeper:
     def __init__(
         self,
         path: Path,
