@@ -22,7 +22,7 @@ test.each(Object.entries(releases))("%s is taken up", async (_, stored) => {
 
   expect((await import("./features/fly/alerts/speech")).speech.get()).toBe("on");
   await import("./features/fly/selection");
-  await import("./features/settings/appearance");
+  await import("./ui/appearance");
   await import("./features/settings/SignIn");
   for (const key of Object.keys(stored)) expect(getItem).toHaveBeenCalledWith(key);
 });
