@@ -18,6 +18,7 @@ from morphquad_backend.database.outages import reporting_outages
 from morphquad_backend.errors import StationError
 from morphquad_backend.settings import Settings
 
+CACHED_BYTES = 2_000_000_000
 PROBE_S = 2.0
 
 
@@ -54,7 +55,7 @@ def open_stores(settings: Settings) -> Stores:
         scratch = _claim_scratch(settings.data, held) if settings.nats_url else settings.data
         engine = open_database(database_place(settings))
         held.callback(engine.dispose)
-        files = open_files(settings, FileCache(scratch / "cache"))
+        files = open_files(settings, scratch)
         return Stores(engine, files, scratch, held.pop_all())
 
 
@@ -62,9 +63,11 @@ def database_place(settings: Settings) -> Path | str:
     return settings.database_url or database_path(settings.data)
 
 
-def open_files(settings: Settings, cache: FileCache, to_write: bool = True) -> Storage:
+def open_files(
+    settings: Settings, scratch: Path, cached_bytes: int = CACHED_BYTES, to_write: bool = True
+) -> Storage:
     if settings.s3_url:
-        files = S3Storage(settings, cache)
+        files = S3Storage(settings, FileCache(scratch / "s3-cache", cached_bytes))
         files.connect(to_write)
         return files
     if to_write:

@@ -125,22 +125,28 @@ def test_an_oversize_message_closes_a_viewers_socket(server):
         assert_closes(socket, "64,000")
 
 
-def test_the_command_line_manages_a_running_server(server):
-    def add_user(password):
-        command = [*COMMAND, "user", "add", "pilot", "--role", "operator", "--data", server.data]
-        env = environment(env=server.env)
-        return subprocess.run(command, input=password, env=env, capture_output=True)
+def add_user(server, password):
+    command = [*COMMAND, "user", "add", "pilot", "--role", "operator", "--data", server.data]
+    env = environment(env=server.env)
+    return subprocess.run(command, input=password, env=env, capture_output=True)
 
-    def token(action):
-        return morphquad("token", action, "nightly", "--data", server.data, env=server.env)
 
-    short = add_user(b"s3cr3t\n")
+@pytest.mark.embedded_only
+def test_a_short_password_is_refused_without_being_repeated(server):
+    short = add_user(server, b"s3cr3t\n")
     assert short.returncode == 2 and b"at least 8" in short.stderr and b"s3cr3t" not in short.stderr
-    assert add_user(f"{PASSWORD}\r\n".encode("utf-8-sig")).returncode == 0
+
+
+def test_the_command_line_adds_a_user_to_a_running_server(server):
+    assert add_user(server, f"{PASSWORD}\r\n".encode("utf-8-sig")).returncode == 0
     assert status(server, page_headers(server, name="pilot", password=PASSWORD)) == 200
-    made = token("add")
+
+
+@pytest.mark.embedded_only
+def test_the_command_line_adds_and_revokes_a_token_of_a_running_server(server):
+    made = morphquad("token", "add", "nightly", "--data", server.data)
     with server.socket("/api/live", bearer({"secret": made.stdout.strip()})) as socket:
-        assert token("revoke").returncode == 0
+        assert morphquad("token", "revoke", "nightly", "--data", server.data).returncode == 0
         assert_closes(socket, "1008")
     [entry] = server.get("/audit", limit=1)
     assert (entry["who"], entry["action"]) == ("command line", "revoke_token")

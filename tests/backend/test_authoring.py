@@ -80,6 +80,7 @@ def test_search_duplicate_download_and_archive(server):
     call(server, "PUT", "/missions/wind", 409, text=HOP, base_version=1)
 
 
+@pytest.mark.embedded_only
 def test_a_rehearsal_is_the_simulation_and_is_found_by_its_hash(server):
     calm, windy = rehearsed(server, HOP), rehearsed(server, HOP, wind={"speed_m_s": 20})
     assert calm["summary"] == simulate(parse_mission(HOP)).summary.model_dump(mode="json")
@@ -90,6 +91,7 @@ def test_a_rehearsal_is_the_simulation_and_is_found_by_its_hash(server):
         assert end == pytest.approx(calm["summary"]["duration_s"], abs=0.01)
 
 
+@pytest.mark.embedded_only
 def test_rehearsals_are_bounded_and_can_be_cancelled(server):
     call(server, "POST", "/rehearsals", 422, text=LONG.replace("800", "1000"))
     started = [call(server, "POST", "/rehearsals", 202, text=LONG) for _ in range(MAX_UNFINISHED)]

@@ -22,4 +22,5 @@ def test_old_rehearsals_go_except_the_last_of_a_flown_mission(stores):
         store.add(Rehearsal(id=id, mission_hash=text_hash, created_at=datetime.now(UTC), **fields))
         store.prune()
     assert [id for id in ids if store.get(id)] == ids[1::2]
+    assert [each.id for each in store.of_mission(flown)] == [ids[1]]
     assert [id for id in ids if stores.files.exists(rehearsal_key(id))] == ids[1::2]

@@ -60,31 +60,24 @@ def test_an_upload_that_loses_a_part_leaves_no_object(opened, s3, tmp_path):
     files, elsewhere = opened(tmp_path, env).files, opened(tmp_path, env).files
     content = os.urandom(client.BLOCK_BYTES + 1000)
 
-    class Interrupted(BytesIO):
-        """The store is away for the first block, and is back before the stream closes."""
-
-        def open(self, _):
-            return self
-
-        def read(self, size):
-            s3.stop()
-            return super().read(size)
-
     real = files._s3
 
-    class Stream:
+    class Interrupted:
+        """The store is away for the first block, and is back before the stream closes."""
+
         def open_output_stream(self, path):
             self._stream = real.open_output_stream(path)
             self.write, self.flush = self._stream.write, self._stream.flush
+            s3.stop()
             return self
 
         def close(self):
             s3.start()
             self._stream.close()
 
-    files._s3 = Stream()
+    files._s3 = Interrupted()
     with pytest.raises(Unavailable):
-        files._upload(Interrupted(content), "big")
+        put(files, "big", BytesIO(content))
     assert not elsewhere.exists("big")
     files._s3 = real
     put(files, "big", BytesIO(content))

@@ -10,13 +10,11 @@ from typing import BinaryIO
 from uuid import uuid4
 from weakref import WeakValueDictionary
 
-MAX_BYTES = 2_000_000_000
-
 
 class FileCache:
     """It owns its folder. The newest file stays whatever its size, and an open one stays open."""
 
-    def __init__(self, folder: Path, max_bytes: int = MAX_BYTES) -> None:
+    def __init__(self, folder: Path, max_bytes: int) -> None:
         # Earlier copies may be torn, or of another bucket.
         shutil.rmtree(folder, ignore_errors=True)
         self._folder = folder

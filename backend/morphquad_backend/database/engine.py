@@ -65,7 +65,7 @@ def is_sqlite(engine: Engine) -> bool:
 
 @contextmanager
 def exclusive(engine: Engine) -> Iterator[Connection]:
-    """A transaction with no time limit, of which all servers together have one at a time."""
+    """A transaction whose statements may take long. All servers together have one at a time."""
     with engine.begin() as connection:
         if is_sqlite(engine):
             # SQLite's driver opens no transaction for DDL, which could leave half a migration.

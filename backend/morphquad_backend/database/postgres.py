@@ -28,7 +28,7 @@ _DEFAULTS = {
     "tcp_user_timeout": "15000",
 }
 # The second frees the locks of a server that has frozen.
-_LIMITS = {"statement_timeout": STATEMENT_S, "idle_in_transaction_session_timeout": 30}
+_LIMITS = {"statement_timeout": STATEMENT_S, "idle_in_transaction_session_timeout": 60}
 _EXCLUSIVE_LOCK = int.from_bytes(b"morphqd")
 
 
@@ -95,10 +95,9 @@ def wait_until_ready(engine: Engine) -> None:
 
 
 def lift_time_limits(connection: Connection) -> None:
-    """Until the transaction ends."""
+    """Of statements, until the transaction ends."""
     _set_patience(connection.connection.driver_connection, math.inf)
-    for name in _LIMITS:
-        connection.exec_driver_sql(f"SET LOCAL {name} = 0")
+    connection.exec_driver_sql("SET LOCAL statement_timeout = 0")
 
 
 def exclude_others(connection: Connection) -> None:

@@ -26,7 +26,6 @@ from morphquad_backend.archive.backup.contents import (
     kept_tables,
     workspace,
 )
-from morphquad_backend.archive.cache import FileCache
 from morphquad_backend.archive.storage import Storage, put
 from morphquad_backend.database.columns import storable
 from morphquad_backend.database.engine import (
@@ -60,7 +59,7 @@ def restore(source: Path, settings: Settings) -> tuple[Manifest, str]:
             stack.callback(engine.dispose)
             with engine.connect() as connection:
                 _refuse_station(connection)
-            storage = open_files(settings, FileCache(folder / "cache", max_bytes=0))
+            storage = open_files(settings, folder, cached_bytes=0)
             with _adding_files(zipped, manifest.files, storage, engine):
                 _copy_tables(staged, engine)
     except SQLAlchemyError as error:

@@ -21,7 +21,6 @@ from morphquad_backend.archive.backup.contents import (
     kept_tables,
     workspace,
 )
-from morphquad_backend.archive.cache import FileCache
 from morphquad_backend.archive.storage import (
     BLOCK_BYTES,
     Storage,
@@ -44,8 +43,8 @@ def back_up(settings: Settings, target: BinaryIO) -> Manifest:
     with ExitStack() as stack:
         engine = open_database(place, revision=None)
         stack.callback(engine.dispose)
-        cache = FileCache(stack.enter_context(workspace(settings.data)), max_bytes=0)
-        storage = open_files(settings, cache, to_write=False)
+        folder = stack.enter_context(workspace(settings.data))
+        storage = open_files(settings, folder, cached_bytes=0, to_write=False)
         zipped = stack.enter_context(ZipFile(target, "w"))
         try:
             revision, rows, keys = _dump_tables(engine, zipped)
