@@ -13,11 +13,18 @@ from schemathesis import GenerationMode
 from fuzz.caller import Caller
 from fuzz.campaign import EFFORT, SEED, Campaign
 from fuzz.erratic_agent import ErraticAgent
+from fuzz.extremes import Extremes
 from fuzz.mutations import VALUES, damaged, spoiled
 from fuzz.specimens import Specimens
-from support.processes import station_in
+from support.processes import HOVERING, station_in
 
 FLIGHT_QUERIES = ("get_flight", "get_series", "get_track", "get_marks", "get_stats")
+STEERING = {
+    "jog": "JogRequest",
+    "point": "PointRequest",
+    "disturb": "DisturbanceRequest",
+    "change_settings": "SettingsRequest",
+}
 LISTS = ("list_vehicles", "list_flights", "get_facets", "get_history")
 
 
@@ -90,6 +97,33 @@ def test_every_operation(fuzzed):
                     caller.call(campaign, case)
     assert caller.succeeded == caller.operations.keys()
     assert fuzzed.vehicle()["connected"]
+    vehicle.stop()
+
+
+@pytest.mark.skipif(EFFORT == 1, reason="it flies in real time; run `make fuzz`")
+def test_steering_a_flying_vehicle(fuzzed):
+    vehicle, caller = fuzzed.add_agent("flying"), Caller(fuzzed)
+    flight_id = fuzzed.start(HOVERING, "flying")
+    fuzzed.wait_until(lambda telemetry: (telemetry["t"] or 0) > 2, "flying")
+    assert fuzzed.command("hold", "flying")["accepted"]
+    schema = {"$defs": fuzzed.get("/openapi.json")["components"]["schemas"]}
+    tunable = fuzzed.get("/vehicles/flying/settings")
+    with Campaign("requests in flight") as campaign:
+        for random in campaign.randoms(25):
+            name, extremes = random.choice(list(STEERING)), Extremes(schema, random, 0.3)
+            body = extremes.new(STEERING[name])
+            if name == "disturb":
+                kind = random.choice(("Wind", "Impulse", "Pull"))
+                body = {"disturbance": {kind.lower(): extremes.new(kind)}}
+            elif name == "change_settings":
+                setting = random.choice(tunable)
+                ends = (setting["low"], setting["high"], random.choice(VALUES))
+                body = {"values": {setting["name"]: random.choice(ends)}}
+            request = {"path_parameters": {"id": "flying"}, "body": body}
+            caller.call(campaign, case_of(caller.operations[name], request))
+    assert caller.succeeded == STEERING.keys()
+    fuzzed.command("kill", "flying")
+    assert fuzzed.archived(flight_id)["samples"]
     vehicle.stop()
 
 
