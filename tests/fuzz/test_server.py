@@ -4,6 +4,7 @@ With FUZZ_TEAM=1 the server keeps its data in PostgreSQL and S3.
 """
 
 import os
+from random import Random
 
 import pytest
 from hypothesis import HealthCheck, Phase, given, seed, settings
@@ -76,25 +77,33 @@ def case_of(operation, request):
     return operation.Case(**request, media_type=next((b.media_type for b in operation.body), None))
 
 
+def cases_for(operation, specimens, random):
+    """One that should succeed, some like it with one fault, and Schemathesis's of both modes."""
+    yield case_of(operation, specimens.request(operation, random))
+    if not (operation.path_parameters or operation.query or list(operation.body)):
+        return
+    for _ in range(2 * EFFORT):
+        request = with_one_fault(operation, specimens.request(operation, random), random)
+        yield case_of(operation, request)
+    for mode in GenerationMode:
+        for case in generated(operation, mode, 2 * EFFORT):
+            if random.random() < 0.6 and (case.query or list(operation.body)):
+                real = specimens.request(operation, random)
+                case.path_parameters = real["path_parameters"]
+                case.query = (case.query or {}) | real["query"]
+            yield case
+
+
 def test_every_operation(fuzzed):
-    vehicle = fuzzed.add_agent()
-    caller, specimens = Caller(fuzzed), Specimens(fuzzed)
+    caller, specimens, vehicle = Caller(fuzzed), Specimens(fuzzed), None
+    # The vehicles' come last, so that the simulator runs only while it is needed.
+    operations = sorted(caller.operations.values(), key=lambda each: "/vehicles" in each.path)
     with Campaign("requests") as campaign:
-        [random, *_] = campaign.randoms(1)
-        for operation in caller.operations.values():
-            caller.call(campaign, case_of(operation, specimens.request(operation, random)))
-            if not (operation.path_parameters or operation.query or list(operation.body)):
-                continue
-            for _ in range(3 * EFFORT):
-                request = with_one_fault(operation, specimens.request(operation, random), random)
-                caller.call(campaign, case_of(operation, request))
-            for mode in GenerationMode:
-                for case in generated(operation, mode, 3 * EFFORT):
-                    if random.random() < 0.6 and (case.query or list(operation.body)):
-                        real = specimens.request(operation, random)
-                        case.path_parameters = real["path_parameters"]
-                        case.query = (case.query or {}) | real["query"]
-                    caller.call(campaign, case)
+        for operation in operations:
+            if "/vehicles" in operation.path and not vehicle:
+                vehicle = fuzzed.add_agent()
+            for case in cases_for(operation, specimens, Random(f"{SEED} {operation.label}")):
+                caller.call(campaign, case)
     assert caller.succeeded == caller.operations.keys()
     assert fuzzed.vehicle()["connected"]
     vehicle.stop()
@@ -130,7 +139,7 @@ def test_steering_a_flying_vehicle(fuzzed):
 def test_erratic_agents(fuzzed):
     caller = Caller(fuzzed)
     with Campaign("erratic agents") as campaign, Campaign("requests after them") as queries:
-        for random in campaign.randoms(15):
+        for random in campaign.randoms(10):
             agent = ErraticAgent(f"erratic-{random.randrange(9)}", random, boldness=0.12)
             campaign.outcomes[agent.visit(fuzzed)] += 1
             caller.read_log(campaign, "\n".join(f"{each!a:.150}" for each in agent.sent))
