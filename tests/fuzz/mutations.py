@@ -15,7 +15,7 @@ VALUES = (*NUMBERS, *INTEGERS, *TEXTS, *DATES, None, True, [], {}, [[]], [None],
 
 _WORDS = (
     *(bytes([mark]) for mark in b"\0\t\n\r \"#%&'*,-.:<>?@[\\]`{|}\x85\xff"),
-    *(b"&a ", b"*a", b"<<: ", b"<<: *a\n", b"!!str ", b"!!int ", b"! ", b"!%ff ", b"!<%c0> "),
+    *(b"&a ", b"*a", b"<<: ", b"<<: *a\n", b"!!str ", b"!!int ", b"! ", b"!%ff ", b"!%c0%80 "),
     *(b"---\n", b"...\n", b"%YAML 1.3\n---\n", b"%TAG ! %e9\n---\n", b"? ", b"- ", b"|9\n", b"~"),
     *(b'"\\ud800"', b'"\\U7fffffff"', b'"\\x00"', b"''", b"[" * 50, b"{}", b"null", b"true"),
     *(b".nan", b"NaN", b"-.inf", b"1e999", b"1e-999", b"9" * 5000, b"0", b"1,5", b"0x1f"),

@@ -55,6 +55,7 @@ def problems_of(text):
             "number",
         ),
         ("disturbances:\n  - impulse:", 5, "disturbances[0].impulse.impulse", "missing", "Add"),
+        ("name: !%ED%A0%80 x", 4, "", "not UTF-8", "Remove the tag"),
         ("start: {position: [0, 0, 20000]}", 4, "start.position", "10000 m above", "metres"),
         ("  - rotate: {axis: [0, 0, 1]}", 4, "steps[1].rotate.angle", "missing", "Degrees"),
         (

@@ -80,6 +80,15 @@ def parse_events(text: str) -> Iterator[Any]:
         yield from iter(CParser(text).get_event, None)
     except MarkedYAMLError as error:
         raise MissionError([_explain(error, text)]) from None
+    except UnicodeDecodeError as error:
+        # The parser decodes a tag's %-escapes itself, and names no place if they are not UTF-8.
+        place = text.lower().find(f"%{error.object[error.start]:02x}")
+        problem = Problem(
+            "the % escapes in this tag are not UTF-8",
+            line=text.count("\n", 0, max(place, 0)) + 1,
+            suggestion="Remove the tag, or put text that starts with ! in quotes.",
+        )
+        raise MissionError([problem]) from None
 
 
 def _tidy(text: str) -> str:
