@@ -38,7 +38,8 @@ class Calls:
 
     async def call(self, server: str, request: bytes, began: float, patience_s: float) -> bytes:
         call_id = uuid4().bytes
-        answer = self._waiting[call_id] = asyncio.get_running_loop().create_future()
+        answer: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()
+        self._waiting[call_id] = answer
         try:
             its_began = self._bus.peers.on_its_clock(server, began)
             sent = await self._send(server, False, call_id, request, its_began)
