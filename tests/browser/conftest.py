@@ -31,7 +31,14 @@ def console_errors():
 @pytest.fixture
 def page(browser, console_errors):
     """Ask for it after the station, so that it closes before the server stops."""
-    context = browser.new_context(viewport={"width": 1366, "height": 768}, color_scheme="light")
+    context = browser.new_context(
+        viewport={"width": 1366, "height": 768},
+        # The same layout in a quarter of the pixels, which are drawn without a GPU.
+        device_scale_factor=0.5,
+        color_scheme="light",
+        reduced_motion="reduce",
+        has_touch=True,
+    )
     context.set_default_timeout(PATIENCE_MS)
     page = context.new_page()
     hosts = set()
@@ -41,3 +48,19 @@ def page(browser, console_errors):
     yield page
     context.close()
     assert hosts == {"127.0.0.1"}
+
+
+@pytest.fixture
+def lab(running):
+    """The module's station. Afterwards its vehicles are disarmed, and free for the next test."""
+    yield running
+    for vehicle in running.get("/vehicles"):
+        name = vehicle["id"]
+        if running.wait_until(bool, name)["phase"] != "disarmed":
+            running.command("kill", name)
+            running.wait_until(lambda telemetry: telemetry["phase"] == "disarmed", name)
+        path, alerts = f"/api/vehicles/{name}", running.vehicle(name)["alerts"]
+        running.http.put(f"{path}/commander", json={"takeover": True}).raise_for_status()
+        running.http.delete(f"{path}/commander").raise_for_status()
+        if ids := [alert["id"] for alert in alerts]:
+            running.http.post(f"{path}/alerts/acknowledge", json={"ids": ids}).raise_for_status()

@@ -1,15 +1,26 @@
-"""The Archive view in Chromium: import, replay, statistics, comparison and export."""
+"""From a first flight to the archive: import, replay, statistics, comparison and export."""
 
 import csv
 import re
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 from playwright.sync_api import expect
 
 from support.accounts import make_token
-from support.page import button, open_file
-from support.processes import HOP, wait_for
+from support.legibility import assert_legible
+from support.page import (
+    button,
+    downloaded,
+    field,
+    open_file,
+    open_view,
+    region,
+    send_and_start,
+    shown_rmse,
+)
+from support.processes import HOP, station_in, wait_for
 
 RATE_HZ = 200
 SPIKE_ROW = 9001
@@ -19,6 +30,12 @@ DROP = """([name, text]) => {
   const options = { dataTransfer, bubbles: true, cancelable: true };
   document.querySelector("main").dispatchEvent(new DragEvent("drop", options));
 }"""
+
+
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    with station_in(tmp_path_factory.mktemp("running")) as station:
+        yield station.up(speed=3)
 
 
 def survey_log():
@@ -52,9 +69,18 @@ def drag(page, plot, first_share, last_share):
 
 def export(page, item):
     button(page, "Export").click()
-    with page.expect_download() as download:
-        page.get_by_role("menuitem", name=item).click()
-    return download.value.path()
+    return downloaded(page.get_by_role("menuitem", name=item))
+
+
+def check_report(page):
+    """It draws its plots from the file alone."""
+    text = export(page, "Report").read_text()
+    report, requests = page.context.new_page(), []
+    report.route("**/*", lambda route: (requests.append(route.request.url), route.abort()))
+    report.set_content(text)
+    expect(report.locator(".js-plotly-plot .main-svg").first).to_be_visible()
+    report.close()
+    assert requests == []
 
 
 def open_flight(page, name):
@@ -67,7 +93,8 @@ def check_imports(page):
     open_file(page, b"Dear diary, it rained.", "diary.bag")
     expect(page.get_by_role("listitem", name="diary.bag")).to_contain_text("Not imported")
     open_file(page, walk_log().encode(), "walk.tum")
-    expect(page.get_by_role("row", name="walk")).to_contain_text("Imported")
+    expect(page.get_by_role("row", name="walk")).to_contain_text("if the log has no date")
+    assert_legible(page)
     button(page.get_by_role("listitem", name="diary.bag"), "Dismiss").click()
 
     open_flight(page, "walk.tum")
@@ -99,7 +126,12 @@ def check_spans_and_links(page):
     drag(page, "Position error", 0.5, 0.5)
     button(page, "Add a plot").click()
     page.get_by_role("menuitem", name="Quaternion").click()
-    page.wait_for_url(re.compile("plots="))
+    button(region(page, "Quaternion"), "Channels").click()
+    field(page, "Find a channel").fill("qz")
+    page.get_by_role("checkbox", name="qz").click()
+    assert_legible(page)
+    page.keyboard.press("Escape")
+    page.wait_for_url(re.compile("plots=.*qw,qx,qy(&|$)"))
     shown = page.get_by_role("region", name="Tracking error").inner_text()
     page.reload()
     expect(page.get_by_role("region", name="Quaternion")).to_be_visible()
@@ -125,7 +157,7 @@ def check_replay_and_export(page):
     assert "<svg" in export(page, "SVG").read_text()
 
 
-def check_labels_and_deletion(page, station):
+def check_labels_and_deletion(page, lab):
     page.get_by_role("tab", name="Notes and tags").click()
     page.get_by_label("Add a tag").fill("<i>gusty</i>")
     page.keyboard.press("Enter")
@@ -136,7 +168,7 @@ def check_labels_and_deletion(page, station):
     page.get_by_role("checkbox", name="Select survey").click()
     button(page, "Delete").click()
     expect(page.get_by_text("No flight matches")).to_be_visible()
-    assert len(station.get("/flights", deleted=True)) == 1
+    assert len(lab.get("/flights", deleted=True)) == 1
     button(page, "Undo").click()
     expect(page.get_by_role("row", name="survey")).to_be_visible()
     button(page, "Clear").click()
@@ -164,13 +196,27 @@ def check_comparison(page, flights):
     expect(page.get_by_role("region", name="x error")).to_contain_text("mean")
     page.get_by_role("radio", name="Distribution").click()
     expect(page.get_by_role("region", name="x error")).to_contain_text("% of samples")
-    assert "Plotly" in export(page, "Report").read_text()
+    assert_legible(page)
+    assert "<svg" in export(page, "Distribution").read_text()
+    check_report(page)
+
+
+def check_exports(page, flight):
+    assert pq.read_table(export(page, "Parquet")).num_rows == flight["samples"]
+    assert export(page, "MCAP").read_bytes().startswith(b"\x89MCAP")
+    estimate, reference = (
+        np.loadtxt(export(page, f"TUM, {name}")) for name in ("estimate", "reference")
+    )
+    rmse_m = np.sqrt(np.mean((estimate - reference)[:, 1:4] ** 2, axis=0))
+    assert rmse_m == pytest.approx(flight["summary"]["position_rmse_m"], abs=1e-4)
+    check_report(page)
 
 
 def check_a_flown_flight(page, flight):
     page.get_by_role("region", name="Runs").get_by_role("link").first.click()
     page.get_by_role("region", name="Time axis").get_by_role("button", name="2 Move").click()
     expect(page.get_by_role("region", name="Tracking error")).to_contain_text("2.00 to 4.00 s")
+    check_exports(page, flight)
     of_span = page.get_by_test_id("rmse-x").inner_text()
     page.get_by_role("radio", name="Steps").click()
     expect(page.get_by_role("row", name="2 Move").get_by_role("cell").first).to_have_text(of_span)
@@ -183,11 +229,11 @@ def check_a_flown_flight(page, flight):
     expect(page.get_by_role("region", name="Runs")).to_contain_text("Rehearsal", timeout=120_000)
 
 
-def check_a_viewer(page, station, flight):
+def check_a_viewer(page, lab, flight):
     page.context.clear_cookies()
-    secret = make_token(station, "viewer")["secret"]
-    page.request.post(f"{station.url}/api/session", data={"token": secret})
-    page.goto(f"{station.url}/?#/archive/{flight['id']}")
+    secret = make_token(lab, "viewer")["secret"]
+    page.request.post(f"{lab.url}/api/session", data={"token": secret})
+    page.goto(f"{lab.url}/?#/archive/{flight['id']}")
     page.get_by_role("tab", name="Notes and tags").click()
     expect(page.get_by_text("No notes.")).to_be_visible()
     expect(page.get_by_role("button", name=re.compile("Delete|Fly again"))).to_have_count(0)
@@ -196,17 +242,58 @@ def check_a_viewer(page, station, flight):
     expect(button(page, "Import logs")).to_have_count(0)
 
 
-def test_logs_and_flights_are_replayed_compared_and_exported(station, page):
-    station.up(speed=10)
-    flights = [station.archived(station.start(text)) for text in (HOP, HOP.replace("0.3", "0.5"))]
-    page.request.post(f"{station.url}/api/session", data={"token": station.token})
-    page.goto(f"{station.url}/#/archive")
+def test_pipe_inspection_shows_live_the_rmse_that_is_archived(lab, page):
+    page.goto(lab.link)
+    button(page, "Library").click()
+    button(page.get_by_role("listitem", name="Pipe inspection"), "Open").click()
+    expect(page.get_by_role("heading", name="Pipe inspection")).to_be_visible()
+    expect(page.get_by_role("region", name="Steps")).to_contain_text("Inspect pipe")
+    assert lab.token not in page.url
+    send_and_start(page)
+    expect(page.get_by_label("Flight controls")).to_contain_text("Simulated")
+    expect(page.locator("[aria-current=step]")).to_contain_text("Inspect pipe")
+    expect(button(page, "Disarm")).to_be_disabled()
+    early = shown_rmse(page)
+
+    with page.expect_response("**/track?*") as recovered:
+        page.reload()
+    assert recovered.value.json()["t"][0] <= 0
+    link = page.get_by_role("link", name="Open the archived flight")
+    expect(link).to_be_visible(timeout=180_000)
+    expect(page.get_by_label("3D view").locator("canvas")).to_be_visible()
+    live = shown_rmse(page)
+
+    [flight] = lab.get("/flights", mission="Pipe inspection")
+    summary = flight["summary"]
+    stored = [
+        *(100 * metres for metres in summary["position_rmse_m"]),
+        summary["attitude_rmse_deg"],
+    ]
+    assert summary["outcome"] == "completed"
+    assert [float(text) for text in live] == pytest.approx(stored, abs=0.005)
+    assert live != early
+
+    link.click()
+    page.reload()
+    expect(page.get_by_role("heading", name="Pipe inspection")).to_be_visible()
+    assert shown_rmse(page) == live
+    assert_legible(page)
+    page.get_by_role("tab", name="Mission").click()
+    text = lab.get(f"/flights/{flight['id']}")["mission_text"]
+    assert page.get_by_test_id("source").locator("li").all_text_contents() == text.splitlines()
+    page.get_by_role("link", name="All flights").click()
+    expect(page.get_by_role("row", name="Pipe inspection")).to_contain_text(f"{live[0]} cm")
+
+
+def test_logs_and_flights_are_replayed_compared_and_exported(lab, page):
+    flights = [lab.archived(lab.start(text)) for text in (HOP, HOP.replace("0.3", "0.5"))]
+    open_view(page, lab, "/archive")
     expect(page.get_by_role("row", name="Hop")).to_have_count(2)
 
     check_imports(page)
     check_spans_and_links(page)
     check_replay_and_export(page)
-    check_labels_and_deletion(page, station)
+    check_labels_and_deletion(page, lab)
     check_comparison(page, flights)
     check_a_flown_flight(page, flights[0])
-    check_a_viewer(page, station, flights[0])
+    check_a_viewer(page, lab, flights[0])

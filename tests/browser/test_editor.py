@@ -2,12 +2,27 @@
 
 import re
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
+from scipy.spatial.transform import Rotation
 
 from morphquad_missions.documents.loading import load_document
-from support.page import button, forgive, open_file, send_and_start
-from support.processes import wait_for
+from support.legibility import assert_legible
+from support.page import (
+    button,
+    downloaded,
+    enter,
+    field,
+    forgive,
+    frozen,
+    go,
+    open_file,
+    region,
+    send_and_start,
+    without_3d,
+)
+from support.processes import HOP, station_in, wait_for
 
 COMMENTED = """\
 # Hall B
@@ -21,10 +36,15 @@ steps:
   - move: {position: [1, 0, 1.85]}
   - land: {}
 """
+# The radius of the handles' rings, as a share of the view's height.
+RING_SHARE = 0.119
 
 
-def region(page, name):
-    return page.get_by_role("region", name=name, exact=True)
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    with station_in(tmp_path_factory.mktemp("running")) as station:
+        station.serve().add_agent(speed=6)
+        yield station
 
 
 def verdict(page):
@@ -40,19 +60,12 @@ def select(page, panel, name):
     region(page, panel).get_by_role("button", name=name).first.click()
 
 
-def field(page, label):
-    return page.get_by_role("textbox", name=label, exact=True)
-
-
-def enter(page, label, text):
-    field(page, label).fill(text)
-    field(page, label).press("Enter")
-
-
 def draft(page):
-    with page.expect_download() as download:
-        button(page, "Download the draft").click()
-    return download.value.path().read_text()
+    return downloaded(button(page, "Download the draft")).read_text()
+
+
+def crate(page):
+    return load_document(draft(page)).data["scene"][0]
 
 
 def start_with(page, link, text):
@@ -69,8 +82,10 @@ def start_with(page, link, text):
         ("Perch", "wall", {"Force": "12", "Duration": "1"}, "Press force"),
     ],
 )
-def test_a_task_is_authored_mended_rehearsed_and_flown(station, page, step, target, fields, result):
-    page.goto(station.up(speed=6).link)
+def test_a_task_is_authored_mended_rehearsed_and_flown(lab, page, step, target, fields, result):
+    if target != "valve":
+        without_3d(page)
+    page.goto(lab.link)
     choose(page, "New", "New mission")
     choose(page, "Add a step", step)
     for label, text in fields.items():
@@ -97,16 +112,24 @@ def test_a_task_is_authored_mended_rehearsed_and_flown(station, page, step, targ
     if result:
         expect(region(page, "Predicted flight")).to_contain_text(result)
     expect(region(page, "Position error")).to_be_visible()
+    if target == "valve":
+        assert_legible(page)
 
+    earlier = lab.get("/flights")
     send_and_start(page)
-    page.get_by_role("link", name="Archive", exact=True).click()
-    [flight] = wait_for(lambda: station.get("/flights"), "the flight", timeout=180)
+    go(page, "Archive")
+    [flight] = wait_for(
+        lambda: [each for each in lab.get("/flights") if each not in earlier],
+        "the flight",
+        timeout=180,
+    )
     assert flight["summary"]["outcome"] == "completed"
-    assert station.get(f"/flights/{flight['id']}")["mission_text"] == text
+    assert lab.get(f"/flights/{flight['id']}")["mission_text"] == text
 
 
-def test_forms_and_text_share_comments_undo_and_a_lasting_draft(server, page, console_errors):
-    start_with(page, server.link, COMMENTED)
+def test_forms_and_text_share_comments_undo_and_a_lasting_draft(lab, page, console_errors):
+    without_3d(page)
+    start_with(page, lab.link, COMMENTED)
     select(page, "Steps", "Takeoff")
     enter(page, "Height", "1,500")
     expect(page.get_by_role("alert")).to_contain_text("1.5 or 1500")
@@ -123,6 +146,7 @@ def test_forms_and_text_share_comments_undo_and_a_lasting_draft(server, page, co
     expect(verdict(page)).to_have_text("Not checked")
     expect(page.get_by_text("Outdated plan")).to_be_visible()
     expect(page.locator(".cm-lintRange-error")).to_contain_text("hol")
+    assert_legible(page)
     forgive(console_errors, "status of 422")
 
     page.reload()
@@ -136,31 +160,37 @@ def test_forms_and_text_share_comments_undo_and_a_lasting_draft(server, page, co
     forgive(console_errors, "status of 422")
 
 
-def test_a_save_over_someone_elses_asks_first(server, page, console_errors):
-    start_with(page, server.link, COMMENTED)
+def test_a_save_over_someone_elses_asks_first(lab, page, console_errors):
+    without_3d(page)
+    start_with(page, lab.link, COMMENTED)
     button(page, "Save").click()
     expect(page.get_by_text("Saved as version 1")).to_be_visible()
-    [saved] = server.get("/missions", q="Commented")
+    [saved] = lab.get("/missions", q="Commented")
     path, theirs = f"/missions/{saved['id']}", COMMENTED.replace("Hall B", "Hall C")
-    server.http.put(f"/api{path}", json={"text": theirs, "base_version": 1}).raise_for_status()
+    lab.http.put(f"/api{path}", json={"text": theirs, "base_version": 1}).raise_for_status()
 
     enter(page, "Name", "Mine")
     page.keyboard.press("Control+s")
     expect(page.get_by_role("dialog")).to_contain_text("Hall C")
-    assert server.get(path)["text"] == theirs
+    assert lab.get(path)["text"] == theirs
+    assert_legible(page)
     button(page, "Save mine as version 3").click()
     expect(page.get_by_text("Saved as version 3")).to_be_visible()
     forgive(console_errors, "status of 409")
 
     button(page, "Library").click()
-    button(page.get_by_role("listitem", name="Mine"), "History").click()
+    entry = page.get_by_role("listitem", name="Mine")
+    assert (
+        downloaded(entry.get_by_role("link", name="Download")).read_text() == lab.get(path)["text"]
+    )
+    button(entry, "History").click()
     button(page, "Open version 2").click()
     expect(page.get_by_role("heading", name="Commented")).to_be_visible()
     assert draft(page) == theirs
 
 
-def test_an_object_is_picked_and_dragged_in_3d_as_one_step_of_undo(server, page):
-    start_with(page, server.link, COMMENTED)
+def test_an_object_is_picked_moved_sized_and_turned_in_3d(lab, page):
+    start_with(page, lab.link, COMMENTED)
     expect(verdict(page)).to_contain_text("Passes")
     page.get_by_role("radio", name="Top").click()
     canvas = page.get_by_label("3D view").locator("canvas")
@@ -184,10 +214,28 @@ def test_an_object_is_picked_and_dragged_in_3d_as_one_step_of_undo(server, page)
     button(page, "Undo").click()
     assert draft(page) == COMMENTED
 
+    def drag(mode, start, end):
+        page.get_by_role("radio", name=mode).click()
+        page.mouse.move(x + start[0], y + start[1])
+        page.mouse.down()
+        page.mouse.move(x + end[0], y + end[1], steps=3)
+        page.mouse.up()
 
-def test_a_wall_is_located_at_the_vehicles_feet(station, page):
-    station.serve().add_agent()
-    page.goto(station.link)
+    drag("Size", (40, 0), (80, 0))
+    assert crate(page)["size"] == pytest.approx([0.8, 0.4, 0.4], abs=0.05)
+    # Seen from above, the ring about the vertical is a circle, and the others are lines across it.
+    ring = RING_SHARE * box["height"] / 2**0.5
+    drag("Turn", (ring, -ring), (0, -2 * ring))
+    roll, pitch, yaw = crate(page)["rpy"]
+    assert (roll, pitch) == (0, 0)
+    assert yaw == pytest.approx(45, abs=3)
+
+
+def test_a_wall_and_a_valve_are_located_by_the_vehicle(lab, page):
+    without_3d(page)
+    lab.load(HOP).raise_for_status()
+    assert lab.command("reset")["accepted"]
+    page.goto(lab.link)
     choose(page, "New", "Perch")
     select(page, "Scene", "wall")
     use = button(page, "Use the vehicle's current pose")
@@ -196,12 +244,25 @@ def test_a_wall_is_located_at_the_vehicles_feet(station, page):
     wall = load_document(draft(page)).data["scene"][0]
     assert wall["center"] == pytest.approx([0, 0, 0], abs=0.03)
     assert wall["normal"] == pytest.approx([0, 0, 1], abs=0.03)
-    station.processes[-1].stop()
-    expect(use).to_be_disabled()
+
+    choose(page, "New", "Turn a valve")
+    expect(region(page, "Steps")).to_contain_text("Turn valve 4.0")
+    select(page, "Scene", "valve")
+    use.click()
+    valve = load_document(draft(page)).data["scene"][1]
+    pose = lab.wait_until(bool)["pose"]
+    nose = Rotation.from_quat(pose["quaternion"], scalar_first=True).apply([1, 0, 0])
+    reach = np.subtract(valve["center"], pose["position"])
+    assert valve["axis"] == pytest.approx(-nose, abs=0.03)
+    assert 0.3 < reach @ nose < 1
+    assert np.cross(reach, nose) == pytest.approx([0, 0, 0], abs=0.03)
+    with frozen(lab.processes[1]):
+        expect(use).to_be_disabled()
 
 
-def test_a_dropped_pose_table_becomes_the_draft(server, page):
-    start_with(page, server.link, COMMENTED)
+def test_a_dropped_pose_table_becomes_the_draft(lab, page):
+    without_3d(page)
+    start_with(page, lab.link, COMMENTED)
     files = page.evaluate_handle(
         """text => {
             const transfer = new DataTransfer();
@@ -221,8 +282,9 @@ def test_a_dropped_pose_table_becomes_the_draft(server, page):
     assert draft(page) == COMMENTED
 
 
-def test_the_library_is_searched_and_a_rehearsal_takes_wind_and_can_be_cancelled(server, page):
-    page.goto(server.link)
+def test_the_library_is_searched_and_a_rehearsal_takes_wind_and_can_be_cancelled(lab, page):
+    without_3d(page)
+    page.goto(lab.link)
     button(page, "Library").click()
     page.get_by_label("Search").fill("tether")
     expect(page.get_by_role("dialog").get_by_role("listitem")).to_have_count(1)
@@ -242,10 +304,32 @@ def test_the_library_is_searched_and_a_rehearsal_takes_wind_and_can_be_cancelled
     expect(region(page, "Predicted flight")).to_contain_text("20 m/s wind")
 
 
-def test_a_file_with_several_trajectories_asks_which(server, page):
+def test_a_file_with_several_trajectories_asks_which(lab, page):
+    without_3d(page)
     point = "{time: %s, position: [%s, 0, 1], orientation: [0, 0, 0]}"
     leg = f"{{waypoints: [{point % (0, 0)}, {point % ('%d', 1)}]}}"
-    page.goto(server.link)
+    page.goto(lab.link)
     open_file(page, f"waypoint_trajectories:\n  quick: {leg % 3}\n  slow: {leg % 9}\n".encode())
+    expect(page.get_by_role("dialog")).to_contain_text("holds several")
+    assert_legible(page)
     button(page, "slow").click()
     expect(region(page, "Steps")).to_contain_text("0.0 – 9.0 s")
+
+
+def test_a_mistake_in_a_file_is_located_and_its_correction_plans(lab, page, console_errors):
+    without_3d(page)
+    page.goto(lab.link)
+    open_file(page, HOP.replace("rpy", "rpyy").encode())
+    expect(page.get_by_role("region", name="Pre-flight check")).to_contain_text(
+        re.compile("Line 5.*rpyy")
+    )
+    expect(region(page, "Pre-flight check")).not_to_contain_text("`")
+    expect(region(page, "Vehicle")).to_contain_text("must pass its check")
+    expect(button(page, "Send to vehicle")).to_be_disabled()
+    forgive(console_errors, "status of 422")
+
+    open_file(page, HOP.replace("\n", "\r\n").encode("utf-16"))
+    expect(page.get_by_role("region", name="Steps")).to_contain_text("2.0 – 4.0 s")
+    page.reload()
+    page.get_by_role("button", name="2.0 – 4.0 s").click()
+    expect(page.get_by_role("slider")).to_have_attribute("aria-valuenow", "2")

@@ -2,10 +2,24 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
-from support.page import button, command, open_file, phase
-from support.processes import wait_for
+from support.legibility import assert_legible
+from support.page import (
+    button,
+    command,
+    enter,
+    frozen,
+    open_file,
+    open_view,
+    phase,
+    region,
+    send_and_start,
+    tab,
+    without_3d,
+)
+from support.processes import station_in, wait_for
 
 HOVER = """\
 format: 1
@@ -16,24 +30,29 @@ steps:
 """
 
 
-def tab(page, name):
-    page.get_by_role("tab", name=name).click()
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    """Two vehicles in real time. The second is never given a mission."""
+    with station_in(tmp_path_factory.mktemp("running")) as station:
+        station.serve().add_agent("sim-1")
+        station.add_agent("sim-2")
+        yield station
 
 
-def type_in(page, label, text):
-    page.get_by_role("textbox", name=label, exact=True).fill(text)
-    page.keyboard.press("Enter")
+def choose_vehicle(page, name):
+    page.get_by_role("combobox", name="Vehicle").click()
+    page.get_by_role("option", name=name).click()
 
 
-def test_an_operator_takes_over_tunes_jogs_and_lands_from_another_view(station, page):
-    station.serve().add_agent("sim-1")
-    station.add_agent("sim-2")
-    page.goto(station.link)
-    page.get_by_role("link", name="Fly", exact=True).click()
+def test_an_operator_takes_over_tunes_jogs_and_lands_from_another_view(lab, page):
+    without_3d(page)
+    open_view(page, lab, "/fly")
+    choose_vehicle(page, "sim-2")
     expect(page.get_by_label("Pre-arm checklist")).to_contain_text("blocked by: Mission")
     expect(button(page, "Arm")).to_be_disabled()
+    choose_vehicle(page, "sim-1")
 
-    station.start(HOVER)
+    lab.start(HOVER)
     commander = page.get_by_role("region", name="Commander")
     expect(button(page, "Land")).to_be_enabled()
     expect(button(page, "Pause")).to_be_disabled()
@@ -42,22 +61,23 @@ def test_an_operator_takes_over_tunes_jogs_and_lands_from_another_view(station, 
     expect(commander).to_contain_text("You command sim-1")
     page.reload()
     expect(commander).to_contain_text("You command sim-1")
-    station.wait_until(lambda telemetry: telemetry["step"] == 1)
+    lab.wait_until(lambda telemetry: telemetry["step"] == 1)
     for name, then in [("Pause", "Paused"), ("Resume", "Flying"), ("Hold", "Holding")]:
         command(page, name)
         expect(phase(page)).to_have_text(then)
 
     tab(page, "Tuning")
-    type_in(page, "Position error", "500")
+    enter(page, "Position error", "500")
     expect(page.get_by_role("alert").filter(has_text="most allowed is 100")).to_be_visible()
     expect(button(page, "Apply")).to_be_disabled()
-    type_in(page, "Position error", "30,5")
+    assert_legible(page)
+    enter(page, "Position error", "30,5")
     button(page, "Apply").click()
     expect(page.get_by_text("As on the vehicle")).to_be_visible()
     wait_for(
         lambda: any(
             (setting["name"], setting["value"]) == ("failsafes.position_error_m", 30.5)
-            for setting in station.get("/vehicles/sim-1/settings")
+            for setting in lab.get("/vehicles/sim-1/settings")
         ),
         "the changed limit",
     )
@@ -65,10 +85,14 @@ def test_an_operator_takes_over_tunes_jogs_and_lands_from_another_view(station, 
     tab(page, "Simulator")
     page.get_by_label("Pull toward").select_option("north")
     button(page, "Pull").click()
-    station.wait_until(lambda telemetry: telemetry["outside_force_n"][1] > 4)
+    lab.wait_until(lambda telemetry: telemetry["outside_force_n"][1] > 4)
     expect(page.get_by_label("Health and state")).to_contain_text(re.compile(r", [45]\.\d, \S+ N"))
     button(page, "Calm").click()
-    station.wait_until(lambda telemetry: telemetry["outside_force_n"][1] < 1)
+    lab.wait_until(lambda telemetry: telemetry["outside_force_n"][1] < 1)
+    page.get_by_label("Wind toward").select_option("west")
+    button(page, "Wind").click()
+    lab.wait_until(lambda telemetry: telemetry["outside_force_n"][0] < -2.5)
+    button(page, "Calm").click()
 
     jogs = []
     page.on("request", lambda request: request.url.endswith("/jog") and jogs.append(request))
@@ -80,12 +104,11 @@ def test_an_operator_takes_over_tunes_jogs_and_lands_from_another_view(station, 
     assert jogs == []
     page.get_by_role("button", name="Up R").hover()
     page.mouse.down()
-    station.wait_until(lambda telemetry: telemetry["reference"]["position"][2] > 1.05)
+    lab.wait_until(lambda telemetry: telemetry["reference"]["position"][2] > 1.05)
     page.mouse.up()
     page.keyboard.down("w")
-    station.wait_until(lambda telemetry: telemetry["reference"]["position"][0] > 0.05)
-    page.get_by_role("combobox", name="Vehicle").click()
-    page.get_by_role("option", name="sim-2").click()
+    lab.wait_until(lambda telemetry: telemetry["reference"]["position"][0] > 0.05)
+    choose_vehicle(page, "sim-2")
     expect(commander).to_contain_text("No one commands sim-2")
     page.keyboard.down("w")
     page.get_by_role("link", name="Archive").click()
@@ -96,20 +119,20 @@ def test_an_operator_takes_over_tunes_jogs_and_lands_from_another_view(station, 
 
     page.get_by_role("link", name="Plan", exact=True).click()
     button(page, "Library").click()
-    expect(page.get_by_role("dialog")).to_be_visible()
+    expect(page.get_by_role("dialog")).to_contain_text("Pipe inspection")
+    assert_legible(page)
     page.locator(".armed-strip").get_by_text("Land", exact=True).click()
-    station.wait_until(lambda telemetry: telemetry["phase"] == "disarmed")
+    lab.wait_until(lambda telemetry: telemetry["phase"] == "disarmed")
     expect(page.locator(".armed-strip")).to_have_count(0)
 
 
-def test_a_tablet_edits_failsafes_and_keeps_an_alert_until_acknowledged(station, page):
-    station.serve().add_agent()
+def test_a_tablet_trips_a_failsafe_acknowledges_resets_releases_and_aborts(lab, page):
     page.set_viewport_size({"width": 820, "height": 1180})
-    page.goto(station.link)
+    page.goto(lab.link)
     open_file(page, HOVER.replace("hold:", "track:").encode())
     expect(page.get_by_role("heading", name="Hover")).to_be_visible()
     page.get_by_role("button", name="Failsafes").click()
-    type_in(page, "Position error", "0.05")
+    enter(page, "Position error", "0.05")
     button(page, "Add an object").click()
     page.get_by_role("menuitem", name=re.compile("^Hand")).click()
     button(page, "Send to vehicle").click()
@@ -117,16 +140,59 @@ def test_a_tablet_edits_failsafes_and_keeps_an_alert_until_acknowledged(station,
     command(page, "Arm")
     command(page, "Start")
     expect(page.locator("[aria-current=step]")).to_contain_text("Track")
-    page.get_by_role("radio", name="Onboard").click()
+    page.get_by_role("radio", name="Onboard").tap()
+    page.get_by_role("radio", name="Chase").tap()
 
     tab(page, "Simulator")
-    type_in(page, "Knock strength", "6")
+    enter(page, "Knock strength", "6")
     button(page, "Knock").click()
     critical = page.locator(".alerts li").first
     expect(critical).to_contain_text("Critical")
     expect(phase(page)).to_have_text("Disarmed")
     page.reload()
     message = critical.get_by_role("button").get_attribute("aria-label")
-    assert page.evaluate("document.querySelector('main').scrollWidth <= innerWidth")
-    button(page, message).click()
+    assert_legible(page)
+    button(page, message).tap()
     expect(button(page, message)).to_have_count(0)
+
+    assert lab.wait_until(bool)["battery"] < 0.999
+    tab(page, "Simulator")
+    button(page, "Reset").tap()
+    lab.wait_until(lambda telemetry: telemetry["battery"] > 0.999)
+    button(page, "Release").tap()
+    expect(region(page, "Commander")).to_contain_text("No one commands")
+
+    flight = lab.start(HOVER)
+    expect(phase(page)).to_have_text("Flying")
+    command(page, "Abort")
+    assert lab.archived(flight)["summary"]["outcome"] == "aborted"
+
+
+def test_silence_looks_stale_and_only_a_long_press_kills(lab, page):
+    without_3d(page)
+    agent = lab.processes[1]
+    page.goto(lab.link)
+    open_file(page, HOVER.replace("Hover", "<b>Hover</b>").encode())
+    expect(page.get_by_role("heading", name="<b>Hover</b>")).to_be_visible()
+    send_and_start(page)
+    expect(page.get_by_role("region", name="Mission")).to_contain_text("<b>Hover</b>")
+    expect(page.locator("[aria-current=step]")).to_contain_text("Hold")
+
+    with frozen(agent):
+        expect(phase(page)).to_contain_text("No data")
+        expect(page.get_by_role("main")).to_have_attribute("data-stale", "true")
+    expect(phase(page)).to_have_text("Flying")
+
+    kill = page.get_by_role("button", name="Kill motors")
+    kill.dblclick()
+    page.wait_for_timeout(1000)
+    # The second click leaves before the page can know that the vehicle is holding.
+    button(page, "Hold").evaluate("button => { button.click(); button.click(); }")
+    expect(page.get_by_text("Hold refused: Cannot hold")).to_be_visible()
+    expect(phase(page)).to_have_text("Holding")
+    kill.hover()
+    page.mouse.down()
+    expect(phase(page)).to_have_text("Disarmed")
+    page.mouse.up()
+    page.get_by_role("link", name="Open the archived flight").click()
+    expect(page.get_by_text("The motors were killed")).to_be_visible()

@@ -1,120 +1,37 @@
-"""The built page in Chromium, against a real server and a real simulated vehicle."""
+"""The built page in Chromium with no vehicle: signing in, settings, help and outages."""
 
-import re
-import signal
-
-import pytest
 from playwright.sync_api import expect
 
-from support.page import button, forgive, open_file, phase, send_and_start, shown_rmse
-from support.processes import HOP, wait_for
-
-LONG_HOVER = """\
-format: 1
-name: <b>Hover</b>
-steps:
-  - takeoff: {height: 1}
-  - hold: {duration: 120}
-"""
-
-
-def test_pipe_inspection_shows_live_the_rmse_that_is_archived(station, page):
-    page.goto(station.up(speed=3).link)
-    button(page, "Library").click()
-    button(page.get_by_role("listitem", name="Pipe inspection"), "Open").click()
-    expect(page.get_by_role("heading", name="Pipe inspection")).to_be_visible()
-    expect(page.get_by_role("region", name="Steps")).to_contain_text("Inspect pipe")
-    assert station.token not in page.url
-    send_and_start(page)
-    expect(page.get_by_label("Flight controls")).to_contain_text("Simulated")
-    expect(page.locator("[aria-current=step]")).to_contain_text("Inspect pipe")
-    expect(button(page, "Disarm")).to_be_disabled()
-    early = shown_rmse(page)
-
-    with page.expect_response("**/track?*") as recovered:
-        page.reload()
-    assert recovered.value.json()["t"][0] <= 0
-    link = page.get_by_role("link", name="Open the archived flight")
-    expect(link).to_be_visible(timeout=180_000)
-    expect(page.get_by_label("3D view").locator("canvas")).to_be_visible()
-    live = shown_rmse(page)
-
-    [flight] = station.get("/flights")
-    summary = flight["summary"]
-    stored = [
-        *(100 * metres for metres in summary["position_rmse_m"]),
-        summary["attitude_rmse_deg"],
-    ]
-    assert summary["outcome"] == "completed"
-    assert [float(text) for text in live] == pytest.approx(stored, abs=0.005)
-    assert live != early
-
-    link.click()
-    page.reload()
-    expect(page.get_by_role("heading", name="Pipe inspection")).to_be_visible()
-    assert shown_rmse(page) == live
-    page.get_by_role("tab", name="Mission").click()
-    text = station.get(f"/flights/{flight['id']}")["mission_text"]
-    assert page.get_by_test_id("source").locator("li").all_text_contents() == text.splitlines()
-    page.get_by_role("link", name="All flights").click()
-    expect(page.get_by_role("row", name="Pipe inspection")).to_contain_text(f"{live[0]} cm")
-
-
-def test_silence_looks_stale_and_only_a_long_press_kills(station, page):
-    agent = station.serve().add_agent()
-    page.goto(station.link)
-    open_file(page, LONG_HOVER.encode())
-    expect(page.get_by_role("heading", name="<b>Hover</b>")).to_be_visible()
-    send_and_start(page)
-    expect(page.get_by_role("region", name="Mission")).to_contain_text("<b>Hover</b>")
-    expect(page.locator("[aria-current=step]")).to_contain_text("Hold")
-
-    agent.popen.send_signal(signal.SIGSTOP)
-    expect(phase(page)).to_contain_text("No data")
-    expect(page.get_by_role("main")).to_have_attribute("data-stale", "true")
-    agent.popen.send_signal(signal.SIGCONT)
-    expect(phase(page)).to_have_text("Flying")
-
-    kill = page.get_by_role("button", name="Kill motors")
-    kill.dblclick()
-    page.wait_for_timeout(1000)
-    # The second click leaves before the page can know that the vehicle is holding.
-    button(page, "Hold").evaluate("button => { button.click(); button.click(); }")
-    expect(page.get_by_text("Hold refused: Cannot hold")).to_be_visible()
-    expect(phase(page)).to_have_text("Holding")
-    kill.hover()
-    page.mouse.down()
-    expect(phase(page)).to_have_text("Disarmed")
-    page.mouse.up()
-    page.get_by_role("link", name="Open the archived flight").click()
-    expect(page.get_by_text("The motors were killed")).to_be_visible()
+from support.accounts import PASSWORD
+from support.archives import add_flight, archive_in
+from support.legibility import assert_legible
+from support.page import (
+    button,
+    field,
+    forgive,
+    go,
+    open_view,
+    region,
+    without_3d,
+)
+from support.processes import wait_for
+from support.records import make_rows
 
 
 def test_a_wrong_token_gets_a_form(server, page, console_errors):
+    without_3d(page)
     page.goto(f"{server.url}/#token=wrong")
     expect(page.get_by_role("alert")).to_contain_text("token is wrong")
     assert "wrong" not in page.url
+    assert_legible(page)
     page.get_by_label("Token").fill(server.token)
     button(page, "Sign in").click()
-    page.get_by_role("link", name="Archive").click()
-    expect(page.get_by_text("No flights yet")).to_be_visible()
+    go(page, "Fly")
+    expect(page.get_by_text("Waiting for a vehicle")).to_be_visible()
+    go(page, "Help")
+    expect(region(page, "Terms")).to_contain_text("Root-mean-square error")
+    assert_legible(page)
     forgive(console_errors, "status of 401")
-
-
-def test_a_mistake_in_a_file_is_located_and_its_correction_plans(server, page, console_errors):
-    page.goto(server.link)
-    open_file(page, HOP.replace("rpy", "rpyy").encode())
-    expect(page.get_by_role("region", name="Pre-flight check")).to_contain_text(
-        re.compile("Line 5.*rpyy")
-    )
-    expect(button(page, "Send to vehicle")).to_be_disabled()
-    forgive(console_errors, "status of 422")
-
-    open_file(page, HOP.replace("\n", "\r\n").encode("utf-16"))
-    expect(page.get_by_role("region", name="Steps")).to_contain_text("2.0 – 4.0 s")
-    page.reload()
-    page.get_by_role("button", name="2.0 – 4.0 s").click()
-    expect(page.get_by_role("slider")).to_have_attribute("aria-valuenow", "2")
 
 
 def test_views_hand_their_webgl_contexts_back(server, page):
@@ -127,7 +44,7 @@ def test_views_hand_their_webgl_contexts_back(server, page):
 
 
 def test_the_theme_follows_the_system_until_it_is_switched(server, page):
-    page.goto(server.link)
+    open_view(page, server, "/help")
     app = page.locator(".app")
     expect(app).to_contain_class("light")
     page.emulate_media(color_scheme="dark")
@@ -135,3 +52,76 @@ def test_the_theme_follows_the_system_until_it_is_switched(server, page):
     button(page, "Use the light theme").click()
     page.reload()
     expect(app).to_contain_class("light")
+
+
+def test_an_admin_adds_a_viewer_who_is_offered_only_what_works(server, page, console_errors):
+    without_3d(page)
+    open_view(page, server, "/settings")
+    field(page, "New token's name").fill("plots")
+    button(page, "Make token").click()
+    secret = page.locator(".secret").inner_text()
+    field(page, "New user's name").fill("guest")
+    page.get_by_label("New password").fill(PASSWORD)
+    button(page, "Add user").click()
+    page.get_by_role("combobox", name="Role of guest").click()
+    page.get_by_role("option", name="Viewer").click()
+    expect(region(page, "Audit trail")).to_contain_text("role: viewer")
+    button(page, "Explain: Roles").tap()
+    expect(page.get_by_role("dialog")).to_contain_text("A viewer watches")
+    assert_legible(page)
+    page.keyboard.press("Escape")
+    button(page, "Revoke: plots").click()
+    assert_legible(page)
+    button(page, "Revoke").click()
+    expect(region(page, "Tokens")).to_contain_text("None yet")
+    refused = server.http.get("/api/session", headers={"Authorization": f"Bearer {secret}"})
+    assert refused.status_code == 401
+
+    button(page, "Sign out").click()
+    button(page, "Use a name and password").click()
+    field(page, "Name").fill("guest")
+    page.get_by_label("Password").fill(PASSWORD)
+    button(page, "Sign in").click()
+    expect(region(page, "Account")).to_contain_text("guest")
+    expect(region(page, "Users")).to_have_count(0)
+    go(page, "Plan")
+    expect(region(page, "Pre-flight check")).to_contain_text("Passes")
+    for name in ("Open file", "Save", "Rehearse", "Send to vehicle"):
+        expect(button(page, name)).to_be_disabled()
+    button(page, "Library").click()
+    expect(page.get_by_role("dialog")).to_contain_text("Pipe inspection")
+    expect(button(page, "Duplicate")).to_have_count(0)
+    forgive(console_errors, "status of 401")
+
+
+def test_an_outage_is_waited_out_and_a_growing_archive_is_paged(server, page, console_errors):
+    def outage(pattern):
+        answer = {"detail": "the database is unreachable"}
+        page.route(pattern, lambda route: route.fulfill(status=503, json=answer))
+
+    outage("**/api/session")
+    outage("**/api/flights?*")
+    open_view(page, server, "/archive")
+    expect(page.get_by_text("The database is unreachable")).to_be_visible()
+    page.unroute("**/api/session")
+    expect(region(page, "Flights")).to_contain_text("The database is unreachable")
+    page.unroute("**/api/flights?*")
+    expect(page.get_by_text("No flights yet")).to_be_visible()
+    forgive(console_errors, "status of 503")
+
+    archive = archive_in(server.data)
+    ids = {add_flight(archive, make_rows(3)) for _ in range(51)}
+    page.reload()
+    links = page.locator("tbody a")
+
+    def listed(count):
+        expect(links).to_have_count(count)
+        return set(links.evaluate_all("links => links.map(({ hash }) => hash.split('/').pop())"))
+
+    first = listed(50)
+    button(page, "Next page").click()
+    expect(page.get_by_text("51 – 51 of 51 flights")).to_be_visible()
+    assert first | listed(1) == ids
+    expect(button(page, "Next page")).to_be_disabled()
+    button(page, "Previous page").click()
+    assert listed(50) == first

@@ -3,6 +3,8 @@
 import os
 import re
 import shutil
+import signal
+from contextlib import contextmanager
 
 CHROMIUM_FLAGS = [
     "--disable-gpu",
@@ -51,3 +53,56 @@ def shown_rmse(page):
 
 def forgive(console_errors, pattern):
     console_errors[:] = [line for line in console_errors if not re.search(pattern, line)]
+
+
+def go(page, view):
+    page.get_by_role("navigation").get_by_role("link", name=view).click()
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
+def region(page, name):
+    return page.get_by_role("region", name=name, exact=True)
+
+
+def field(page, label):
+    return page.get_by_role("textbox", name=label, exact=True)
+
+
+def enter(page, label, text):
+    field(page, label).fill(text)
+    field(page, label).press("Enter")
+
+
+def downloaded(control):
+    with control.page.expect_download() as download:
+        control.click()
+    return download.value.path()
+
+
+def open_view(page, station, path):
+    """Signs in as the admin, without the cost of drawing the editor that a link opens."""
+    page.request.post(f"{station.url}/api/session", data={"token": station.token})
+    page.goto(f"{station.url}/#{path}")
+
+
+@contextmanager
+def frozen(process):
+    """Lets the page see a process fall silent."""
+    process.popen.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        process.popen.send_signal(signal.SIGCONT)
+
+
+def without_3d(page):
+    """As in a browser with no WebGL. Drawing in software is costly, so few tests keep it."""
+    page.add_init_script("""{
+      const { getContext } = HTMLCanvasElement.prototype;
+      HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+        return kind === "webgl2" ? null : getContext.call(this, kind, ...rest);
+      };
+    }""")

@@ -29,6 +29,14 @@ const FIELD_DEG = { outside: 38, onboard: 60 };
 // Without a GPU, drawing competes for the processor with a simulator on the same machine.
 const SOFTWARE_FRAME_MS = 125;
 
+/** Asks for the context itself, because three.js logs its absence as an error. */
+function createRenderer(): WebGLRenderer {
+  const canvas = document.createElement("canvas");
+  const context = canvas.getContext("webgl2", { antialias: true });
+  if (!context) throw new Error("This browser gives no WebGL 2.");
+  return new WebGLRenderer({ canvas, context });
+}
+
 function drawsInSoftware(renderer: WebGLRenderer): boolean {
   const gl = renderer.getContext();
   const info = gl.getExtension("WEBGL_debug_renderer_info");
@@ -41,7 +49,7 @@ export class Stage {
   readonly scene = new Scene();
   readonly camera = new PerspectiveCamera(FIELD_DEG.outside, 1, 0.05, 5000);
   readonly controls: OrbitControls;
-  private readonly renderer = new WebGLRenderer({ antialias: true });
+  private readonly renderer = createRenderer();
   readonly canvas = this.renderer.domElement;
   private readonly resizes: ResizeObserver;
   private readonly minFrameMs = drawsInSoftware(this.renderer) ? SOFTWARE_FRAME_MS : 0;

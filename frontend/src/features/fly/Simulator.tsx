@@ -27,7 +27,7 @@ const KINDS: Kind[] = [
   {
     name: "Wind",
     unit: "m/s",
-    usual: 8,
+    usual: 20,
     most: 100,
     describe: (speed, direction) => ({ wind: { speed, direction, ramp: 0.5 } }),
   },
