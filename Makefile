@@ -39,6 +39,7 @@ bench: .venv/.installed .venv/.kernels .venv/bench/.installed
 	chromium="$$($(BIN)/python scripts/chromium.py)" && \
 		MORPHQUAD_CHROMIUM="$$chromium" PYTHONPATH=tests $(BIN)/python benchmarks/page_memory.py
 	PYTHONPATH=tests $(BIN)/python benchmarks/live.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/fleet.py
 
 lint: $(LINTS)
 $(LINTS): .venv/.installed

@@ -3,9 +3,11 @@
 import re
 import time
 from array import array
+from itertools import count
 
 from websockets.asyncio.client import ClientConnection, connect
 
+WINDOW = 8
 _CLOCK = re.compile(rb'"clock":([^,]+)')
 
 
@@ -23,8 +25,9 @@ async def open_viewer(url: str, token: str, query: str) -> ClientConnection:
 
 async def time_frames(socket: ClientConnection, ages: "array[float]") -> None:
     """Reads only the clocks, to leave the cores free. Every process shares this machine's clock."""
-    while True:
+    for number in count(1):
         message = await socket.recv(decode=False)
         now = time.monotonic()
         ages.extend([now - float(clock) for clock in _CLOCK.findall(message)])
-        await socket.send("")
+        if number % (WINDOW // 2) == 0:
+            await socket.send("")

@@ -23,9 +23,10 @@ import numpy as np
 import psutil
 import pyarrow.parquet as pq
 from audience import open_viewer, time_frames
-from replay import Recording, Replay, record
+from replay import Recording, Replay, glance_at, record
 
 from morphquad_agent.link.connection import FRAME_PERIOD_S
+from morphquad_backend.cluster.bus import Bus
 from support.accounts import make_token
 from support.processes import Station, station_in
 from support.services import S3, Nats, Postgres
@@ -33,6 +34,7 @@ from support.team import team_in, team_settings
 
 TARGET_S, GROWTH_TARGET_MB = 0.100, 20
 SETTLE_S, STEP_S = 5.0, 15.0
+LARGE_FLEET = 1000
 
 
 @dataclass(frozen=True)
@@ -40,16 +42,18 @@ class Load:
     vehicles: int
     viewers: int
     watch_all: bool = False
+    elsewhere: int = 0  # Vehicles of other servers.
 
     def __str__(self) -> str:
         watching = "all" if self.watch_all else "one"
-        return f"{self.vehicles:4} vehicles, {self.viewers:4} viewers watching {watching}"
+        more = f" and {self.elsewhere} elsewhere" if self.elsewhere else ""
+        return f"{self.vehicles:3} vehicles{more}, {self.viewers:3} viewers watching {watching}"
 
     @property
     def frames_per_s(self) -> float:
         """That the viewers should get: every frame of those watched, and glances of the rest."""
         watched = self.vehicles if self.watch_all else 1
-        return self.viewers * (watched / FRAME_PERIOD_S + self.vehicles - watched)
+        return self.viewers * (watched / FRAME_PERIOD_S + self.vehicles + self.elsewhere - watched)
 
 
 @dataclass
@@ -100,6 +104,12 @@ async def view(pipe: Connection, url: str, tokens: list[str], load: Load) -> Non
     del ages[:]
     await asyncio.to_thread(pipe.recv)
     pipe.send(ages)
+
+
+async def relay(pipe: Connection, url: str, token: str, recording: Recording, count: int) -> None:
+    bus = Bus([url], token)
+    pipe.send("ready")
+    await asyncio.gather(bus.run(), glance_at(count, recording, bus))
 
 
 def run(job: Callable[..., Awaitable[None]], *arguments: Any) -> None:
@@ -162,11 +172,11 @@ def one_server(recording: Recording) -> Iterator[list[Station]]:
 
 
 @contextmanager
-def two_servers(recording: Recording) -> Iterator[list[Station]]:
+def team_servers(recording: Recording, count: int = 2) -> Iterator[list[Station]]:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         services = [stack.enter_context(kind(folder)) for kind in (Postgres, S3, Nats)]
-        team = stack.enter_context(team_in(folder, team_settings(*services)))
+        team = stack.enter_context(team_in(folder, team_settings(*services), count))
         yield [warmed(each, recording) for each in team.servers]
 
 
@@ -193,8 +203,8 @@ def steady(recording: Recording, seconds: float) -> bool:
 
 def saturate(recording: Recording) -> None:
     for loads in (
-        [Load(count, 10) for count in (20, 40, 60, 80, 100, 120, 160, 240)],
-        [Load(20, count) for count in (200, 400, 600, 800, 1200)],
+        [Load(count, 10) for count in range(20, 201, 10)],
+        [Load(20, count) for count in range(200, 1001, 100)],
     ):
         for load in loads:
             with one_server(recording) as servers:
@@ -203,12 +213,26 @@ def saturate(recording: Recording) -> None:
 
 
 def across_servers(recording: Recording) -> bool:
-    with two_servers(recording) as servers:
+    with team_servers(recording) as servers:
         return measure(servers, recording, Load(20, 100), 2 * STEP_S).keeps_up
 
 
+def in_a_large_fleet(recording: Recording) -> None:
+    """One server's share of 1,000 vehicles. Each has a token, which every server rereads."""
+    with team_servers(recording, count=1) as [server]:
+        for number in range(LARGE_FLEET):
+            make_token(server, "vehicle", f"far-{number}")
+            time.sleep(0.005)  # Keeps under the rate limit.
+        for own in (10, 15, 20, 25):
+            load = Load(own, 5, elsewhere=LARGE_FLEET - own)
+            url = server.env["MORPHQUAD_NATS_URL"]
+            with process(relay, url, server.token, recording, load.elsewhere):
+                if not measure([server], recording, load, 2 * STEP_S).keeps_up:
+                    break
+
+
 def main() -> int:
-    parts = ("steady", "team", "saturate")
+    parts = ("steady", "team", "saturate", "large")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=240, help="of the steady run")
     parser.add_argument("--only", choices=parts)
@@ -223,6 +247,8 @@ def main() -> int:
         met &= across_servers(recording)
     if options.only in (None, "saturate"):
         saturate(recording)
+    if options.only in (None, "large"):
+        in_a_large_fleet(recording)
     return 0 if met else 1
 
 

@@ -7,6 +7,7 @@ import asyncio
 import json
 import time
 from dataclasses import dataclass
+from itertools import cycle
 from uuid import uuid4
 
 from websockets.asyncio.client import ClientConnection, connect
@@ -16,6 +17,10 @@ from morphquad_agent.link.connection import FRAME_PERIOD_S
 from morphquad_agent.link.uploader import BATCH_BYTES, POLL_S
 from morphquad_agent.metrics import Summary
 from morphquad_agent.recorder import FlightHeader, Rows
+from morphquad_backend.api.models.vehicles import Vehicle
+from morphquad_backend.cluster.bus import Bus
+from morphquad_backend.fleet.relayed import Sighting
+from morphquad_backend.fleet.viewers import GLANCE_S
 from support.onboard import onboard
 from support.processes import Station, receive
 
@@ -76,6 +81,7 @@ class Replay:
                 protocol.Hello(instance=self.name, vehicle=self._info).model_dump_json()
             )
             await socket.recv()
+            await socket.send(protocol.Loaded(text=MISSION).model_dump_json())
             async with asyncio.TaskGroup() as group:
                 tasks = [group.create_task(job(socket)) for job in (self._publish, self._listen)]
                 count = round(len(self._recording.rows) * (0.05 + 0.95 * self._share))
@@ -124,3 +130,17 @@ class Replay:
         closed = protocol.FlightClosed(flight_id=flight_id, rows=count, summary=summary)
         assert (await exchange(closed.model_dump_json())).archived
         self.flown[flight_id] = count
+
+
+async def glance_at(count: int, recording: Recording, bus: Bus) -> None:
+    """Stands in for the other servers of a large fleet, by sending what they would."""
+    telemetry = protocol.State.model_validate_json(recording.frames[-1]).telemetry
+    about = {"simulated": True, "connected": True, "profile": "default", "software_version": "1"}
+    vehicle = Vehicle(id="far", telemetry=telemetry, age_s=0, alerts=[], commander=None, **about)
+    text = Sighting(instance="far", joined_at=0, glance=True, vehicle=vehicle).model_dump_json()
+    due = time.monotonic()
+    for number in cycle(range(count)):
+        await asyncio.sleep(due - time.monotonic())
+        named = text.replace('"far"', f'"far-{number}"')
+        bus.publish("glances", named.replace(str(_NOW), repr(due)).encode())
+        due += GLANCE_S / count

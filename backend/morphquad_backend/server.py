@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 logger = logging.getLogger(__name__)
 
 _SWITCH_INTERVAL_S = 0.001
+# New objects. At the default of 700, a large fleet's frames cause a full collection every second.
+_COLLECT_AFTER = 10_000
 _KEEP_ALIVE_S = 330
 
 
@@ -76,6 +78,7 @@ class Server:
         # Neither a full collection of the libraries' objects nor a busy thread may hold up a kill.
         config.load()
         gc.freeze()
+        gc.set_threshold(_COLLECT_AFTER)
         sys.setswitchinterval(_SWITCH_INTERVAL_S)
         with closing(station):
             uvicorn.Server(config).run([self._socket])

@@ -2,6 +2,7 @@
 
 import asyncio
 import sqlite3
+import time
 from contextlib import closing
 from types import SimpleNamespace
 
@@ -9,7 +10,7 @@ import httpx
 import pytest
 from starlette.responses import Response
 
-from morphquad_backend.accounts import authority
+from morphquad_backend.accounts import authority, gate
 from morphquad_backend.accounts.access import Access
 from morphquad_backend.accounts.principal import ADMIN
 from morphquad_backend.accounts.throttle import Throttle
@@ -32,8 +33,8 @@ class Bench:
         return asyncio.run(self.access.gate.by_token(token.secret))
 
     def page(self):
-        gate = self.access.gate
-        return asyncio.run(gate.by_cookie(asyncio.run(gate.open_session(ADMIN))))
+        cookie = asyncio.run(self.access.gate.open_session(ADMIN))
+        return asyncio.run(self.access.gate.by_cookie(cookie))
 
     def act(self, principal, action, answer=None, details=None):
         async def perform():
@@ -100,6 +101,18 @@ def test_a_lease_outlives_a_restart_and_lapses_only_when_quiet_and_disarmed(benc
     bench.disarmed = False
     assert bench.commander() == page.holder
     bench.disarmed = True
+    assert bench.commander() is None
+
+
+def test_a_commander_who_is_at_another_server_keeps_the_lease(bench, monkeypatch):
+    page, now = bench.page(), time.monotonic()
+    bench.act(page, "arm")
+    assert bench.access.commanders_here() == {page.holder}
+    monkeypatch.setattr(gate, "time", SimpleNamespace(monotonic=lambda: now))
+    now += 60
+    bench.access.gate.hear_of(page.holder)
+    assert bench.commander() == page.holder and bench.access.commanders_here() == set()
+    now += 60
     assert bench.commander() is None
 
 

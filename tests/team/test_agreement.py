@@ -127,9 +127,9 @@ def test_in_a_large_fleet_only_watched_vehicles_cross_at_full_rate(nats, monkeyp
     monkeypatch.setattr(relay, "ALWAYS_FOLLOWED", 1)
 
     async def follow():
-        quiet = {}
-        gate = SimpleNamespace(hear_of=quiet.__setitem__)
-        access = SimpleNamespace(commanders_quiet_s=lambda: {"pilot": 3.0}, gate=gate)
+        present = set()
+        gate = SimpleNamespace(hear_of=present.add)
+        access = SimpleNamespace(commanders_here=lambda: {"pilot"}, gate=gate)
         buses, fleet = [Bus([nats.url], "secret") for _ in range(2)], Fleet(None)
         there, here = (
             relay.Relay(buses[0], Fleet(None), access),
@@ -143,13 +143,12 @@ def test_in_a_large_fleet_only_watched_vehicles_cross_at_full_rate(nats, monkeyp
 
         async with running(*buses, there, here):
             with fleet.viewers.subscribe("a.1"):
-                await until(lambda: clocks_after(True, 1) == [1, 1] and quiet)
+                await until(lambda: clocks_after(True, 1) == [1, 1] and present)
                 await until(lambda: clocks_after(False, 2)[0] == 2)
                 await asyncio.sleep(0.1)
-                return clocks_after(False, 2), quiet["pilot"]
+                return clocks_after(False, 2), present
 
-    clocks, quiet_s = asyncio.run(follow())
-    assert clocks == [2, 1] and quiet_s >= 3
+    assert asyncio.run(follow()) == ([2, 1], {"pilot"})
 
 
 @pytest.mark.parametrize(

@@ -46,11 +46,9 @@ class Access:
                 await self._leases.refresh()
                 await self.authority.sweep(leases)
 
-    def commanders_quiet_s(self) -> dict[str, float]:
-        """How long since each one was last here."""
-        holders = {lease.holder for lease in self._leases.all().values()}
-        quiet = {holder: self.gate.quiet_s(holder) for holder in holders}
-        return {holder: seconds for holder, seconds in quiet.items() if seconds is not None}
+    def commanders_here(self) -> set[str]:
+        """The holders of leases who are using this server."""
+        return set(filter(self.gate.is_here, (each.holder for each in self._leases.all().values())))
 
     async def keep_fresh(self) -> NoReturn:
         while True:

@@ -7,6 +7,7 @@ never waits for the database.
 import asyncio
 import hmac
 import logging
+import math
 import secrets
 import time
 from collections import Counter
@@ -23,6 +24,7 @@ logger = logging.getLogger(__name__)
 
 # Unknown credentials cause a reread, but no more often than this.
 MIN_REREAD_S = 0.05
+HERE_S = 2.0
 
 
 class Gate:
@@ -37,6 +39,7 @@ class Gate:
         self._sockets: dict[Callable[[], None], Principal] = {}
         self._open: Counter[str] = Counter()
         self._heard: dict[str, float] = {}
+        self._heard_elsewhere: dict[str, float] = {}
         self._readable = True
         self._adopt(*accounts.credentials())
 
@@ -92,17 +95,24 @@ class Gate:
         """How long since the holder was last here, or None if its credential is gone."""
         if holder not in self._heard:
             return None
-        return 0.0 if self._open[holder] else time.monotonic() - self._heard[holder]
+        last = max(self._heard[holder], self._heard_elsewhere.get(holder, -math.inf))
+        return 0.0 if self._open[holder] else time.monotonic() - last
 
-    def hear_of(self, holder: str, quiet_s: float) -> None:
-        """The holder was at some server that long ago."""
+    def is_here(self, holder: str) -> bool:
+        """Whether the holder is using this server."""
+        recent = time.monotonic() - self._heard.get(holder, -math.inf) < HERE_S
+        return recent or self._open[holder] > 0
+
+    def hear_of(self, holder: str) -> None:
+        """The holder is using another server."""
         if holder in self._heard:
-            self._heard[holder] = max(self._heard[holder], time.monotonic() - quiet_s)
+            self._heard_elsewhere[holder] = time.monotonic()
 
     def _adopt(self, tokens: dict[str, Principal], sessions: dict[str, Principal]) -> None:
         self._tokens, self._sessions = tokens, sessions
         good, now = {ADMIN, *tokens.values(), *sessions.values()}, time.monotonic()
         self._heard = {each.holder: self._heard.get(each.holder, now) for each in good}
+        self._heard_elsewhere = {k: v for k, v in self._heard_elsewhere.items() if k in self._heard}
         for end, principal in list(self._sockets.items()):
             if principal not in good:
                 del self._sockets[end]
@@ -120,8 +130,8 @@ class Gate:
         await asyncio.shield(self._next_reading)
 
     def _hear(self, principal: Principal | None) -> Principal | None:
-        if principal:
-            self.hear_of(principal.holder, 0.0)
+        if principal and principal.holder in self._heard:
+            self._heard[principal.holder] = time.monotonic()
         return principal
 
     def _keyed(self, text: str) -> str:

@@ -3,9 +3,9 @@
 import hashlib
 import secrets
 from datetime import UTC, datetime, timedelta
-from typing import cast
+from typing import Any, cast
 
-from sqlalchemy import Engine, delete, select
+from sqlalchemy import Engine, Row, delete, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, sessionmaker
 
@@ -119,10 +119,12 @@ class Accounts:
     def credentials(self) -> tuple[dict[str, Principal], dict[str, Principal]]:
         """Every good token and every good session, by digest."""
         with self._transaction() as db:
-            roles = {row.name: cast(Role, row.role) for row in db.scalars(select(UserRow))}
-            tokens = {row.id: (row.digest, _bearer(row)) for row in db.scalars(select(TokenRow))}
+            # Plain rows: this runs every second, and mapped objects would be garbage to collect.
+            read = db.connection().execute
+            roles = {row.name: cast(Role, row.role) for row in read(select(UserRow))}
+            tokens = {row.id: (row.digest, _bearer(row)) for row in read(select(TokenRow))}
             sessions = {}
-            for row in db.scalars(select(SessionRow).where(SessionRow.expires_at > _now())):
+            for row in read(select(SessionRow).where(SessionRow.expires_at > _now())):
                 holder = f"session-{row.id}"
                 if row.user_name in roles:
                     sessions[row.digest] = Principal(row.user_name, roles[row.user_name], holder)
@@ -132,7 +134,7 @@ class Accounts:
         return dict(tokens.values()), sessions
 
 
-def _bearer(row: TokenRow) -> Principal:
+def _bearer(row: Row[Any]) -> Principal:
     # No user's name has a colon, so a script cannot pass for a person in the audit trail.
     name = row.name if row.role == "vehicle" else f"token:{row.name}"
     return Principal(name, cast(Role, row.role), f"token-{row.id}")

@@ -17,6 +17,9 @@ from morphquad_backend.fleet.viewers import Frame, Mailbox, Viewers
 
 router = APIRouter()
 
+# What a close frame has room for. Reasons are ASCII.
+MAX_REASON = 123
+
 
 # Under a frame's period, so that it delays only a viewer who is sent several vehicles.
 PACE_S = 0.02
@@ -26,14 +29,14 @@ PACE_S = 0.02
 async def live(
     socket: WebSocket,
     station: TheStation,
-    window: Annotated[int | None, Query(ge=1)] = None,
+    window: Annotated[int | None, Query(ge=1, le=100)] = None,
     watch: str | None = None,
 ) -> None:
     """`watch` names the one vehicle wanted at full rate, and so does any text sent later.
 
-    With `window`, a message holds all that waits, a JSON line each. The viewer answers each with an
-    empty message, and at most that many go unanswered. That keeps a backlog out of the network's
-    and the browser's buffers too.
+    With `window`, a message holds all that waits, a JSON line each. The viewer answers each half
+    window with an empty message, and at most a window goes unanswered. That keeps a backlog out of
+    the network's and the browser's buffers too.
     """
     await socket.accept()
     viewers, credit = station.fleet.viewers, asyncio.Semaphore(window or sys.maxsize)
@@ -47,8 +50,9 @@ async def live(
                     viewers.watch(mailbox, str(name))
                     with suppress(NotFound):
                         mailbox.put(str(name), Frame(station.fleet.view(str(name))))
-                else:
-                    credit.release()
+                elif window:
+                    for _ in range(max(1, window // 2)):
+                        credit.release()
         finally:
             forwarding.cancel()
 
@@ -64,7 +68,7 @@ async def agent(socket: WebSocket, principal: Agent, station: TheStation) -> Non
         pass
     except StationError as error:
         with suppress(WebSocketDisconnect, RuntimeError):
-            await socket.close(TURNED_AWAY, str(error))
+            await socket.close(TURNED_AWAY, str(error)[:MAX_REASON])
 
 
 async def _forward(

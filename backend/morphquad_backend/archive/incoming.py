@@ -22,7 +22,7 @@ class Incoming:
         self._folder = folder
         # A vehicle's old connection may still be writing when its new one begins.
         self._locks = [threading.RLock() for _ in range(64)]
-        self._open_record = lru_cache(maxsize=64)(Record)
+        self._open_record = lru_cache(maxsize=128)(Record)
 
     def begin(self, header: FlightHeader) -> int:
         """Returns the number of rows held, as `append` does."""

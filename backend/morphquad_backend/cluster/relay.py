@@ -1,13 +1,15 @@
 """Shares this server's vehicles, news and commanders' presence, and takes in the others'."""
 
 import asyncio
+import math
 import time
 from typing import NoReturn
 
-from pydantic import TypeAdapter
+from pydantic import BaseModel
 
 from morphquad_backend.accounts.access import Access
 from morphquad_backend.cluster.bus import Bus, Message
+from morphquad_backend.cluster.peers import SILENT_AFTER_S
 from morphquad_backend.fleet.fleet import Fleet
 from morphquad_backend.fleet.relayed import RelayedVehicle, Sighting
 from morphquad_backend.fleet.viewers import GLANCE_S
@@ -15,7 +17,11 @@ from morphquad_backend.fleet.viewers import GLANCE_S
 BEAT_S = 0.25
 # Up to this many are followed at full rate unasked, so that a script's polling sees fresh values.
 ALWAYS_FOLLOWED = 32
-_QUIET = TypeAdapter(dict[str, float])
+
+
+class _Beat(BaseModel):
+    commanders: set[str]  # So that a lease does not lapse while its holder is at another server.
+    following: set[str]
 
 
 class Relay:
@@ -24,14 +30,18 @@ class Relay:
     def __init__(self, bus: Bus, fleet: Fleet, access: Access) -> None:
         self._bus, self._fleet, self._access = bus, fleet, access
         self._followed: set[str] = set()
+        self._wanted_at: dict[str, float] = {}
         fleet.relay = self
         bus.listen("beats", self._on_beat)
         bus.listen("glances", self._on_sighting)
         bus.listen("news", lambda message: fleet.viewers.tell(message.payload.decode()))
 
     def share(self, sighting: Sighting) -> None:
-        subject = "glances" if sighting.glance else _frames_of(sighting.vehicle.id)
-        self._bus.publish(subject, sighting.model_dump_json().encode())
+        name = sighting.vehicle.id
+        if sighting.glance:
+            self._bus.publish("glances", sighting.model_dump_json().encode())
+        elif time.monotonic() - self._wanted_at.get(name, -math.inf) < SILENT_AFTER_S:
+            self._bus.publish(_frames_of(name), sighting.model_dump_json().encode())
 
     def tell(self, news: str) -> None:
         self._bus.publish("news", news.encode())
@@ -39,8 +49,9 @@ class Relay:
     async def run(self) -> NoReturn:
         while True:
             for _ in range(round(GLANCE_S / BEAT_S)):
-                self._bus.publish("beats", _QUIET.dump_json(self._access.commanders_quiet_s()))
                 self._follow()
+                beat = _Beat(commanders=self._access.commanders_here(), following=self._followed)
+                self._bus.publish("beats", beat.model_dump_json().encode())
                 self._fleet.lose_relayed(lambda server: not self._bus.reaches(server))
                 await asyncio.sleep(BEAT_S)
             self._fleet.share_silent()
@@ -56,9 +67,10 @@ class Relay:
         self._followed = wanted
 
     def _on_beat(self, message: Message) -> None:
-        delay_s = time.monotonic() - message.sent_at
-        for holder, quiet_s in _QUIET.validate_json(message.payload).items():
-            self._access.gate.hear_of(holder, quiet_s + delay_s)
+        beat = _Beat.model_validate_json(message.payload)
+        self._wanted_at |= dict.fromkeys(beat.following, message.sent_at)
+        for holder in beat.commanders:
+            self._access.gate.hear_of(holder)
 
     def _on_sighting(self, message: Message) -> None:
         sighting = Sighting.model_validate_json(message.payload)

@@ -8,6 +8,8 @@ const STALE_AFTER_MS = 350;
 // A vehicle that is not watched is sent this often, and whenever its standing changes.
 const GLANCE_MS = 1000;
 const PUBLISH_MS = 100;
+// The server sends at most this many messages beyond those that have been answered.
+const WINDOW = 8;
 const RECONNECT_MS = 1000;
 
 export interface LiveVehicle extends Vehicle {
@@ -74,15 +76,19 @@ export function connectLive(onFrame: FrameListener): () => void {
   }
 
   function open(): void {
-    socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}/api/live?window=8&watch=`);
+    socket = new WebSocket(
+      `${location.origin.replace(/^http/, "ws")}/api/live?window=${WINDOW}&watch=`,
+    );
+    let received = 0;
     socket.onopen = () => {
       link = "open";
       watch();
       refreshFlights();
     };
     socket.onmessage = ({ data }) => {
-      // Answering each frame stops a busy tab from building up a backlog.
-      socket.send("");
+      // Answering stops a busy tab from building up a backlog.
+      received += 1;
+      if (received % (WINDOW / 2) === 0) socket.send("");
       receive(data.split("\n").map((line: string) => JSON.parse(line)));
     };
     socket.onclose = () => {
