@@ -93,7 +93,7 @@ def check_imports(page):
     open_file(page, b"Dear diary, it rained.", "diary.bag")
     expect(page.get_by_role("listitem", name="diary.bag")).to_contain_text("Not imported")
     open_file(page, walk_log().encode(), "walk.tum")
-    expect(page.get_by_role("row", name="walk")).to_contain_text("if the log has no date")
+    expect(page.get_by_role("row", name="walk")).to_contain_text("imported; the log has no date")
     assert_legible(page)
     button(page.get_by_role("listitem", name="diary.bag"), "Dismiss").click()
 

@@ -21,8 +21,11 @@ from morphquad_backend.api.sizes import close_socket, limited_body, small_messag
 REQUESTS_PER_S, REQUEST_BURST = 200, 600
 _COMMAND_ROUTE = re.compile(r"/api/vehicles/[^/]+/commands")
 _HEADERS = {
-    # No other site may frame the flight controls.
-    "Content-Security-Policy": "frame-ancestors 'none'",
+    # The page loads nothing from another host, and no other site may frame the flight controls.
+    "Content-Security-Policy": (
+        "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+        "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-cache",

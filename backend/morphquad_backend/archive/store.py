@@ -132,13 +132,14 @@ class Archive:
                 flight = describe_foreign(name, started_at or now, names, count, summary)
             flight.id, flight.kind = flight_id, "imported"
             flight.events = sorted(events, key=lambda event: event.t)
+            flight.start_known = bool(header or started_at)
             flight.origin = Origin(
                 filename=name,
                 format=source_format,
                 sha256=sha256,
                 sources=list(sources),
                 imported_at=now,
-                start_known=bool(header or started_at),
+                start_known=flight.start_known,
             )
             with original.open("rb") as file:
                 put(self._storage, original_key(flight_id), file)

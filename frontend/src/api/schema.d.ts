@@ -1081,6 +1081,11 @@ export interface components {
              * Format: date-time
              */
             started_at: string;
+            /**
+             * Start Known
+             * @description Of an imported log, as in its origin. Null if not recorded here
+             */
+            start_known: boolean | null;
             /** Simulated */
             simulated: boolean;
             /** Profile */
@@ -1799,6 +1804,11 @@ export interface components {
              * Format: date-time
              */
             started_at: string;
+            /**
+             * Start Known
+             * @description Of an imported log, as in its origin. Null if not recorded here
+             */
+            start_known: boolean | null;
             /** Simulated */
             simulated: boolean;
             /** Profile */

@@ -21,6 +21,9 @@ class FlightListing(WireModel):
     mission_name: str
     mission_hash: str
     started_at: datetime
+    start_known: bool | None = Field(
+        default=None, description="Of an imported log, as in its origin. Null if not recorded here"
+    )
     simulated: bool
     profile: str
     samples: int

@@ -52,8 +52,12 @@ function Cells({ flight }: { flight: FlightListing }) {
       </th>
       <td>
         {dateTime(flight.started_at)}
-        {flight.kind === "imported" && (
-          <small className="muted">or imported, if the log has no date</small>
+        {flight.kind === "imported" && !flight.start_known && (
+          <small className="muted">
+            {flight.start_known === false
+              ? "imported; the log has no date"
+              : "or imported, if the log has no date"}
+          </small>
         )}
       </td>
       <td>

@@ -36,7 +36,12 @@ export function ArmedVehicles() {
   const [location] = useLocation();
   const selected = useVehicle();
   const shownId = location === "/fly" ? selected?.id : undefined;
-  return useStore(fleet)
-    .vehicles.filter((vehicle) => isArmed(vehicle) && vehicle.id !== shownId)
-    .map((vehicle) => <Strip key={vehicle.id} vehicle={vehicle} />);
+  const armed = useStore(fleet).vehicles.filter((each) => isArmed(each) && each.id !== shownId);
+  return (
+    <div className="armed-strips">
+      {armed.map((vehicle) => (
+        <Strip key={vehicle.id} vehicle={vehicle} />
+      ))}
+    </div>
+  );
 }
