@@ -3,14 +3,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 WORKERS ?= 2
 FLIGHT_FOLDERS := missions vehicle_agent
-WARM_UP := from morphquad_agent.airframe import load_airframe; \
-	from morphquad_agent.flight.warm_up import warm_up; \
-	from morphquad_agent.vehicles.sim.vehicle import SimVehicle; \
-	warm_up(load_airframe()); SimVehicle(load_airframe())
+WARM_UP := from pathlib import Path; from morphquad_agent.airframe import load_airframe; \
+	from morphquad_backend.workers.warming import warm_simulator; \
+	warm_simulator(Path('.venv'), load_airframe())
 LINTS := lint-style lint-types lint-imports lint-page
 
 .PHONY: install run test fuzz bench lint $(LINTS) format schema wheel check-wheel pins
 .NOTPARALLEL:
+# Without cached bytecode, every process that the tests start would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 
 install: .venv/.installed .venv/.kernels
 	@$(BIN)/python scripts/page.py build

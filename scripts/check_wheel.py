@@ -24,7 +24,11 @@ import importlib, pkgutil
 for name in ("morphquad", "morphquad_missions", "morphquad_agent", "morphquad_backend"):
     for module in pkgutil.walk_packages(importlib.import_module(name).__path__, name + "."):
         if not module.name.endswith(("__main__", "migrations.env")):
-            importlib.import_module(module.name)
+            try:
+                importlib.import_module(module.name)
+            except ModuleNotFoundError as error:
+                if error.name not in ("nats", "psycopg"):  # The team extra.
+                    raise
 """
 
 

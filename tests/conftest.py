@@ -4,11 +4,13 @@ import pytest
 
 pytest.register_assert_rewrite("support")
 
+from support import forking, processes  # noqa: E402
 from support.processes import station_in  # noqa: E402
 from support.services import S3, Nats, Postgres, team_stores  # noqa: E402
 
 
 def pytest_configure(config):
+    processes.launch = forking.Forked
     config.addinivalue_line("markers", "both_stores: runs again on PostgreSQL and S3")
     config.addinivalue_line("markers", "embedded_only: is excepted from its module's both_stores")
 

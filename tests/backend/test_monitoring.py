@@ -20,7 +20,6 @@ from morphquad_backend.workers.kernel_cache import place_kernel_cache
 from morphquad_backend.workers.worker import Worker
 from support.accounts import make_token
 from support.processes import TOKEN, morphquad, receive, station_in, wait_for
-from support.services import free_port
 
 JSON = {"MORPHQUAD_LOG_FORMAT": "json"}
 WRONG = {"Authorization": "Bearer wrong"}
@@ -184,7 +183,7 @@ def test_a_proxy_that_is_no_address_is_refused(given):
 
 
 def test_an_error_at_the_start_is_json_too(tmp_path):
-    address = f"postgresql://me:hunter%2F22@127.0.0.1:{free_port()}/lab"
+    address = "mysql://me:hunter%2F22@127.0.0.1/lab"
     settings = JSON | {"MORPHQUAD_DATABASE_URL": address}
     ended = morphquad("serve", "--port", 0, "--data", tmp_path, env=settings)
     assert (ended.returncode, ended.stdout) == (2, "") and "hunter" not in ended.stderr

@@ -6,8 +6,10 @@ import re
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import httpx
 from websockets.sync.client import connect
@@ -39,15 +41,27 @@ def environment(token=TOKEN, env=None):
     return inherited | ({"MORPHQUAD_TOKEN": token} if token else {}) | (env or {})
 
 
+def launch_fresh(arguments, environment, output, errors):
+    with output.open("a") as out, errors.open("a") as err:
+        return subprocess.Popen([*COMMAND, *arguments], env=environment, stdout=out, stderr=err)
+
+
+# The tests replace it with `forking.Forked`. The benchmarks keep it.
+launch = launch_fresh
+
+
 def morphquad(*arguments, token=TOKEN, env=None):
     """Runs the command to its end."""
-    return subprocess.run(
-        [*COMMAND, *map(str, arguments)],
-        env=environment(token, env),
-        capture_output=True,
-        text=True,
-        timeout=START_TIMEOUT_S,
-    )
+    with tempfile.TemporaryDirectory() as folder:
+        printed = [Path(folder) / name for name in ("output", "errors")]
+        for path in printed:
+            path.touch()
+        process = launch(list(map(str, arguments)), environment(token, env), *printed)
+        try:
+            status = process.wait(START_TIMEOUT_S)
+        finally:
+            process.kill()
+        return subprocess.CompletedProcess(arguments, status, *map(Path.read_text, printed))
 
 
 def wait_for(probe, what, timeout=60):
@@ -62,13 +76,8 @@ def wait_for(probe, what, timeout=60):
 class Process:
     def __init__(self, log_path, *arguments, token=TOKEN, env=None):
         self._log_path = log_path
-        with log_path.open("w") as log:
-            self.popen = subprocess.Popen(
-                [*COMMAND, *map(str, arguments)],
-                env=environment(token, env),
-                stdout=log,
-                stderr=log,
-            )
+        log_path.write_text("")
+        self.popen = launch(list(map(str, arguments)), environment(token, env), log_path, log_path)
 
     def log(self):
         return self._log_path.read_text()

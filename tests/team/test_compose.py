@@ -15,6 +15,7 @@ import jsonschema
 import pytest
 from dotenv import dotenv_values
 
+from support import processes
 from support.compose import (
     ROOT,
     MissingVariable,
@@ -173,7 +174,8 @@ def fly_a_hop(station, secrets):
     return flight["id"]
 
 
-def test_the_default_set_flies(tmp_path, secrets, postgres):
+def test_the_default_set_flies(tmp_path, secrets, postgres, monkeypatch):
+    monkeypatch.setattr(processes, "launch", processes.launch_fresh)
     secrets["POSTGRES_PASSWORD"] = postgres.password
     ports = {"server": free_port()}
     places = database_places(postgres) | {"server:8760": f"127.0.0.1:{ports['server']}"}
