@@ -4,6 +4,7 @@ import re
 import time
 from array import array
 from itertools import count
+from urllib.parse import urlencode
 
 from websockets.asyncio.client import ClientConnection, connect
 
@@ -11,7 +12,11 @@ WINDOW = 8
 _CLOCK = re.compile(rb'"clock":([^,]+)')
 
 
-async def open_viewer(url: str, token: str, query: str) -> ClientConnection:
+async def open_viewer(
+    url: str, token: str, watch: str | None = None, batched: bool = True
+) -> ClientConnection:
+    options = {"watch": watch, "batches": WINDOW if batched else None}
+    query = urlencode({name: value for name, value in options.items() if value})
     return await connect(
         f"{url.replace('http', 'ws')}/api/live?{query}",
         additional_headers={"Authorization": f"Bearer {token}"},

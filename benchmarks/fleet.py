@@ -96,8 +96,8 @@ async def fly(pipe: Connection, url: str, token: str, recording: Recording, coun
 async def view(pipe: Connection, url: str, tokens: list[str], load: Load) -> None:
     ages, tasks = array("d"), []
     for n in range(load.viewers):
-        watch = "" if load.watch_all else f"&watch=v{n % load.vehicles}"
-        socket = await open_viewer(url, tokens[n % len(tokens)], f"window=8{watch}")
+        watch = None if load.watch_all else f"v{n % load.vehicles}"
+        socket = await open_viewer(url, tokens[n % len(tokens)], watch)
         tasks.append(asyncio.create_task(time_frames(socket, ages)))
     pipe.send("ready")
     await asyncio.to_thread(pipe.recv)

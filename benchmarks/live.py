@@ -27,9 +27,9 @@ VIEWER_TARGET_S, KILL_TARGET_S = 0.030, 0.020
 
 async def view(url: str, token: str, pipe: Connection) -> None:
     ages = array("d")
-    stalled = await open_viewer(url, token, "")
+    stalled = await open_viewer(url, token, batched=False)
     stalled.transport.pause_reading()
-    others = [await open_viewer(url, token, "window=8&watch=sim-1") for _ in range(VIEWERS - 1)]
+    others = [await open_viewer(url, token, "sim-1") for _ in range(VIEWERS - 1)]
     async with asyncio.TaskGroup() as group:
         tasks = [group.create_task(time_frames(socket, ages)) for socket in others]
         pipe.send("ready")

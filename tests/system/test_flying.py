@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from contextlib import suppress
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -82,8 +83,31 @@ def test_a_viewer_that_stops_answering_resumes_with_the_newest_frame(running):
     with running.socket("/api/live?window=1") as socket:
         receive(socket)
         hashes = [running.load(f"{HOP}# {version}").json()["hash"] for version in range(3)]
-        socket.send("")
+        socket.send("any answer")
         # An earlier test's flight may have been archived meanwhile.
         while (message := receive(socket))["type"] == "archived":
             socket.send("")
         assert message["vehicle"]["telemetry"]["mission_hash"] == hashes[-1]
+
+
+def test_a_window_counts_single_messages_and_batches_hold_all_that_waits(station):
+    station.serve().add_agent("one")
+    station.add_agent("two")
+
+    def names_until_silent(socket):
+        messages = []
+        with suppress(TimeoutError):
+            while True:
+                messages.append(socket.recv(timeout=0.5 if messages else 60).split("\n"))
+        return [[json.loads(line)["vehicle"]["id"] for line in lines] for lines in messages]
+
+    with station.socket("/api/live?window=4") as socket:
+        first = names_until_silent(socket)
+        assert first[:2] == [["one"], ["two"]] and list(map(len, first)) == [1] * 4
+        socket.send("one")
+        assert list(map(len, names_until_silent(socket))) == [1]
+    with station.socket("/api/live?batches=4") as socket:
+        first = names_until_silent(socket)
+        assert first[0] == ["one", "two"] and len(first) == 4
+        socket.send("")
+        assert len(names_until_silent(socket)) == 2

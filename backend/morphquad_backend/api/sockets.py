@@ -19,8 +19,6 @@ router = APIRouter()
 
 # What a close frame has room for. Reasons are ASCII.
 MAX_REASON = 123
-
-
 # Under a frame's period, so that it delays only a viewer who is sent several vehicles.
 PACE_S = 0.02
 
@@ -29,29 +27,30 @@ PACE_S = 0.02
 async def live(
     socket: WebSocket,
     station: TheStation,
-    window: Annotated[int | None, Query(ge=1, le=100)] = None,
+    window: Annotated[int | None, Query(ge=1)] = None,
+    batches: Annotated[int | None, Query(ge=2, le=100)] = None,
     watch: str | None = None,
 ) -> None:
-    """`watch` names the one vehicle wanted at full rate, and so does any text sent later.
+    """With `window`, the viewer answers each message, and at most that many go unanswered.
 
-    With `window`, a message holds all that waits, a JSON line each. The viewer answers each half
-    window with an empty message, and at most a window goes unanswered. That keeps a backlog out of
-    the network's and the browser's buffers too.
+    That keeps a backlog out of the network's and the browser's buffers too. `batches` is the page's
+    cheaper window: a message holds all that waits, a JSON line each, and one answer covers half the
+    window. `watch` names the one vehicle wanted at full rate; a text sent later then names another.
     """
     await socket.accept()
-    viewers, credit = station.fleet.viewers, asyncio.Semaphore(window or sys.maxsize)
+    viewers, credit = station.fleet.viewers, asyncio.Semaphore(batches or window or sys.maxsize)
     with viewers.subscribe(watch) as mailbox, suppress(ConnectionError):
         for vehicle in station.fleet.views():
             mailbox.put(vehicle.id, Frame(vehicle))
-        forwarding = asyncio.create_task(_forward(viewers, mailbox, socket, credit, bool(window)))
+        forwarding = asyncio.create_task(_forward(viewers, mailbox, socket, credit, bool(batches)))
         try:
             while True:
-                if name := await _receive(socket):
+                if (name := await _receive(socket)) and watch is not None:
                     viewers.watch(mailbox, str(name))
                     with suppress(NotFound):
                         mailbox.put(str(name), Frame(station.fleet.view(str(name))))
-                elif window:
-                    for _ in range(max(1, window // 2)):
+                else:
+                    for _ in range(batches // 2 if batches else 1):
                         credit.release()
         finally:
             forwarding.cancel()

@@ -77,7 +77,7 @@ export function connectLive(onFrame: FrameListener): () => void {
 
   function open(): void {
     socket = new WebSocket(
-      `${location.origin.replace(/^http/, "ws")}/api/live?window=${WINDOW}&watch=`,
+      `${location.origin.replace(/^http/, "ws")}/api/live?batches=${WINDOW}&watch=`,
     );
     let received = 0;
     socket.onopen = () => {
