@@ -1,7 +1,8 @@
 # Needs only Python 3.11 or newer. Choose one with `make PYTHON=python3.12`.
 PYTHON ?= python3
 BIN := .venv/bin
-WORKERS ?= 2
+# Three suit two cores, because many tests wait on a flight.
+WORKERS ?= 3
 FLIGHT_FOLDERS := missions vehicle_agent
 WARM_UP := from pathlib import Path; from morphquad_agent.airframe import load_airframe; \
 	from morphquad_backend.workers.warming import warm_simulator; \
