@@ -42,6 +42,7 @@ bench: .venv/.installed .venv/.kernels .venv/bench/.installed
 		MORPHQUAD_CHROMIUM="$$chromium" PYTHONPATH=tests $(BIN)/python benchmarks/page_memory.py
 	PYTHONPATH=tests $(BIN)/python benchmarks/live.py
 	PYTHONPATH=tests $(BIN)/python benchmarks/fleet.py
+	$(BIN)/morphquad experiments
 
 lint: $(LINTS)
 $(LINTS): .venv/.installed
