@@ -63,7 +63,7 @@ function Cells({ flight }: { flight: FlightListing }) {
       <td>
         <KindBadge kind={flight.kind} />
       </td>
-      <td className="optional">{flight.vehicle_id || "–"}</td>
+      <td>{flight.vehicle_id || "–"}</td>
       <td>
         {summary.outcome ? <OutcomeBadge outcome={summary.outcome} /> : "–"}{" "}
         {summary.warnings.length > 0 && (
@@ -117,7 +117,7 @@ export function FlightTable({ flights, selected, onSelect }: Props) {
           <Sortable name="Mission" by="mission" />
           <Sortable name="Started" by="date" />
           <Sortable name="Kind" by="kind" />
-          <Sortable name="Vehicle" by="vehicle" className="optional" />
+          <Sortable name="Vehicle" by="vehicle" />
           <Sortable name="Outcome" by="outcome" />
           <Sortable name="Tags" by="tag" />
           <Sortable name="Duration" by="duration" className="number optional" />

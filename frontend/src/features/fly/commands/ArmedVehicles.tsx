@@ -10,6 +10,8 @@ import { CommandButton } from "./CommandBar";
 import { KillSwitch } from "./KillSwitch";
 import { sendCommand, useStanding } from "./requests";
 
+const STRIPS_IN_VIEW = 2;
+
 function Strip({ vehicle }: { vehicle: LiveVehicle }) {
   const { id, simulated } = vehicle;
   const { text, tone } = phaseOf(vehicle);
@@ -38,10 +40,17 @@ export function ArmedVehicles() {
   const shownId = location === "/fly" ? selected?.id : undefined;
   const armed = useStore(fleet).vehicles.filter((each) => isArmed(each) && each.id !== shownId);
   return (
-    <div className="armed-strips">
-      {armed.map((vehicle) => (
-        <Strip key={vehicle.id} vehicle={vehicle} />
-      ))}
+    <div className="armed-vehicles">
+      <div className="armed-strips">
+        {armed.map((vehicle) => (
+          <Strip key={vehicle.id} vehicle={vehicle} />
+        ))}
+      </div>
+      {armed.length > STRIPS_IN_VIEW && (
+        <p className="armed-count">
+          {armed.length} armed vehicles are in this list. Scroll it for the rest.
+        </p>
+      )}
     </div>
   );
 }
