@@ -11,6 +11,8 @@ from websockets.exceptions import InvalidStatus
 from morphquad_backend.api.app import create_api
 from support.accounts import bearer, make_token, signed_in
 
+pytestmark = pytest.mark.both_stores
+
 ROUTES = sorted(
     (method, route.path)
     for route in iter_route_contexts(create_api().routes)

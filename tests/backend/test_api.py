@@ -5,6 +5,8 @@ from morphquad_agent.link.protocol import Hello
 from support.processes import HOP, receive, wait_for
 from support.records import make_vehicle
 
+pytestmark = pytest.mark.both_stores
+
 
 def test_the_cookie_works_only_from_the_stations_own_page(server):
     with server.client() as browser:
