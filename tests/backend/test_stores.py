@@ -1,7 +1,6 @@
 """The file store, each server's own folder, and what a server answers while a store is away."""
 
 import os
-import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from io import BytesIO
@@ -14,7 +13,7 @@ from morphquad_backend.archive.cache import FileCache
 from morphquad_backend.archive.storage import put
 from morphquad_backend.errors import StationError, Unavailable
 from support.archives import add_flight, archive_on
-from support.processes import HOP, station_in
+from support.processes import HOP, frozen, station_in
 from support.records import SUMMARY, make_header, make_rows
 from support.services import team_stores
 
@@ -136,11 +135,8 @@ def test_servers_that_share_a_data_folder_take_the_first_free_place_in_it(opened
 
 def test_a_store_that_hangs_is_reported_without_waiting_for_it(opened, s3, tmp_path):
     stores = opened(tmp_path, s3.new_bucket())
-    s3.popen.send_signal(signal.SIGSTOP)
-    try:
+    with frozen(s3):
         assert stores.problems() == {"database": None, "files": "no answer in 2 s"}
-    finally:
-        s3.popen.send_signal(signal.SIGCONT)
     assert stores.problems() == WELL
 
 

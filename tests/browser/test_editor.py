@@ -15,14 +15,13 @@ from support.page import (
     enter,
     field,
     forgive,
-    frozen,
     go,
     open_file,
     region,
     send_and_start,
     without_3d,
 )
-from support.processes import HOP, station_in, wait_for
+from support.processes import HOP, frozen, station_in, wait_for
 
 COMMENTED = """\
 # Hall B

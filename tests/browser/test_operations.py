@@ -10,7 +10,6 @@ from support.page import (
     button,
     command,
     enter,
-    frozen,
     open_file,
     open_view,
     phase,
@@ -19,7 +18,7 @@ from support.page import (
     tab,
     without_3d,
 )
-from support.processes import station_in, wait_for
+from support.processes import frozen, station_in, wait_for
 
 HOVER = """\
 format: 1

@@ -3,8 +3,6 @@
 import os
 import re
 import shutil
-import signal
-from contextlib import contextmanager
 
 CHROMIUM_FLAGS = [
     "--disable-gpu",
@@ -86,16 +84,6 @@ def open_view(page, station, path):
     """Signs in as the admin, without the cost of drawing the editor that a link opens."""
     page.request.post(f"{station.url}/api/session", data={"token": station.token})
     page.goto(f"{station.url}/#{path}")
-
-
-@contextmanager
-def frozen(process):
-    """Lets the page see a process fall silent."""
-    process.popen.send_signal(signal.SIGSTOP)
-    try:
-        yield
-    finally:
-        process.popen.send_signal(signal.SIGCONT)
 
 
 def without_3d(page):

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
+import psutil
 from websockets.sync.client import connect
 
 TOKEN = "token-for-tests"
@@ -103,6 +104,19 @@ class Process:
         except subprocess.TimeoutExpired:
             self.kill()
             raise
+
+
+@contextmanager
+def frozen(process):
+    """Silences a process without closing its sockets."""
+    process.popen.send_signal(signal.SIGSTOP)
+    try:
+        # On a busy machine its threads run on for a moment after the signal.
+        status = psutil.Process(process.popen.pid).status
+        wait_for(lambda: status() == psutil.STATUS_STOPPED, "the process to stop")
+        yield
+    finally:
+        process.popen.send_signal(signal.SIGCONT)
 
 
 class Station:

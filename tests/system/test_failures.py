@@ -1,11 +1,10 @@
 """Processes killed, frozen and restarted."""
 
-import signal
 import stat
 
 from morphquad_agent.runtime.logbook import Logbook, LogbookInUse
 from support.onboard import assert_archive_equals_onboard, onboard
-from support.processes import HOP, morphquad, wait_for
+from support.processes import HOP, frozen, morphquad, wait_for
 
 
 def test_a_flight_outlives_the_server_during_it_and_after_it(station):
@@ -46,9 +45,9 @@ def test_a_delayed_command_expires_and_a_name_has_one_holder(station, tmp_path):
     assert twin.returncode == 2 and "another vehicle is connected as sim-1" in twin.stderr
 
     station.load(HOP)
-    agent.popen.send_signal(signal.SIGSTOP)
-    late = station.http.post("/api/vehicles/sim-1/commands", json={"id": "late", "command": "arm"})
-    agent.popen.send_signal(signal.SIGCONT)
+    with frozen(agent):
+        body = {"id": "late", "command": "arm"}
+        late = station.http.post("/api/vehicles/sim-1/commands", json=body)
     assert late.status_code == 504
     station.wait_until(lambda telemetry: telemetry["link_round_trip_s"] is not None)
     assert "expired" in station.command("arm", id="late")["reason"]

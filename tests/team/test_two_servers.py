@@ -1,7 +1,5 @@
 """A vehicle on one server, watched and commanded from another, while the parts fail in turn."""
 
-import signal
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -12,7 +10,7 @@ from websockets.sync.client import connect
 from morphquad_backend.client import Client
 from support.accounts import bearer, make_token, signed_in
 from support.onboard import assert_archive_equals_onboard
-from support.processes import HOP, HOVERING, TOKEN, morphquad, receive, wait_for
+from support.processes import HOP, HOVERING, TOKEN, frozen, morphquad, receive, wait_for
 from support.team import team_in, team_settings
 
 VEHICLE = "/api/vehicles/sim-1"
@@ -101,15 +99,8 @@ def test_a_name_has_one_holder_among_all_servers(team, tmp_path):
 def test_a_command_held_up_in_nats_is_never_carried_out(team, nats):
     home, other = team.home_and_other()
     assert home.load(HOP).status_code == 200
-    nats.popen.send_signal(signal.SIGSTOP)
-    try:
-        with ThreadPoolExecutor(1) as thread:
-            late = thread.submit(send, other, "arm")
-            time.sleep(1.3)
-            nats.popen.send_signal(signal.SIGCONT)
-    finally:
-        nats.popen.send_signal(signal.SIGCONT)
-    assert late.result().status_code in (503, 504)
+    with frozen(nats):
+        assert send(other, "arm").status_code == 504
     team.wait_until_all_see()
     other.get("/vehicles/sim-1/settings")  # Behind it on the bus.
     assert home.vehicle()["telemetry"]["phase"] == "disarmed"
