@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import time
 from contextlib import suppress
 
 import numpy as np
@@ -111,3 +112,21 @@ def test_a_window_counts_single_messages_and_batches_hold_all_that_waits(station
         assert first[0] == ["one", "two"] and len(first) == 4
         socket.send("")
         assert len(names_until_silent(socket)) == 2
+
+
+def test_a_large_upload_does_not_age_the_next_commands_on_its_connection(running):
+    running.wait_until(lambda telemetry: "load" in telemetry["allowed"])
+    body = json.dumps({"text": HOP + f"# {'x' * 70}\n" * 1000}).encode()
+
+    def after_a_pause():
+        # The server then stops reading at 64 kB, and resumes in the context that the route leaves.
+        time.sleep(0.2)
+        yield body
+
+    headers = {"Content-Type": "application/json", "Content-Length": str(len(body))}
+    path = "/api/vehicles/sim-1/mission"
+    assert running.http.put(path, content=after_a_pause(), headers=headers).status_code == 200
+    loaded_at = running.vehicle()["telemetry"]["clock"]
+    running.wait_until(lambda telemetry: telemetry["clock"] > loaded_at + 1.2)
+    assert running.command("arm")["reason"] is None
+    assert running.command("kill")["reason"] is None

@@ -23,7 +23,7 @@ from morphquad_backend.api.station import Station
 from morphquad_backend.cluster.bus import ID_LENGTH, Bus
 from morphquad_backend.cluster.calls import Calls
 from morphquad_backend.errors import NoAnswer
-from morphquad_backend.fleet.vehicle import LOAD_LIFETIME_S, request_began
+from morphquad_backend.fleet.vehicle import LOAD_LIFETIME_S, request_begun_at
 
 logger = logging.getLogger(__name__)
 
@@ -112,11 +112,8 @@ class Forwarding:
         return _pack(exchange.head, b"".join(exchange.pieces))
 
     async def _serve(self, scope: Scope, receive: Receive, send: Send, began: float) -> None:
-        before = request_began.set(began)
-        try:
+        with request_begun_at(began):
             await self._app(scope, receive, send)
-        finally:
-            request_began.reset(before)
 
 
 class _Exchange:

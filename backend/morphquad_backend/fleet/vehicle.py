@@ -3,7 +3,8 @@
 import asyncio
 import math
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 from uuid import uuid4
@@ -40,8 +41,20 @@ ACK_GRACE_S = 2.0
 # Far more than two clocks drift apart between frames.
 DRIFT_PER_FRAME_S = 1e-4
 
-# When the request being served reached the station, if that may be well before it is sent on.
-request_began: ContextVar[float] = ContextVar("request_began")
+_request_began: ContextVar[float] = ContextVar("request_began")
+
+
+@contextmanager
+def request_begun_at(moment: float) -> Iterator[None]:
+    """Counts the lifetime of what is sent to a vehicle from that moment.
+
+    Uvicorn can hand a request's context to the next on its connection, so the value must not stay.
+    """
+    before = _request_began.set(moment)
+    try:
+        yield
+    finally:
+        _request_began.reset(before)
 
 
 class LinkedVehicle:
@@ -120,8 +133,9 @@ class LinkedVehicle:
 
     async def load(self, text: str, by: str | None = None) -> VehicleMission:
         mission = await self._plan(text)
-        request_began.set(time.monotonic())  # Planning may have taken long.
-        request = protocol.Load(**self._envelope(by, LOAD_LIFETIME_S), text=text)
+        # Its life counts from now, because planning may have taken long.
+        with request_begun_at(time.monotonic()):
+            request = protocol.Load(**self._envelope(by, LOAD_LIFETIME_S), text=text)
         refusal = f"{self.info.name} refused the mission:"
         # Sent to a flying vehicle, megabytes of text could stand in front of a kill.
         if self._flying:
@@ -188,7 +202,7 @@ class LinkedVehicle:
     def _expiry(self, lifetime_s: float) -> float:
         if not self.connected or self._telemetry is None:
             raise Conflict(f"{self.info.name} is not connected; nothing was sent or queued")
-        return request_began.get(time.monotonic()) + self._clock_offset + lifetime_s
+        return _request_began.get(time.monotonic()) + self._clock_offset + lifetime_s
 
     async def _ask(self, request: AnyRequest, lifetime_s: float) -> Ack:
         answer: asyncio.Future[Ack | None] = asyncio.get_running_loop().create_future()
