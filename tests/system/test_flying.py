@@ -3,7 +3,6 @@
 import hashlib
 import json
 import time
-from contextlib import suppress
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -95,23 +94,22 @@ def test_a_window_counts_single_messages_and_batches_hold_all_that_waits(station
     station.serve().add_agent("one")
     station.add_agent("two")
 
-    def names_until_silent(socket):
-        messages = []
-        with suppress(TimeoutError):
-            while True:
-                messages.append(socket.recv(timeout=0.5 if messages else 60).split("\n"))
+    def names_in_exactly(count, socket):
+        messages = [socket.recv(timeout=60).split("\n") for _ in range(count)]
+        with pytest.raises(TimeoutError):
+            socket.recv(timeout=0.5)
         return [[json.loads(line)["vehicle"]["id"] for line in lines] for lines in messages]
 
     with station.socket("/api/live?window=4") as socket:
-        first = names_until_silent(socket)
+        first = names_in_exactly(4, socket)
         assert first[:2] == [["one"], ["two"]] and list(map(len, first)) == [1] * 4
         socket.send("one")
-        assert list(map(len, names_until_silent(socket))) == [1]
+        assert list(map(len, names_in_exactly(1, socket))) == [1]
     with station.socket("/api/live?batches=4") as socket:
-        first = names_until_silent(socket)
+        first = names_in_exactly(4, socket)
         assert first[0] == ["one", "two"] and len(first) == 4
         socket.send("")
-        assert len(names_until_silent(socket)) == 2
+        assert len(names_in_exactly(2, socket)) == 2
 
 
 def test_a_large_upload_does_not_age_the_next_commands_on_its_connection(running):
