@@ -13,16 +13,18 @@ from typing import Self
 import numpy as np
 
 from morphquad_agent.vehicles.servos import registers as reg
-from morphquad_agent.vehicles.servos.config import ServoConfig
+from morphquad_agent.vehicles.servos.config import Servo, ServoConfig
 from morphquad_agent.vehicles.servos.emulated_servo import EmulatedServo
 from morphquad_agent.vehicles.servos.packets import status_packet, take_instructions
 from morphquad_missions.compiled import Array
 
-_PING, _READ, _WRITE, _SYNC_READ, _SYNC_WRITE = 0x01, 0x02, 0x03, 0x82, 0x83
+_PING, _READ, _WRITE, _REBOOT, _SYNC_READ, _SYNC_WRITE = 0x01, 0x02, 0x03, 0x08, 0x82, 0x83
+_LEVEL_TO_ANSWER = {_PING: 0, _READ: reg.ANSWERS_READS, _SYNC_READ: reg.ANSWERS_READS}
 _BROADCAST = 0xFE
 _INSTRUCTION_ERROR, _ALERT = 2, 0x80
 _FIRMWARE = b"\x34"
 _CENTRE = reg.COUNTS_PER_TURN // 2
+_MODELS = (reg.XC330,) * 4 + (reg.XL330,) * 4
 _IDLE_S = 0.02
 _SPEEDS = {getattr(termios, f"B{baud}", None): code for baud, code in reg.BAUD_CODES.items()}
 
@@ -39,8 +41,8 @@ class EmulatedServos:
         self._zeros = np.array([_CENTRE if each.zero is None else each.zero for each in mounts])
         self._scales = np.array([each.direction * reg.RAD_PER_COUNT for each in mounts])
         self.servos = {
-            each.id: EmulatedServo(float(zero), self._mounting.baud)
-            for each, zero in zip(mounts, self._zeros, strict=True)
+            each.id: EmulatedServo(float(zero), self._mounting.baud, model)
+            for each, zero, model in zip(mounts, self._zeros, _MODELS, strict=True)
         }
         # Our own handle on the far end keeps the terminal alive between its users.
         self._near, self._far = os.openpty()
@@ -50,6 +52,16 @@ class EmulatedServos:
         self._self_moving = True
         self._lock, self._stopping = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="emulated servos", daemon=True)
+
+    @classmethod
+    def as_the_authors_have_them(cls) -> Self:
+        """What their firmware assumes: ids 1 to 8, zero 0, 115200 baud, extended position mode."""
+        mounts = [Servo(id=servo_id, zero=0) for servo_id in range(1, 9)]
+        mounting = {"baud": reg.AUTHORS_BAUD, "alpha": mounts[:4], "beta": mounts[4:]}
+        emulated = cls(ServoConfig.model_validate(mounting))
+        for servo in emulated.servos.values():
+            servo[reg.OPERATING_MODE] = reg.EXTENDED_POSITION
+        return emulated
 
     def config(self) -> ServoConfig:
         """The configuration that a correct set-up of these servos gives."""
@@ -129,12 +141,15 @@ class EmulatedServos:
                 answers = b"".join(_obey(hearing, *each) for each in instructions)
             before = now
             if answers:
+                # Answers that nobody reads fill the terminal, and are then lost.
                 with suppress(BlockingIOError):
                     os.write(self._near, answers)
 
 
 def _obey(servos: dict[int, EmulatedServo], target: int, instruction: int, given: bytes) -> bytes:
     def answer(servo_id: int, data: bytes = b"", error: int = 0) -> bytes:
+        if servos[servo_id][reg.STATUS_RETURN] < _LEVEL_TO_ANSWER.get(instruction, reg.ANSWERS_ALL):
+            return b""
         alert = _ALERT if servos[servo_id][reg.HARDWARE_ERROR] else 0
         return status_packet(servo_id, error | alert, data)
 
@@ -154,10 +169,21 @@ def _obey(servos: dict[int, EmulatedServo], target: int, instruction: int, given
                 break  # Each waits for the answer of the one before it.
             answers += answer(servo_id, servos[servo_id].read(address, size))
         return answers
+    if target == _BROADCAST:
+        for servo in servos.values():
+            if instruction == _WRITE:
+                servo.write(address, given[2:])
+            elif instruction == _REBOOT:
+                servo.restart()
+        return b""
     if target not in servos:
         return b""
     if instruction == _READ:
         return answer(target, servos[target].read(address, size))
     if instruction == _WRITE:
         return answer(target, error=servos[target].write(address, given[2:]))
+    if instruction == _REBOOT:
+        farewell = answer(target)
+        servos[target].restart()
+        return farewell
     return answer(target, error=_INSTRUCTION_ERROR)
