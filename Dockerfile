@@ -21,11 +21,8 @@ ENV PATH=/opt/morphquad/bin:$PATH \
     NUMBA_CACHE_DIR=/var/cache/morphquad
 USER 10001:10001
 WORKDIR /data
-# The compiled flight code belongs to the image, so that an upgrade can never fly the old one.
-RUN python -c "from pathlib import Path; \
-from morphquad_agent.airframe import load_airframe; \
-from morphquad_backend.workers.warming import warm_simulator; \
-warm_simulator(Path('/var/cache/morphquad'), load_airframe())"
+# Compiled now, so that a new container starts at once.
+RUN python -m morphquad_backend.workers.warming /var/cache/morphquad
 VOLUME /data
 EXPOSE 8760
 HEALTHCHECK --interval=5s --timeout=5s --start-period=120s CMD ["python", "/opt/healthcheck.py"]

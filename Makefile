@@ -4,9 +4,6 @@ BIN := .venv/bin
 # Three suit two cores, because many tests wait on a flight.
 WORKERS ?= 3
 FLIGHT_FOLDERS := missions vehicle_agent
-WARM_UP := from pathlib import Path; from morphquad_agent.airframe import load_airframe; \
-	from morphquad_backend.workers.warming import warm_simulator; \
-	warm_simulator(Path('.venv'), load_airframe())
 LINTS := lint-style lint-types lint-imports lint-page
 
 .PHONY: install run test fuzz bench lint $(LINTS) format schema wheel check-wheel pins
@@ -96,9 +93,7 @@ $(BIN)/uv:
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --target $(@D) --requirements $<
 	@touch $@
 
-# Numba checks only the file that a cached function is in, not the files of those it calls.
+# Compiles ahead, so that the tests' processes do not all do it at once.
 .venv/.kernels: $(shell find $(FLIGHT_FOLDERS) -name '*.py') .venv/.installed
-	@find $(FLIGHT_FOLDERS) -name '*.nb[ic]' -delete
-	@echo 'Compiling the flight code, which takes about a minute'
-	@$(BIN)/python -c "$(WARM_UP)"
+	@$(BIN)/python -m morphquad_backend.workers.warming .venv
 	@touch $@

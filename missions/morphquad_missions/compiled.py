@@ -7,6 +7,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from morphquad_missions.code_cache import CodeCache
+
 Array: TypeAlias = NDArray[np.float64]
 # A NumPy record: `record.field` in compiled code, `record["field"]` in Python.
 Record: TypeAlias = Any
@@ -19,7 +21,10 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def compiled(function: _Function) -> _Function:
     """Compile with Numba, once, and keep the result on disk."""
-    return cast(_Function, numba.njit(cache=True, error_model="numpy")(function))
+    dispatcher: Any = numba.njit(error_model="numpy")(function)
+    # Numba has no public way to choose a function's cache.
+    dispatcher._cache = CodeCache(dispatcher)
+    return cast(_Function, dispatcher)
 
 
 def record_type(**fields: int | tuple[int, ...] | np.dtype[Any]) -> np.dtype[Any]:

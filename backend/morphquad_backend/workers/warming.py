@@ -1,11 +1,14 @@
-"""Compiles the kernels in one process at a time. The others wait, and then read Numba's cache."""
+"""Compiles the kernels in one process at a time. The others wait, and then read the cache."""
 
 import fcntl
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from morphquad_agent.airframe import Airframe
+from numba.core import event
+
+from morphquad_agent.airframe import Airframe, load_airframe
 from morphquad_agent.checks.check import check_mission
 from morphquad_missions.reader import parse_mission
 
@@ -41,3 +44,23 @@ def _alone(path: Path) -> Iterator[None]:
     with path.open("w") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         yield
+
+
+class _Notice(event.Listener):
+    """Speaks only if something is missing from the cache."""
+
+    _given = False
+
+    def on_start(self, event: event.Event) -> None:
+        if not self._given:
+            print("Compiling the flight code, which takes up to a minute", flush=True)
+        self._given = True
+
+    def on_end(self, event: event.Event) -> None:
+        pass
+
+
+# For `make` and the image's build. The argument is a folder for the locks.
+if __name__ == "__main__":
+    with event.install_listener("numba:compile", _Notice()):
+        warm_simulator(Path(sys.argv[1]), load_airframe())
