@@ -166,3 +166,41 @@ def test_without_the_sdk_the_extra_is_named(servos, winding_file, monkeypatch):
 def test_an_impossible_bus_is_refused(given, cause):
     with pytest.raises(ValidationError, match=cause):
         ServoConfig(**given)
+
+
+def gains_of(servos):
+    return [[servo[gain] for gain in reg.GAINS] for servo in servos.servos.values()]
+
+
+def test_the_authors_gains_are_set_at_the_start_and_again_after_a_power_cut(servos, bus):
+    authors = [[2000, 100, 600]] * 4 + [[1000, 75, 0]] * 4
+    assert gains_of(servos) == authors
+    servos.power_cycle()
+    until(lambda: all(servo[reg.TORQUE] for servo in servos.servos.values()))
+    assert gains_of(servos) == authors
+
+
+def test_the_files_gains_reach_servos_that_the_authors_firmware_left_quiet(winding_file):
+    with EmulatedServos(ServoConfig(beta_gains={"p": 900, "i": 0, "d": 7})) as servos:
+        for servo in servos.servos.values():
+            servo[reg.STATUS_RETURN] = reg.ANSWERS_READS
+        with running_bus(servos, winding_file):
+            assert gains_of(servos)[3:5] == [[2000, 100, 600], [900, 0, 7]]
+
+
+def test_a_gain_that_does_not_read_back_is_a_fault(servos, winding_file, monkeypatch):
+    write = servos.servos[6].write
+
+    def forgetful(address, data):
+        return 0 if address == reg.I_GAIN.address else write(address, data)
+
+    monkeypatch.setattr(servos.servos[6], "write", forgetful)
+    fault = fault_of(servos.config(), winding_file)
+    assert fault == "Servo 6 (beta2) was given the I gain 75, but reads back 0."
+    assert not servos.servos[6][reg.TORQUE]
+
+
+@pytest.mark.parametrize("wrong", [{"p": 0}, {"i": -1}, {"d": 16_384}, {"p": 1.5}])
+def test_a_gain_that_no_servo_can_use_is_refused(wrong):
+    with pytest.raises(ValidationError, match=f"alpha_gains.{next(iter(wrong))}"):
+        ServoConfig(alpha_gains={"p": 1, "i": 0, "d": 0} | wrong)

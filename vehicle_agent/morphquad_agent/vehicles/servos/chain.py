@@ -22,8 +22,14 @@ class Restarted(ServoError):
     """A servo has lost its settings, and with them its count of turns."""
 
 
+def ask_for_answers(wire: Wire, ids: list[int]) -> None:
+    """The authors' firmware tells the servos to answer no write until they next lose power."""
+    wire.sync_write(reg.STATUS_RETURN, dict.fromkeys(ids, reg.ANSWERS_ALL))
+
+
 def prepare(wire: Wire, config: ServoConfig) -> bool:
     """Puts each servo in extended position mode. True if all were still as a bus left them."""
+    ask_for_answers(wire, config.ids)
     untouched = True
     for servo_id in config.ids:
         if (model := wire.read(servo_id, reg.MODEL)) not in reg.MODELS:
@@ -40,6 +46,16 @@ def prepare(wire: Wire, config: ServoConfig) -> bool:
                 wire.write(servo_id, register, value)
                 untouched = False
     return untouched
+
+
+def set_gains(wire: Wire, config: ServoConfig, servo_id: int) -> None:
+    """A power-up, a reboot and a change of operating mode each reset them."""
+    gains = config.gains(servo_id)
+    for name, register, gain in zip("PID", reg.GAINS, (gains.p, gains.i, gains.d), strict=True):
+        wire.write(servo_id, register, gain)
+        if (kept := wire.read(servo_id, register)) != gain:
+            label = config.label(servo_id)
+            raise ServoError(f"{label} was given the {name} gain {gain}, but reads back {kept}.")
 
 
 def hardware_fault(config: ServoConfig, servo_id: int, condition: Condition) -> str:
@@ -76,8 +92,9 @@ class Chain:
         return " ".join([*silent, *self._errors.values()]) or None
 
     def hold(self) -> None:
-        """Switches torque on without moving anything."""
+        """Sets the gains, and switches torque on without moving anything."""
         for servo_id, count in zip(self._ids, self.counts, strict=True):
+            set_gains(self._wire, self._config, servo_id)
             self._wire.write(servo_id, reg.WATCHDOG, 0)
             self._wire.write(servo_id, reg.GOAL, int(count))
             self._wire.write(servo_id, reg.TORQUE, 1)

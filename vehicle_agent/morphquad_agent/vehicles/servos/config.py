@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from morphquad_agent.vehicles.servos.registers import BAUD_CODES, COUNTS_PER_TURN, MAX_ID
+from morphquad_agent.vehicles.servos.registers import BAUD_CODES, COUNTS_PER_TURN, MAX_GAIN, MAX_ID
 from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import Model
 
@@ -23,6 +23,14 @@ class Servo(Model):
     """1 if the count rises with the angle."""
 
 
+class Gains(Model):
+    """Of a servo's position controller, in the units of its control table."""
+
+    p: Annotated[int, Field(ge=1, le=MAX_GAIN)]
+    i: Annotated[int, Field(ge=0, le=MAX_GAIN)]
+    d: Annotated[int, Field(ge=0, le=MAX_GAIN)]
+
+
 Four = tuple[Servo, Servo, Servo, Servo]
 
 
@@ -32,6 +40,9 @@ class ServoConfig(Model):
     alpha: Four = (Servo(id=1), Servo(id=2), Servo(id=3), Servo(id=4))
     beta: Four = (Servo(id=5), Servo(id=6), Servo(id=7), Servo(id=8))
     """Both in rotor order."""
+    alpha_gains: Gains = Gains(p=2000, i=100, d=600)
+    beta_gains: Gains = Gains(p=1000, i=75, d=0)
+    """The defaults are the authors'. At the servos' own, a load holds a gimbal off its goal."""
 
     @model_validator(mode="after")
     def _is_one_bus(self) -> Self:
@@ -52,6 +63,9 @@ class ServoConfig(Model):
     @property
     def ids(self) -> list[int]:
         return [servo.id for servo in self.servos]
+
+    def gains(self, servo_id: int) -> Gains:
+        return self.alpha_gains if self.ids.index(servo_id) < 4 else self.beta_gains
 
     def label(self, servo_id: int) -> str:
         return f"Servo {servo_id} ({AXES[self.ids.index(servo_id)]})"
