@@ -3,7 +3,7 @@
 from morphquad._errors import CheckFailed, MissionError, StationError
 from morphquad._mission import Mission
 from morphquad._offline import check, simulate
-from morphquad._results import Finding, Flight, Report, Simulation, Summary
+from morphquad._results import Finding, Flight, Report, Simulation, Summary, Winding
 from morphquad._station import Station
 from morphquad._vehicle import Vehicle
 
@@ -19,6 +19,7 @@ __all__ = [
     "StationError",
     "Summary",
     "Vehicle",
+    "Winding",
     "check",
     "simulate",
 ]

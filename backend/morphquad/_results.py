@@ -52,6 +52,15 @@ class Flight:
     summary: Summary
 
 
+@dataclass(frozen=True, kw_only=True)
+class Winding:
+    """How far the cables are wound: unwrapped degrees for each axis, `alpha1` to `beta4`."""
+
+    count_id: str
+    confirmed: bool
+    angles_deg: dict[str, float]
+
+
 def report_of(report: CheckReport) -> Report:
     return Report(ok=report.ok, findings=tuple(Finding(**dict(f)) for f in report.findings))
 

@@ -5,7 +5,8 @@ from typing import Any, Literal
 
 from morphquad._errors import StationError, public_errors
 from morphquad._mission import Mission, _plain
-from morphquad._results import Flight, flight_of
+from morphquad._results import Flight, Winding, flight_of
+from morphquad_agent.vehicles.servos.config import AXES
 from morphquad_backend import client, flying
 from morphquad_backend.api.models.vehicles import CommandResult
 
@@ -34,7 +35,7 @@ class Vehicle:
             return flight_of(flying.follow(self._server, self.name, self._flight_id))
 
     def can(self, action: str) -> bool:
-        """Whether a command, `jog`, `point` or `disturb` would be accepted now."""
+        """Whether a command, `jog`, `point`, `disturb` or `confirm_winding` is accepted now."""
         with public_errors():
             telemetry = client.patiently(lambda: self._server.telemetry(self.name))
         return telemetry is not None and action in telemetry.allowed
@@ -64,6 +65,30 @@ class Vehicle:
     def tune(self, values: Mapping[str, float | str]) -> None:
         """Changes all of them, or none."""
         self._send("settings", {"values": values}, "PATCH")
+
+    def winding(self) -> Winding | None:
+        """None unless the vehicle is connected and disarmed, and its agent has the servos."""
+        with public_errors():
+            telemetry = client.patiently(lambda: self._server.telemetry(self.name))
+        if telemetry is None or (now := telemetry.winding) is None:
+            return None
+        angles_deg = dict(zip(AXES, now.angles_deg, strict=True))
+        return Winding(count_id=now.count_id, confirmed=now.confirmed, angles_deg=angles_deg)
+
+    def confirm_winding(self, seen: Winding, add: Mapping[str, int] | None = None) -> None:
+        """Vouches that the cables are wound as `seen`, plus the whole turns in `add`, by axis.
+
+        Arming turns the gimbals by this count. It is refused if the winding has changed since.
+        """
+        add = add or {}
+        if unknown := [axis for axis in add if axis not in AXES]:
+            raise StationError(f"add: {unknown[0]!r} is not an axis; use {', '.join(AXES)}")
+        body = {
+            "count_id": seen.count_id,
+            "angles_deg": [seen.angles_deg[axis] for axis in AXES],
+            "added_turns": [add.get(axis, 0) for axis in AXES],
+        }
+        self._send("winding", body)
 
     def _send(self, route: str, body: dict[str, Any], method: str = "POST") -> None:
         with public_errors():

@@ -88,6 +88,7 @@ class Specimens:
             "point": {"quaternion": [1, 0, 0, 0]},
             "change_settings": {"values": {"gains.position_n_m": 30}, **once},
             "disturb": {"disturbance": {"impulse": {"impulse": [1, 0, 0], "start": 0}}, **once},
+            "confirm_winding": {"count_id": "a", "angles_deg": [0] * 8, **once},
             "acknowledge_alerts": {"ids": ["a"]},
             "label_flight": {"tags": ["a"], "notes": "b"},
         }.get(name, {"text": BRIEF})

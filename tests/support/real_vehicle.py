@@ -1,6 +1,7 @@
 """The agent of a real vehicle, started and flown as its operator would."""
 
 import time
+from contextlib import contextmanager
 from importlib.resources import files
 from itertools import count
 
@@ -8,6 +9,7 @@ import numpy as np
 from typer.testing import CliRunner
 
 from morphquad_backend.cli import app
+from support.emulated_world import EmulatedWorld
 from support.onboard import archived_table
 from support.processes import wait_for
 
@@ -85,3 +87,16 @@ class Operator:
         table = archived_table(self.station, flight_id)
         columns = {name: np.asarray(table[name], float) for name in table.column_names}
         return self.station.archived(flight_id), columns
+
+
+@contextmanager
+def onboard_vehicle(station, folder):
+    """An emulated world in onboard mode, and the operator of the agent that is wired to it."""
+    with EmulatedWorld() as world:
+        path = folder / "vehicle.yaml"
+        path.write_text(world.vehicle_file(forgiving_airframe(folder)))
+        operator = Operator(station, path)
+        try:
+            yield world, operator
+        finally:
+            operator.agent.stop()

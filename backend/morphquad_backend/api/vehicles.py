@@ -23,6 +23,7 @@ from morphquad_backend.api.models.vehicles import (
     SettingsRequest,
     Vehicle,
     VehicleMission,
+    WindingRequest,
 )
 from morphquad_backend.api.roles import VIEWER, Operator
 from morphquad_backend.api.station import INTERNAL, Station, TheStation
@@ -98,6 +99,16 @@ async def disturb(
 ) -> CommandResult:
     """Only for a simulated vehicle in flight. The `calm` command ends them."""
     return await _send(station, principal, id, "disturb", LinkedVehicle.disturb, body)
+
+
+@router.post("/vehicles/{id}/winding")
+async def confirm_winding(
+    id: str, body: WindingRequest, principal: Operator, station: TheStation
+) -> CommandResult:
+    """Refused unless the vehicle is disarmed, and its cable winding is still the one named."""
+    return await _send(
+        station, principal, id, "confirm_winding", LinkedVehicle.confirm_winding, body
+    )
 
 
 @router.post("/vehicles/{id}/alerts/acknowledge", status_code=204)

@@ -24,6 +24,7 @@ from morphquad_backend.api.models.vehicles import (
     SettingsRequest,
     Vehicle,
     VehicleMission,
+    WindingRequest,
 )
 from morphquad_backend.errors import Conflict, FailedCheck, NoAnswer, NotFound
 from morphquad_backend.fleet.alerts import AlertBoard, link_down
@@ -154,6 +155,21 @@ class LinkedVehicle:
 
     async def disturb(self, request: DisturbanceRequest, by: str | None = None) -> CommandResult:
         return await self._request(protocol.Disturb(**self._envelope(by) | dict(request)))
+
+    async def confirm_winding(
+        self, request: WindingRequest, by: str | None = None
+    ) -> CommandResult:
+        confirmation = protocol.ConfirmWinding(**self._envelope(by) | dict(request))
+        if self._telemetry and self._telemetry.winding:
+            return await self._request(confirmation)
+        # Not sent, because an older agent drops the link at a request that it does not know.
+        reason = (
+            "Cannot confirm the winding until the vehicle is disarmed."
+            if self._flying
+            else "The vehicle reports no cable winding. Its agent drives no servos, has not "
+            "heard from them, or is an older one that needs `morphquad winding`."
+        )
+        return CommandResult(id=request.id, accepted=False, reason=reason)
 
     async def jog(self, request: JogRequest, by: str | None = None) -> CommandResult:
         envelope = self._stream_envelope(by)

@@ -597,6 +597,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/vehicles/{id}/winding": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Confirm Winding
+         * @description Refused unless the vehicle is disarmed, and its cable winding is still the one named.
+         */
+        post: operations["confirm_winding"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/vehicles/{id}/alerts/acknowledge": {
         parameters: {
             query?: never;
@@ -1015,6 +1035,24 @@ export interface components {
              */
             t: number | null;
         };
+        /**
+         * CableWinding
+         * @description How far the agent takes each gimbal's cable to be wound.
+         */
+        CableWinding: {
+            /**
+             * Count Id
+             * @description Changes when turns may have been lost, and on confirming
+             */
+            count_id: string;
+            /** Confirmed */
+            confirmed: boolean;
+            /**
+             * Angles Deg
+             * @description alpha1 to alpha4, then beta1 to beta4; unwrapped
+             */
+            angles_deg: number[];
+        };
         /** ChecklistItem */
         ChecklistItem: {
             /** Name */
@@ -1237,7 +1275,7 @@ export interface components {
             phase: string;
             /**
              * Allowed
-             * @description Commands, load, jog, point and disturb. The checklist may still block arm
+             * @description Commands, load, jog, point, disturb and confirm_winding. The checklist may still block arm
              */
             allowed: string[];
             /** Mission Hash */
@@ -1270,6 +1308,8 @@ export interface components {
              * @description Empty unless disarmed
              */
             checklist: components["schemas"]["ChecklistItem"][];
+            /** @description Null unless the vehicle is disarmed and the agent has its servos */
+            winding: components["schemas"]["CableWinding"] | null;
             /**
              * Settings Version
              * @description Changes whenever the list of settings does
@@ -2995,6 +3035,39 @@ export interface components {
              */
             period: number;
         };
+        /** WindingRequest */
+        WindingRequest: {
+            /**
+             * Id
+             * @description Sending an id again returns the first result and does nothing more
+             */
+            id?: string;
+            /**
+             * Count Id
+             * @description Of the telemetry's winding that was seen
+             */
+            count_id: string;
+            /**
+             * Angles Deg
+             * @description Of that winding, without the added turns
+             */
+            angles_deg: number[];
+            /**
+             * Added Turns
+             * @description Whole turns to add to each of those angles
+             * @default [
+             *       0,
+             *       0,
+             *       0,
+             *       0,
+             *       0,
+             *       0,
+             *       0,
+             *       0
+             *     ]
+             */
+            added_turns: number[];
+        };
         /**
          * LiveMessage
          * @description One message of the viewer socket.
@@ -4711,6 +4784,50 @@ export interface operations {
         requestBody: {
             content: {
                 "application/json": components["schemas"]["DisturbanceRequest"];
+            };
+        };
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CommandResult"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Server Error */
+            "5XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    confirm_winding: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WindingRequest"];
             };
         };
         responses: {

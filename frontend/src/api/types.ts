@@ -5,6 +5,7 @@ type Schemas = components["schemas"];
 export type Alert = Schemas["Alert"];
 export type AuditEntry = Schemas["AuditEntry"];
 export type AxisStats = Schemas["AxisStats"];
+export type CableWinding = Schemas["CableWinding"];
 export type CheckedPlan = Schemas["CheckedPlan"];
 export type CommandName = Schemas["CommandRequest"]["command"];
 export type CommandResult = Schemas["CommandResult"];

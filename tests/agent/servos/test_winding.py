@@ -133,3 +133,22 @@ def test_stopping_unwinds_the_cables(winding_file):
             bus.command(np.full(4, 1.1 * math.pi), np.zeros(4))
             until(lambda: near(angles(bus)[0], 1.1 * math.pi))
         assert np.abs(servos.angles_rad()).max() < 0.06
+
+
+def test_a_confirmation_holds_only_for_the_winding_that_was_seen(servos, winding_file):
+    with running_bus(servos, winding_file, confirm=False) as bus:
+        seen, turn = bus.winding(), [1] + [0] * 7
+        servos.set_angles_rad(np.radians([[0] * 4, [0, 90, 0, 0]]))
+        until(lambda: bus.winding().angles_deg[5] == 90)
+        with pytest.raises(ServoError, match=r"beta2 has turned to \+90°"):
+            bus.confirm_seen(seen.count_id, seen.angles_deg, turn)
+        seen = bus.winding()
+        bus.confirm_seen(seen.count_id, seen.angles_deg, turn)
+        with pytest.raises(ServoError, match="has changed since"):
+            bus.confirm_seen(seen.count_id, seen.angles_deg, turn)
+        seen = bus.winding()
+        with pytest.raises(ServoError, match="already confirmed"):
+            bus.confirm_seen(seen.count_id, seen.angles_deg, turn)
+        assert bus.winding().angles_deg[0] == 360
+        until(lambda: json.loads(winding_file.read_text())["confirmed"])
+        bus.stop(unwind=False)

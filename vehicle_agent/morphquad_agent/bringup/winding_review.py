@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from morphquad_agent.vehicles.servos.bus import CONNECTING, ServoBus
+from morphquad_agent.vehicles.servos.bus import ALREADY_CONFIRMED, CONNECTING, ServoBus
 from morphquad_agent.vehicles.servos.config import AXES, ServoConfig, ServoError
 from morphquad_agent.vehicles.servos.turn_count import refuse_beyond_range
 from morphquad_agent.vehicles.servos.winding import (
@@ -74,9 +74,7 @@ def turns_to_add(corrections: Sequence[str]) -> list[int]:
 def corrected_deg(shown: Winding, added_turns: list[int], gimbal_range: float) -> list[float]:
     # A running agent may be in flight, where a changed count would spin a gimbal.
     if shown.confirmed and any(added_turns):
-        raise ServoError(
-            "This count is already confirmed. To correct it, switch the servos off and on."
-        )
+        raise ServoError(ALREADY_CONFIRMED)
     angles = np.radians(shown.angles_deg) + math.tau * np.array(added_turns)
     refuse_beyond_range(angles, gimbal_range)
     return list(np.degrees(angles))

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Self
 
-from pydantic import ConfigDict, Field, StrictFloat, StrictStr, model_validator
+from pydantic import ConfigDict, Field, StrictFloat, StrictInt, StrictStr, model_validator
 
 from morphquad_agent.link.telemetry import WireModel
 from morphquad_missions.disturbances import Disturbance, Impulse, Pull, VioLoss, Wind
@@ -11,6 +11,9 @@ from morphquad_missions.disturbances import Disturbance, Impulse, Pull, VioLoss,
 Share = Annotated[StrictFloat, Field(ge=-1, le=1)]
 Shares = tuple[Share, Share, Share]
 SettingValues = Annotated[dict[str, StrictFloat | StrictStr], Field(min_length=1, max_length=100)]
+AddedTurns = Annotated[
+    list[Annotated[StrictInt, Field(ge=-1000, le=1000)]], Field(min_length=8, max_length=8)
+]
 
 # Enough to throw the vehicle about, and too little to upset the simulator's integration.
 MAX_PULL_N, MAX_TWIST_NM, MAX_KNOCK_N_S, MAX_LEVER_M = 200.0, 20.0, 50.0, 1.0

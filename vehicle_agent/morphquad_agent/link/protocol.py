@@ -19,8 +19,8 @@ from pydantic import Field, TypeAdapter, field_validator, model_validator
 from morphquad_agent.checks.findings import CheckReport
 from morphquad_agent.flight.settings import Setting
 from morphquad_agent.link.events import MAX_ALERTS, MAX_FLIGHT_EVENTS, Alert, FlightEvent
-from morphquad_agent.link.inputs import LiveDisturbance, SettingValues, Shares
-from morphquad_agent.link.telemetry import CommandName, Quaternion, Telemetry, WireModel
+from morphquad_agent.link.inputs import AddedTurns, LiveDisturbance, SettingValues, Shares
+from morphquad_agent.link.telemetry import CommandName, PerAxis, Quaternion, Telemetry, WireModel
 from morphquad_agent.metrics import Summary
 from morphquad_agent.recorder import LONGEST_TIME_S, Finite, FlightHeader, FlightId, VehicleInfo
 
@@ -133,6 +133,15 @@ class Disturb(Request):
     disturbance: LiveDisturbance
 
 
+class ConfirmWinding(Request):
+    """Only for an agent whose telemetry has a winding: an older one would drop the link."""
+
+    type: Literal["confirm_winding"] = "confirm_winding"
+    count_id: str
+    angles_deg: PerAxis
+    added_turns: AddedTurns
+
+
 class Ack(WireModel):
     type: Literal["ack"] = "ack"
     id: str
@@ -193,7 +202,7 @@ class Batch:
 
 
 Upload = FlightOpened | Batch | FlightClosed
-AnyRequest = Load | Command | Jog | Point | Tune | Disturb
+AnyRequest = Load | Command | Jog | Point | Tune | Disturb | ConfirmWinding
 AgentMessage = Hello | State | Loaded | Tuned | Alerts | Ack | FlightOpened | FlightClosed
 ServerMessage = Welcome | Beat | Acknowledged | AnyRequest | Held
 FROM_AGENT: TypeAdapter[AgentMessage] = TypeAdapter(

@@ -1,6 +1,6 @@
 """The vehicle's live state, as the agent sends it and viewers receive it."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -9,6 +9,7 @@ from morphquad_agent.flight.checklist import ChecklistItem
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 PerRotor = tuple[float, float, float, float]
+PerAxis = Annotated[list[float], Field(min_length=8, max_length=8)]
 CommandName = Literal[
     "arm", "start", "pause", "resume", "hold", "abort", "land", "kill", "disarm", "reset", "calm"
 ]
@@ -66,6 +67,14 @@ class Progress(WireModel):
     duration_s: float
 
 
+class CableWinding(WireModel):
+    """How far the agent takes each gimbal's cable to be wound."""
+
+    count_id: str = Field(description="Changes when turns may have been lost, and on confirming")
+    confirmed: bool
+    angles_deg: PerAxis = Field(description="alpha1 to alpha4, then beta1 to beta4; unwrapped")
+
+
 class Telemetry(WireModel):
     clock: float = Field(description="The agent's monotonic clock at this frame's newest tick")
     phase: str = Field(
@@ -73,7 +82,8 @@ class Telemetry(WireModel):
         "unwinding, or watching while someone else flies it"
     )
     allowed: list[str] = Field(
-        description="Commands, load, jog, point and disturb. The checklist may still block arm"
+        description="Commands, load, jog, point, disturb and confirm_winding. "
+        "The checklist may still block arm"
     )
     mission_hash: str | None
     mission_complete: bool
@@ -83,6 +93,9 @@ class Telemetry(WireModel):
     step: int | None = Field(description="Index of the current step, from 0")
     progress: Progress | None
     checklist: list[ChecklistItem] = Field(description="Empty unless disarmed")
+    winding: CableWinding | None = Field(
+        default=None, description="Null unless the vehicle is disarmed and the agent has its servos"
+    )
     settings_version: int = Field(description="Changes whenever the list of settings does")
     pose: Pose | None
     reference: Pose | None

@@ -15,6 +15,7 @@ from morphquad_agent.link.protocol import (
     Ack,
     AnyRequest,
     Command,
+    ConfirmWinding,
     Disturb,
     Jog,
     Load,
@@ -83,7 +84,7 @@ class Commander:
             return Ack(id=request.id, reason=f"The agent failed: {error!r}")
 
     async def _order(self, request: AnyRequest, act: Callable[[], None]) -> Ack:
-        words = request.name.capitalize()
+        words = request.name.replace("_", " ").capitalize()
         if isinstance(request, Disturb):
             chosen = request.disturbance.chosen
             words += f" with {chosen.kind} {chosen.model_dump_json(exclude_defaults=True)}"
@@ -92,7 +93,9 @@ class Commander:
         done = self._loop.inbox.put(Order(request.name, act, request.expires_at, words))
         return Ack(id=request.id, flight_id=await asyncio.wrap_future(done))
 
-    def _action(self, request: Command | Jog | Point | Tune | Disturb) -> Callable[[], None]:
+    def _action(
+        self, request: Command | Jog | Point | Tune | Disturb | ConfirmWinding
+    ) -> Callable[[], None]:
         autopilot = self._autopilot
         match request:
             case Jog():
@@ -103,6 +106,9 @@ class Commander:
                 return partial(autopilot.tune, request.values)
             case Disturb():
                 return partial(self._simulator().disturb, request.disturbance.chosen)
+            case ConfirmWinding():
+                seen = request.count_id, request.angles_deg
+                return partial(self._loop.confirm_winding, *seen, request.added_turns)
             case Command(command="calm"):
                 return self._simulator().calm
             case Command(command="start"):

@@ -10,6 +10,7 @@ from morphquad_agent.flight.settings import Setting
 from morphquad_agent.link.events import FlightEvent
 from morphquad_agent.metrics import FlightReport
 from morphquad_agent.recorder import FlightHeader, Rows
+from morphquad_agent.vehicles.servos.winding import Winding
 from morphquad_missions.failsafes import Failsafes
 
 
@@ -28,6 +29,7 @@ class Status(NamedTuple):
     settings: tuple[Setting, ...] = ()
     settings_version: int = 0
     limits: Failsafes = Failsafes()
+    winding: Winding | None = None
 
 
 class Tick(NamedTuple):

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from morphquad_agent.flight.assignment import Assignment
@@ -80,6 +80,14 @@ class ControlLoop:
         self._flight, self._lost_ticks = header, 0
         self.events.append(header)
 
+    def confirm_winding(
+        self, count_id: str, angles_deg: Sequence[float], added_turns: Sequence[int]
+    ) -> None:
+        """Call it through the inbox, so that the vehicle cannot be armed meanwhile."""
+        if not self.disarmed:
+            raise Refused("Cannot confirm the winding until the vehicle is disarmed.")
+        self._autopilot.vehicle.confirm_winding(count_id, angles_deg, added_turns)
+
     def run(self) -> None:
         due, late_s = time.monotonic(), 0.0
         vehicle = self._autopilot.vehicle
@@ -152,7 +160,9 @@ class ControlLoop:
             if listing != status.settings:
                 status = Status((), listing, status.settings_version + 1)
         checklist = tuple(autopilot.checklist()) if self.disarmed else ()
-        self._status = status._replace(checklist=checklist, limits=autopilot.settings.failsafes)
+        winding = autopilot.vehicle.winding() if self.disarmed else None
+        limits = autopilot.settings.failsafes
+        self._status = status._replace(checklist=checklist, limits=limits, winding=winding)
         self._status_due = now + CHECKLIST_PERIOD_S
 
     def _hand_over(self, began: float, late_s: float | None) -> None:

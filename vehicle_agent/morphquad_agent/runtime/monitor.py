@@ -14,7 +14,14 @@ from morphquad_agent.flight.phases import Phase
 from morphquad_agent.flight.settings import Setting
 from morphquad_agent.link import channels
 from morphquad_agent.link.events import FlightEvent
-from morphquad_agent.link.telemetry import ErrorChannel, ErrorRange, Pose, Progress, Telemetry
+from morphquad_agent.link.telemetry import (
+    CableWinding,
+    ErrorChannel,
+    ErrorRange,
+    Pose,
+    Progress,
+    Telemetry,
+)
 from morphquad_agent.metrics import Summary, tracking_errors
 from morphquad_agent.recorder import FlightHeader, VehicleInfo, by_name
 from morphquad_agent.runtime.figures import FlightErrors, Timing
@@ -77,11 +84,15 @@ class Monitor:
         if (tick := self._latest) is None:
             return None
         row = dict(zip(COLUMNS, tick.row.tolist(), strict=True))
-        disturbable = self._vehicle.simulated and self._recording
+        allowed, winding = list(tick.allowed), _winding(tick)
+        if self._vehicle.simulated and self._recording:
+            allowed += ["disturb", "calm"]
+        if winding and not winding.confirmed:
+            allowed.append("confirm_winding")
         return Telemetry(
             clock=tick.clock,
             phase=tick.phase.value,
-            allowed=[*tick.allowed, *(("disturb", "calm") if disturbable else ())],
+            allowed=allowed,
             mission_hash=tick.mission.hash if tick.mission else None,
             mission_complete=tick.mission_complete,
             flight_id=self._flight.id if self._flight else None,
@@ -90,6 +101,7 @@ class Monitor:
             step=int(row["step"]) if self._recording and row["step"] >= 0 else None,
             progress=_progress(tick),
             checklist=list(tick.status.checklist),
+            winding=winding,
             settings_version=tick.status.settings_version,
             pose=_pose(row, channels.POSE),
             reference=_pose(row, channels.REFERENCE_POSE),
@@ -165,6 +177,12 @@ def _progress(tick: Tick) -> Progress | None:
         return None
     duration_s = tick.mission.duration_s
     return Progress(played_s=min(tick.mission_time, duration_s), duration_s=duration_s)
+
+
+def _winding(tick: Tick) -> CableWinding | None:
+    if tick.phase is not Phase.DISARMED or tick.status.winding is None:
+        return None
+    return CableWinding.model_validate(tick.status.winding, from_attributes=True)
 
 
 def _starts_afresh(before: Tick, after: Tick) -> bool:

@@ -2,15 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from morphquad_agent.flight.assignment import Assignment
 from morphquad_agent.flight.checklist import ChecklistItem
 from morphquad_agent.flight.notices import Notice
+from morphquad_agent.flight.phases import Refused
 from morphquad_agent.signals import STATE, TRUTH
+from morphquad_agent.vehicles.servos.winding import Winding
 from morphquad_agent.vision.pointing import Sighting
 from morphquad_missions.compiled import Array, Record, as_floats, new_record
+from morphquad_missions.failsafes import Failsafes
 
 _MAX_NOTICES = 1000
 
@@ -22,6 +25,8 @@ class Distress(NamedTuple):
     reason: str
     blind: bool = False
     """Its height can no longer be trusted."""
+    ordered: bool = False
+    """A person asked for the landing, so a vehicle that has not started is disarmed."""
 
 
 class Vehicle(ABC):
@@ -35,6 +40,8 @@ class Vehicle(ABC):
     """Its own firmware follows the reference. Our controller rests, and no gimbal is commanded."""
     tilts_to_move = False
     """An ordinary multirotor, whose roll and pitch cannot be chosen."""
+    usual_limits = Failsafes()
+    """The failsafe limits that suit this kind of vehicle, where its airframe file sets none."""
 
     def __init__(self, rate_hz: float) -> None:
         self.rate_hz = float(rate_hz)
@@ -56,6 +63,8 @@ class Vehicle(ABC):
         """Set before each `advance`: 0 on the floor, rising to 1 as the rotors take the weight."""
         self.sighting: Sighting | None = None
         """A hand that the vehicle's own camera reported during the last period."""
+        self.limits = self.usual_limits
+        """Kept by the autopilot: the failsafe limits in force."""
         self.notices: deque[Notice] = deque(maxlen=_MAX_NOTICES)
 
     @abstractmethod
@@ -73,6 +82,16 @@ class Vehicle(ABC):
     def checklist(self) -> list[ChecklistItem]:
         """This kind of vehicle's own conditions for arming."""
         return []
+
+    def winding(self) -> Winding | None:
+        """The count of the cables' turns, if this vehicle keeps one for the operator to confirm."""
+        return None
+
+    def confirm_winding(
+        self, count_id: str, angles_deg: Sequence[float], added_turns: Sequence[int]
+    ) -> None:
+        """The operator saw that `winding`, and adds whole turns to it. May raise Refused."""
+        raise Refused("This vehicle has no cable winding to confirm.")
 
     def engage(self) -> Iterator[None]:
         """Make the motors live. Stepped once a tick until that is confirmed; may raise Refused."""

@@ -5,8 +5,8 @@ from uuid import uuid4
 from pydantic import Field
 
 from morphquad_agent.link.events import Alert
-from morphquad_agent.link.inputs import LiveDisturbance, SettingValues, Shares
-from morphquad_agent.link.telemetry import CommandName, Quaternion, Telemetry, WireModel
+from morphquad_agent.link.inputs import AddedTurns, LiveDisturbance, SettingValues, Shares
+from morphquad_agent.link.telemetry import CommandName, PerAxis, Quaternion, Telemetry, WireModel
 from morphquad_backend.api.models.access import Commander
 from morphquad_backend.api.models.base import RequestModel
 from morphquad_backend.api.models.plans import PlanView
@@ -52,6 +52,14 @@ class SettingsRequest(_Once):
 
 class DisturbanceRequest(_Once):
     disturbance: LiveDisturbance
+
+
+class WindingRequest(_Once):
+    count_id: str = Field(max_length=64, description="Of the telemetry's winding that was seen")
+    angles_deg: PerAxis = Field(description="Of that winding, without the added turns")
+    added_turns: AddedTurns = Field(
+        default=[0] * 8, description="Whole turns to add to each of those angles"
+    )
 
 
 class JogRequest(RequestModel):

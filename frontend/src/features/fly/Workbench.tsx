@@ -3,6 +3,7 @@ import type { LiveVehicle } from "../../api/live";
 import type { PlanView } from "../../api/types";
 import { permits, type Standing } from "./commands/authority";
 import { useStanding } from "./commands/requests";
+import { WindingForm } from "./commands/WindingForm";
 import { Progress } from "./instruments/Progress";
 import { JogPad } from "./jog/JogPad";
 import { Simulator } from "./Simulator";
@@ -31,6 +32,17 @@ export function Workbench({ vehicle, plan }: { vehicle: LiveVehicle; plan: PlanV
         {simulated && <Tabs.Trigger value="simulator">Simulator</Tabs.Trigger>}
       </Tabs.List>
       <Tabs.Content value="mission" className="panel-body">
+        {telemetry?.winding && !telemetry.winding.confirmed && (
+          <WindingForm
+            // Corrections to one count of turns must not carry over to the next.
+            key={telemetry.winding.count_id}
+            vehicleId={id}
+            winding={telemetry.winding}
+            range={telemetry.gimbal_range}
+            permitted={permits(standing, "confirm_winding")}
+            live={connected && !vehicle.stale}
+          />
+        )}
         <Progress telemetry={telemetry} plan={plan} />
       </Tabs.Content>
       <Tabs.Content value="jog" className="panel-body">

@@ -12,12 +12,15 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.flight.checklist import ChecklistItem, item
+from morphquad_agent.flight.phases import Refused
 from morphquad_agent.vehicles.base import Distress
 from morphquad_agent.vehicles.px4.setpoints import boot_ms
 from morphquad_agent.vehicles.px4.transport import Transport
 from morphquad_agent.vehicles.px4.vehicle import Px4Vehicle, Role
 from morphquad_agent.vehicles.real.config import MAX_RATE_HZ, VehicleConfig
 from morphquad_agent.vehicles.servos.bus import ServoBus
+from morphquad_agent.vehicles.servos.config import ServoError
+from morphquad_agent.vehicles.servos.winding import Winding
 from morphquad_missions.compiled import Record, as_floats
 from morphquad_missions.rotations import angle_between
 
@@ -57,6 +60,17 @@ class OnboardVehicle(Px4Vehicle):
 
     def checklist(self) -> list[ChecklistItem]:
         return [*super().checklist(), self._curve_item(), *self.servos.checklist()]
+
+    def winding(self) -> Winding | None:
+        return self.servos.winding()
+
+    def confirm_winding(
+        self, count_id: str, angles_deg: Sequence[float], added_turns: Sequence[int]
+    ) -> None:
+        try:
+            self.servos.confirm_seen(count_id, angles_deg, added_turns)
+        except ServoError as error:
+            raise Refused(str(error)) from None
 
     def send(self, command: Record, reference: Record) -> None:
         session = self.session

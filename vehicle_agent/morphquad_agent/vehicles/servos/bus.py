@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from morphquad_agent.flight.checklist import ChecklistItem, item
-from morphquad_agent.vehicles.servos import winding
 from morphquad_agent.vehicles.servos.chain import WATCHDOG_S, Chain, Restarted
-from morphquad_agent.vehicles.servos.config import ServoConfig, ServoError
+from morphquad_agent.vehicles.servos.config import AXES, ServoConfig, ServoError
 from morphquad_agent.vehicles.servos.turn_count import TurnCount
+from morphquad_agent.vehicles.servos.winding import Winding, describe
 from morphquad_agent.vehicles.servos.winding_keeper import WindingKeeper
 from morphquad_agent.vehicles.servos.wire import Wire, require_sdk
 from morphquad_missions.compiled import Array
@@ -23,6 +23,7 @@ from morphquad_missions.compiled import Array
 log = logging.getLogger(__name__)
 
 CONNECTING = "The servos have not answered yet."
+ALREADY_CONFIRMED = "This count is already confirmed. To correct it, switch the servos off and on."
 
 _SHORTEST_CYCLE_S = 0.003
 _IDLE_CYCLE_S = 0.01
@@ -30,6 +31,7 @@ _RETRY_S = 0.25
 _UNWINDING_RAD_S = 4.0
 _UNWOUND_WITHIN_RAD = 0.05
 _STUCK_RAD = 1.0
+_AS_SEEN_WITHIN_DEG = 20.0
 
 
 class _Reading(NamedTuple):
@@ -43,9 +45,10 @@ class ServoBus:
 
     def __init__(self, config: ServoConfig, gimbal_range_rad: float, winding_file: Path) -> None:
         self._config, self._range = config, gimbal_range_rad
-        self._keeper = WindingKeeper(winding_file, self._winding, self._confirm)
+        self._keeper = WindingKeeper(winding_file, self.winding, self._confirm)
         self._thread = threading.Thread(target=self._run, name="servo bus", daemon=True)
         self._commanded, self._stopping = threading.Event(), threading.Event()
+        # Never held during traffic or file work, since the control loop takes it to confirm.
         self._counting = threading.Lock()
         self._goal: Array | None = None
         self._reading: _Reading | None = None
@@ -104,20 +107,38 @@ class ServoBus:
         """The operator's word that the cables are wound as shown, plus these whole turns."""
         self._confirm(None, added_turns)
 
+    def confirm_seen(
+        self, count_id: str, angles_deg: Sequence[float], added_turns: Sequence[int]
+    ) -> None:
+        """Confirms for an operator who saw that count and those angles, or raises ServoError."""
+        if (now := self.winding()) is None or now.count_id != count_id:
+            raise ServoError("The count of turns has changed since you saw it. Look again.")
+        for axis, seen, angle in zip(AXES, angles_deg, now.angles_deg, strict=True):
+            if abs(angle - seen) > _AS_SEEN_WITHIN_DEG:
+                raise ServoError(
+                    f"{axis} has turned to {angle:+.0f}° since you saw it. Look again."
+                )
+        if not now.confirmed:
+            self._confirm(count_id, added_turns)
+        elif any(added_turns):
+            raise ServoError(ALREADY_CONFIRMED)
+
     def checklist(self) -> list[ChecklistItem]:
         fault = self.fault
         items = [item("Servos", fault is None, "All eight answer.", fault or "")]
-        if now := self._winding():
-            state, trouble = winding.describe(now.angles_deg), self._keeper.trouble
+        if now := self.winding():
+            state, trouble = describe(now.angles_deg), self._keeper.trouble
             doubt = (
                 f"The count of turns may have been lost. Presumed: {state}. "
-                "Look at the cables, then confirm or correct it with `morphquad winding`."
+                "Look at the cables, then confirm or correct it in the Fly view "
+                "or with `morphquad winding`."
             )
             passes = now.confirmed and not trouble
             items.append(item("Cable winding", passes, f"Confirmed: {state}.", trouble or doubt))
         return items
 
-    def _winding(self) -> winding.Winding | None:
+    def winding(self) -> Winding | None:
+        """None until the servos have answered."""
         reading = self._reading
         return reading.turns.winding(reading.counts) if reading else None
 
@@ -146,8 +167,9 @@ class ServoBus:
                     self._stopping.wait(_RETRY_S)
 
     def _drive(self, chain: Chain) -> None:
+        on_disk = None if self._reading else self._keeper.recall()
         with self._counting:
-            last = self._winding() or self._keeper.recall()
+            last = self.winding() or on_disk
             count = TurnCount.recover(self._config, chain.counts, last, chain.stayed_powered)
             self._goal, self._reading = None, _Reading(count, chain.counts, chain.oldest_reading)
         # Torque is the sign that the count on disk is good, so the disk must come first.

@@ -8,10 +8,12 @@ const GRADES = {
   ok: { rank: 2, level: "ok", Icon: CheckIcon },
 };
 
+// An older agent sends no winding, and takes no confirmation over the link.
 const CONFIRM_WINDING =
-  " This page cannot confirm it. On the vehicle's computer, run `morphquad winding --vehicle FILE` with its vehicle file.";
+  " This page cannot confirm it for this agent. On the vehicle's computer, run `morphquad winding --vehicle FILE` with its vehicle file.";
 
-export function Checklist({ items }: { items: Telemetry["checklist"] }) {
+export function Checklist({ telemetry }: { telemetry: Telemetry }) {
+  const { checklist: items, winding } = telemetry;
   const blocking = items.filter(({ grade }) => grade === "blocked").map(({ name }) => name);
   return (
     <section className="inset stack checklist" aria-label="Pre-arm checklist">
@@ -29,7 +31,9 @@ export function Checklist({ items }: { items: Telemetry["checklist"] }) {
                   <span className="muted">
                     <Prose text={detail} />
                   </span>
-                  {detail.includes("`morphquad winding") && <Prose text={CONFIRM_WINDING} />}
+                  {!winding && detail.includes("`morphquad winding") && (
+                    <Prose text={CONFIRM_WINDING} />
+                  )}
                 </p>
               </li>
             );

@@ -19,7 +19,7 @@ export function Progress({ telemetry, plan }: Props) {
       : undefined;
   return (
     <section className="mission-progress live" aria-label="Mission">
-      {!!telemetry?.checklist.length && <Checklist items={telemetry.checklist} />}
+      {!!telemetry?.checklist.length && <Checklist telemetry={telemetry} />}
       {!plan && !telemetry?.checklist.length && <p className="inset muted">No mission to show.</p>}
       {plan && (
         <>

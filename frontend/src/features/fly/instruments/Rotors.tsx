@@ -3,7 +3,7 @@ import { DEG_PER_RAD, fixed, measured, scaled } from "../../../ui/format";
 import { Panel } from "../../../ui/Panel";
 import { Meter } from "./Meter";
 
-const ROTORS = ["front left", "front right", "rear right", "rear left"];
+export const ROTORS = ["front left", "front right", "rear right", "rear left"];
 const NEAR_LIMIT = 0.9;
 
 interface CellProps {
