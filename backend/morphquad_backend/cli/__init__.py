@@ -11,12 +11,14 @@ from morphquad_backend.cli import (
     backups,
     bringup,
     convert,
+    doctor,
     experiments,
     logs,
     offline,
     remote,
     sitl,
     station,
+    vio,
 )
 from morphquad_backend.cli.output import UNUSABLE_INPUT, complain, explain
 from morphquad_backend.errors import StationError
@@ -34,11 +36,12 @@ app.command()(offline.plan)
 app.command()(offline.check)
 app.command()(offline.simulate)
 app.command()(sitl.sitl)
+app.command()(vio.vio_forwarder)
 app.command()(convert.convert)
 app.command()(logs.analyze)
 app.command("import")(logs.import_logs)
 app.command()(experiments.experiments)
-for bench in (bringup.doctor, bringup.setup, bringup.winding, bringup.fit_thrust):
+for bench in (doctor.doctor, bringup.setup, bringup.winding, bringup.fit_thrust):
     app.command()(bench)
 app.command()(backups.backup)
 app.command()(backups.restore)

@@ -23,45 +23,45 @@ VehicleOption = Annotated[Path, typer.Option(metavar="FILE", help="The vehicle f
 AgentNameOption = Annotated[str, typer.Option(help="The name that its agent runs under.")]
 
 
-def doctor(
-    vehicle: VehicleOption,
-    seconds: Annotated[
-        float, typer.Option(min=0.2, max=600, help="How long to measure rates, and jitter.")
-    ] = 3.0,
-) -> None:
-    """Check a real vehicle's link, parameters, servos and computer, and say how to mend them."""
-    from morphquad_agent.bringup.doctor import examine
-
-    if math.isnan(seconds):
-        raise StationError("--seconds must be a number")
-    failed = False
-    for finding in examine(*_read_vehicle(vehicle), seconds):
-        print(finding, flush=True)
-        failed |= finding.grade == "blocked"
-    raise typer.Exit(FLIGHT_FAILED if failed else 0)
-
-
 def setup(
     vehicle: VehicleOption,
     servos: Annotated[bool, typer.Option(help="Set each servo's zero and direction.")] = True,
     motors: Annotated[bool, typer.Option(help="Check the order of the motors.")] = True,
+    restore_baud: Annotated[
+        bool,
+        typer.Option(
+            "--restore-baud",
+            help="Only put the servos back to 115200 baud, which the authors' firmware needs.",
+        ),
+    ] = False,
     name: AgentNameOption = REAL_NAME,
     data: options.DataOption = None,
 ) -> None:
     """With the propellers off, set up the servos and check the motor order."""
-    from morphquad_agent.bringup import servo_setup
+    from morphquad_agent.bringup import servo_baud, servo_setup
     from morphquad_agent.bringup.dialogue import Stopped
     from morphquad_agent.bringup.motor_order import check_motor_order
     from morphquad_agent.bringup.vehicle_file import update_vehicle_file
 
-    config, airframe = _read_vehicle(vehicle)
-    bus, winding_file, operator = _servos(config), _winding_file(name, data), _Terminal()
-    with _reporting():
+    config, airframe = read_vehicle(vehicle)
+    if restore_baud:
+        if not servos:
+            raise StationError("--restore-baud changes the servos, so leave out --no-servos")
+        if config.servos is None:
+            raise StationError(
+                f"--restore-baud needs the servos' port, and {vehicle} has no `servos` section. "
+                "Add one, such as `servos: {port: /dev/ttyUSB0}`"
+            )
+        with reporting():
+            servo_baud.restore_baud(config.servos, Terminal())
+        return
+    bus, winding_file, operator = _servos(config), _winding_file(name, data), Terminal()
+    with reporting():
         answer = operator.ask("Remove all eight propellers, then type: propellers off")
         if answer.lower().split() != ["propellers", "off"]:
             raise Stopped("Nothing is moved until the propellers are off.")
         if servos:
-            servo_setup.match_baud(bus, operator)
+            servo_baud.match_baud(bus, operator)
             bus = servo_setup.measure_mounting(bus, operator)
             limit = math.radians(airframe.gimbal_range_deg)
             servo_setup.try_mounting(bus, limit, winding_file, operator)
@@ -87,16 +87,16 @@ def winding(
     from morphquad_agent.bringup.dialogue import Stopped, agrees
     from morphquad_agent.vehicles.servos.config import AXES
 
-    config, airframe = _read_vehicle(vehicle)
+    config, airframe = read_vehicle(vehicle)
     path, limit = _winding_file(name, data), math.radians(airframe.gimbal_range_deg)
-    with _reporting():
+    with reporting():
         turns = review.turns_to_add(add or [])
         with review.present_winding(_servos(config), limit, path) as shown:
             for axis, angle in zip(AXES, review.corrected_deg(shown, turns, limit), strict=True):
                 print(f"{axis:<7} {round(angle):+5d}°  {angle / 360:+z.1f} turns", flush=True)
             if not shown.confirmed:
                 question = "Are the cables wound like this? The gimbals may move once you agree."
-                if not (yes or agrees(_Terminal(), question)):
+                if not (yes or agrees(Terminal(), question)):
                     raise Stopped("Not confirmed. Correct it with --add AXIS=TURNS.")
                 review.confirm(path, shown, turns)
     print("The winding is confirmed.")
@@ -121,7 +121,7 @@ def fit_thrust(
     if pwm and not 0 <= pwm[0] < pwm[1] <= 100_000:
         raise StationError("--pwm: give the shorter pulse first, in µs, as in --pwm 1000 2000")
     if vehicle:
-        _read_vehicle(vehicle)
+        read_vehicle(vehicle)
     try:
         readings = read_readings(table, pwm)
         for note in readings.notes:
@@ -136,11 +136,11 @@ def fit_thrust(
     section = {"thrust_curve": fit.curve.model_dump(mode="json")}
     print(as_yaml(section))
     if vehicle:
-        with _reporting():
+        with reporting():
             update_vehicle_file(vehicle, section)
 
 
-class _Terminal:
+class Terminal:
     def say(self, text: str) -> None:
         remark(text)
 
@@ -153,7 +153,7 @@ class _Terminal:
 
 
 @contextmanager
-def _reporting() -> Iterator[None]:
+def reporting() -> Iterator[None]:
     from morphquad_agent.bringup.dialogue import Stopped
     from morphquad_agent.vehicles.px4.transport import LinkError
     from morphquad_agent.vehicles.servos.config import ServoError
@@ -168,10 +168,10 @@ def _reporting() -> Iterator[None]:
         raise StationError(str(error)) from None
 
 
-def _read_vehicle(path: Path) -> tuple["VehicleConfig", "Airframe"]:
+def read_vehicle(path: Path) -> tuple["VehicleConfig", "Airframe"]:
     from morphquad_agent.vehicles.real.config import load_vehicle_config
 
-    with _reporting():
+    with reporting():
         config = load_vehicle_config(path)
     return config, options.read_airframe(Path(config.airframe) if config.airframe else None)
 

@@ -11,11 +11,16 @@ from morphquad_missions.importers import mavlink_items as mavlink
 from morphquad_missions.importers.draft import Fields, listed, rounded
 from morphquad_missions.importers.geodesy import Home
 from morphquad_missions.importers.mavlink_items import Command, Item
+from morphquad_missions.steps.land import SPOOL_DOWN_S
+from morphquad_missions.steps.takeoff import SPOOL_UP_S
 
 _LEAST_SPEED_M_S = 1e-3
 _DEFAULT_TAKEOFF_M = 1.0
 # The usual legal ceiling. A greater altitude is unlikely to be meant as a height above home.
 _HIGHEST_GUESS_M = 120.0
+# A file's speed is for level flight. These are within the defaults of both PX4 and ArduPilot.
+_CLIMB_M_S, _DESCENT_M_S = 2.5, 1.2
+_LONG_LANDING_S = 20.0
 
 
 def route_steps(
@@ -45,7 +50,8 @@ def route_steps(
     notes.append(
         "The vehicle stops at each waypoint, and keeps its heading where none is set. "
         + (
-            "The file's speed is the top speed of each leg."
+            f"The file's speed is the top speed of each leg, with climbs at up to {_CLIMB_M_S:g} "
+            f"m/s and descents at up to {_DESCENT_M_S:g} m/s."
             if route.timed
             else "The file sets no speed, so the airframe's pace applies."
         )
@@ -119,14 +125,16 @@ class _Route:
         if height is None or height <= self._envelope.rest_height:
             height = _DEFAULT_TAKEOFF_M
         top = [*self._position[:2], height]
-        self.steps.append({"takeoff": {"height": height, **self._timing(top, 0.0)}})
+        # The step's duration includes the start of the rotors.
+        timing = {name: round(s + SPOOL_UP_S, 1) for name, s in self._timing(top, 0.0).items()}
+        self.steps.append({"takeoff": {"height": height, **timing}})
         self._position, self.flying = top, True
 
     def _land(self, place: list[float], yaw: float) -> None:
         if self.flying:
             self._move([*place, self._position[2]], yaw)
             floor = [*place, self._envelope.rest_height]
-            self.steps.append({"land": {}})
+            self.steps.append({"land": self._landing_timing(floor)})
             self._position, self.flying = floor, False
 
     def _move(self, position: list[float], yaw: float) -> None:
@@ -145,7 +153,21 @@ class _Route:
         self.timed = True
         limits = replace(self._envelope, speed=self._speed)
         distance = math.dist(position, self._position)
-        return {"duration": limits.duration_for(distance, math.radians(abs(turn_deg)))}
+        rise = position[2] - self._position[2]
+        vertical = replace(self._envelope, speed=_CLIMB_M_S if rise > 0 else _DESCENT_M_S)
+        duration = max(
+            limits.duration_for(distance, math.radians(abs(turn_deg))),
+            vertical.duration_for(abs(rise), 0.0),
+        )
+        return {"duration": duration}
+
+    def _landing_timing(self, floor: list[float]) -> Fields:
+        """From high up, the airframe's own gentle landing would take minutes."""
+        gentle = self._envelope.duration_for(self._position[2] - floor[2], 0.0)
+        timing = self._timing(floor, 0.0)
+        if gentle < _LONG_LANDING_S or timing.get("duration", math.inf) >= gentle:
+            return {}
+        return {"duration": round(timing["duration"] + SPOOL_DOWN_S, 1)}
 
     def _hold(self, seconds: float) -> None:
         if seconds >= MIN_DURATION_S:

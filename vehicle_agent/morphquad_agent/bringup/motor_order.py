@@ -9,7 +9,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.bringup.bench_link import BenchLink, bench_link
 from morphquad_agent.bringup.dialogue import ROTORS, Operator, Stopped, choice
-from morphquad_agent.vehicles.px4.parameters import ACTUATOR_SETS
+from morphquad_agent.vehicles.px4.outputs import ACTUATOR_SETS
 from morphquad_agent.vehicles.real.config import VehicleConfig
 
 _THROTTLE = 0.15

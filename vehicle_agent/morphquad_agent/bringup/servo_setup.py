@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from morphquad_agent.bringup.dialogue import ROTORS, Operator, Stopped, agrees
-from morphquad_agent.bringup.servo_search import find_bauds, listed
+from morphquad_agent.bringup.servo_search import listed
 from morphquad_agent.bringup.winding_review import running_bus
 from morphquad_agent.vehicles.servos import registers as reg
 from morphquad_agent.vehicles.servos.chain import prepare
@@ -21,19 +21,6 @@ _TURNED_DEG, _STILL_DEG, _TOO_FAR_DEG = 20, 10, 120
 _TRIAL_RAD = math.radians(20)
 _REACHED_RAD = math.radians(3)
 _REACH_S = 3.0
-
-
-def match_baud(config: ServoConfig, operator: Operator) -> None:
-    bauds = find_bauds(config)
-    if missing := [each for each in config.ids if each not in bauds]:
-        raise Stopped(f"No answer from servo {listed(missing)}. Run `morphquad doctor`.")
-    wrong = [each for each in config.ids if bauds[each] != config.baud]
-    if wrong and not agrees(operator, f"Change servo {listed(wrong)} to {config.baud} baud?"):
-        raise Stopped("The servos must run at the baud rate in the vehicle file.")
-    for servo_id in wrong:
-        with closing(Wire(config.port, bauds[servo_id])) as wire:
-            wire.write(servo_id, reg.TORQUE, 0)
-            wire.write(servo_id, reg.BAUD, reg.BAUD_CODES[config.baud])
 
 
 def measure_mounting(config: ServoConfig, operator: Operator) -> ServoConfig:

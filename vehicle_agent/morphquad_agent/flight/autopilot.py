@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.flight.assignment import Assignment, prepare_assignment
@@ -17,7 +18,7 @@ from morphquad_agent.flight.phases import ACCEPTED_IN, Refused
 from morphquad_agent.flight.settings import Value
 from morphquad_agent.flight.sortie import Sortie
 from morphquad_agent.flight.state_machine import StateMachine
-from morphquad_agent.flight.transit import transit_to_start
+from morphquad_agent.flight.transit import transit_through_the_air, transit_to_start
 from morphquad_agent.signals import COMMAND
 from morphquad_agent.vehicles.base import Vehicle
 from morphquad_missions.compiled import Record, as_floats, new_record
@@ -58,6 +59,7 @@ class Autopilot(StateMachine):
         self._require("load")
         self._stage(assignment)
         self.settings.for_mission(assignment.mission.failsafes)
+        self.vehicle.limits = self.settings.failsafes
 
     def reset(self) -> None:
         """Put a simulated vehicle and its scene back as they were when the mission was loaded."""
@@ -82,9 +84,11 @@ class Autopilot(StateMachine):
     def start(self) -> None:
         self._require("start")
         pose, loaded = as_floats(self.vehicle.state)[:7].copy(), self._loaded
-        self._begin(
-            transit_to_start(pose, loaded.approach, loaded.surroundings, self.airframe.envelope)
-        )
+        way = (pose, loaded.approach, loaded.surroundings, self.airframe.envelope)
+        if self.vehicle.tilts_to_move:
+            self._begin(*transit_through_the_air(loaded.plan, *way))
+        else:
+            self._begin(transit_to_start(*way))
 
     def start_hovering(self, settle: Plan, command: Record) -> None:
         """Start a vehicle that a simulation has put in the air, flying `settle` first."""
@@ -137,6 +141,7 @@ class Autopilot(StateMachine):
 
     def tune(self, values: Mapping[str, Value]) -> None:
         self.settings.change(values)
+        self.vehicle.limits = self.settings.failsafes
         self._loop.apply(self.settings, self.vehicle.tilts_to_move)
         self._note_settings(values)
 
@@ -182,11 +187,11 @@ class Autopilot(StateMachine):
         self._end()
         self.mission_complete, self._staged = False, True
 
-    def _begin(self, transit: Plan | None) -> None:
+    def _begin(self, transit: Plan | None, plan: Plan | None = None) -> None:
+        """`plan` is flown in place of the mission's own."""
+        flown = replace(self._loaded, plan=plan) if plan else self._loaded
         self._loop.begin_flight(self._loaded.surroundings)
         self._loop.apply(self.settings, self.vehicle.tilts_to_move)
-        self._sortie = Sortie(
-            self._loop, self._loaded, transit, self.notices.append, self.vehicle.release
-        )
+        self._sortie = Sortie(self._loop, flown, transit, self.notices.append, self.vehicle.release)
         self.report, self._staged = None, False
         self._note_settings(self.settings.changes)

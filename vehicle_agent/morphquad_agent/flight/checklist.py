@@ -17,6 +17,10 @@ Grade = Literal["ok", "warning", "blocked"]
 _LEVEL_WITHIN_DEG = 10.0
 _STILL_BELOW_M_S = 0.2
 _ON_FLOOR_WITHIN_M = 0.15
+_HEIGHT_CURE = (
+    " If it does stand on the floor, set `height_from_floor: true` in the vehicle file, "
+    "or correct `origin_m`."
+)
 
 
 class ChecklistItem(BaseModel):
@@ -46,11 +50,8 @@ def state_items(state: Record, assignment: Assignment, limits: Failsafes) -> lis
     pose = as_floats(state)[:7].copy()
     degrees, speed = math.degrees(tilt(pose[3:])), float(np.linalg.norm(state["velocity"]))
     height = pose[2] - assignment.standing[2]
-    standing = (
-        degrees < _LEVEL_WITHIN_DEG
-        and speed < _STILL_BELOW_M_S
-        and abs(height) < _ON_FLOOR_WITHIN_M
-    )
+    off_floor = not abs(height) < _ON_FLOOR_WITHIN_M
+    standing = degrees < _LEVEL_WITHIN_DEG and speed < _STILL_BELOW_M_S and not off_floor
     inside = assignment.surroundings.to_fence(pose) >= 0
     return [
         _vio_item(float(state["vio_age"]), limits),
@@ -59,7 +60,7 @@ def state_items(state: Record, assignment: Assignment, limits: Failsafes) -> lis
             standing,
             "Level and still on the floor.",
             f"It is not standing level and still: tilt {degrees:.0f}°, speed {speed:.1f} m/s, "
-            f"{height:+.2f} m from the floor.",
+            f"{height:+.2f} m from the floor.{_HEIGHT_CURE if off_floor else ''}",
         ),
         item(
             "Geofence",

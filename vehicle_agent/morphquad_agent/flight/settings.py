@@ -39,8 +39,9 @@ class Setting(BaseModel):
 class Settings:
     """The operator's changes lie over the mission's limits, which lie over the airframe's."""
 
-    def __init__(self, airframe: Airframe) -> None:
+    def __init__(self, airframe: Airframe, usual_limits: Failsafes | None = None) -> None:
         self._airframe = airframe
+        self._vehicle_limits = (usual_limits or Failsafes()).overridden_by(airframe.failsafes)
         self._changes: dict[str, Value] = {}
         self._defaults: dict[str, Setting] = {}
         self.for_mission(None)
@@ -48,7 +49,7 @@ class Settings:
     def for_mission(self, limits: Failsafes | None) -> None:
         """Changed gains belong to the vehicle and stay. Changed limits go with the old mission."""
         self._changes = {k: v for k, v in self._changes.items() if k.startswith("gains.")}
-        self._base = self._airframe.failsafes.overridden_by(limits)
+        self._base = self._vehicle_limits.overridden_by(limits)
         described = [*_gain_settings(self._airframe.gains), *_limit_settings(self._base)]
         self._defaults = {setting.name: setting for setting in described}
         self._rebuild()

@@ -25,7 +25,7 @@ class StateMachine:
         self.vehicle = vehicle
         self.airframe = airframe
         self.profile = find_profile(profile)
-        self.settings = Settings(airframe)
+        self.settings = Settings(airframe, vehicle.usual_limits)
         self.link = LinkWatch()
         self.notices = vehicle.notices
         self.recording = False
@@ -94,6 +94,10 @@ class StateMachine:
         elif watching or (vehicle.watched and self.phase is Phase.DISARMED):
             self._watch()
         elif sortie is None:
+            if self.phase is Phase.ARMED and vehicle.distress and vehicle.distress.ordered:
+                words = f"Disarmed: {vehicle.distress.reason}."
+                self.notices.append(Notice("warning", "disarmed", words, None))
+                self._ground.disarm()
             self._ground.step()
         else:
             self.link.step(sortie, self.settings.failsafes, loop.period)

@@ -6,6 +6,7 @@ import select
 import socket
 import time
 from collections.abc import Sequence
+from typing import TextIO
 
 from pymavlink.dialects.v20 import common as mavlink
 
@@ -13,6 +14,9 @@ from morphquad_agent.sitl.aircraft import PERIOD_S, Aircraft
 from morphquad_agent.sitl.peripherals import Peripherals
 
 _log = logging.getLogger(__name__)
+
+TRACE_HEADER = "t,x,y,z,qw,qx,qy,qz,thrust\n"
+"""Unix time, the true pose, and the four rotors' thrust in newtons."""
 
 # Bits of HIL_SENSOR's `fields_updated`.
 _IMU, _BAROMETER = 0x003F, 0x1A00
@@ -42,8 +46,21 @@ def throttles_of(controls: Sequence[float], armed: bool, last: Sequence[float]) 
     return [(value + 1) / 2 for value in rotors]
 
 
+def motor_throttles_of(controls: Sequence[float], armed: bool) -> Sequence[float]:
+    """The same for the authors' firmware, whose outputs are motors and run from 0 to 1."""
+    return [min(value, 1.0) if armed and value > 0 else 0.0 for value in controls[:4]]
+
+
 class Bridge:
-    def __init__(self, aircraft: Aircraft, peripherals: Peripherals, px4: socket.socket) -> None:
+    """`trace` is given a line of TRACE_HEADER's columns for each step."""
+
+    def __init__(
+        self,
+        aircraft: Aircraft,
+        peripherals: Peripherals,
+        px4: socket.socket,
+        trace: TextIO | None = None,
+    ) -> None:
         px4.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._aircraft = aircraft
         self._peripherals = peripherals
@@ -53,7 +70,8 @@ class Bridge:
         self._random = random.Random(0)
         self._steps = 0
         self._throttles: Sequence[float] = _OFF
-        self._answering = False
+        self._answering = self._armed = False
+        self._trace = trace
 
     def run(self) -> None:
         """In real time, until PX4 goes away."""
@@ -81,6 +99,10 @@ class Bridge:
         self._answering = self._receive(_ANSWER_TIMEOUT_S if self._answering else 0.0)
         if aircraft.vehicle.crash and not crashed:
             _log.warning("The vehicle crashed: %s", aircraft.vehicle.crash)
+        if self._trace:
+            truth = aircraft.vehicle.truth
+            row = (time.time(), *truth["position"], *truth["quaternion"], truth["thrust"].sum())
+            self._trace.write(",".join(f"{value:.6f}" for value in row) + "\n")
 
     def _send_sensors(self) -> None:
         self._steps += 1
@@ -110,7 +132,17 @@ class Bridge:
             for message in self._codec.parse_buffer(data) or ():
                 if message.get_type() == "HIL_ACTUATOR_CONTROLS":
                     armed = bool(message.mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
-                    self._throttles = throttles_of(message.controls, armed, self._throttles)
-                    self._aircraft.set_throttles(self._throttles)
+                    self._take_outputs(message.controls, armed)
                     answered = True
         return answered
+
+    def _take_outputs(self, controls: Sequence[float], armed: bool) -> None:
+        if self._peripherals.authors_firmware:
+            self._throttles = motor_throttles_of(controls, armed)
+        else:
+            self._throttles = throttles_of(controls, armed, self._throttles)
+        self._aircraft.set_throttles(self._throttles)
+        if self._armed and not armed and (done := self._aircraft.vehicle.task_results()):
+            listed = ", ".join(f"{name} = {value:.4g}" for name, value in done.items())
+            _log.warning("Disarmed, with %s", listed)
+        self._armed = armed

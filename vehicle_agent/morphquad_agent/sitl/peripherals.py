@@ -1,4 +1,4 @@
-"""What the companion computer is wired to: the VIO camera and the servo bus."""
+"""The VIO camera and the servo bus of the simulated vehicle."""
 
 import json
 import socket
@@ -13,8 +13,13 @@ from morphquad_agent.vehicles.servos.emulator import EmulatedServos
 
 
 class Peripherals:
-    def __init__(self, aircraft: Aircraft, vio_port: int) -> None:
-        self.servos = EmulatedServos()
+    """With `authors_firmware`, the servos are set up as that firmware expects to find them."""
+
+    def __init__(self, aircraft: Aircraft, vio_port: int, authors_firmware: bool = False) -> None:
+        self.authors_firmware = authors_firmware
+        self.servos = (
+            EmulatedServos.as_the_authors_have_them() if authors_firmware else EmulatedServos()
+        )
         self.vio_port = vio_port
         self._aircraft = aircraft
         self._camera = socket.socket(type=socket.SOCK_DGRAM)

@@ -104,9 +104,9 @@ class Estimate:
         self._raw = self._attitude = self._counter = None
         self._times.clear()
 
-    def stand_at_height(self, height: float) -> None:
-        """Move the origin so that the vehicle is at this height now."""
-        if self._raw:
+    def stand_at_height(self, height: float, most_m: float) -> None:
+        """Move the origin so that the vehicle is at this height now, unless that is too far."""
+        if self._raw and abs(height - self._raw.position[2]) < most_m:
             self._origin = (*self._origin[:2], height - self._raw.position[2])
 
     def position_for_px4(self, position: Iterable[float]) -> Vec:

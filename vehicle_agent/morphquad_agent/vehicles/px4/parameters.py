@@ -1,72 +1,95 @@
 """The PX4 parameters that each mode relies on, and why."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Literal
 
+from morphquad_agent.vehicles.px4.outputs import output_names, output_requirements
+from morphquad_agent.vehicles.px4.requirement import Requirement, Values
+
 FlightMode = Literal["reference", "onboard", "position"]
-Values = Mapping[str, float]
 
 L1_ACTIVE, L1_FORCE, L1_MOMENT = L1_SWITCHES = ("L1AD_ACTIVE", "L1AD_FORCE_EN", "L1AD_MOMENT_EN")
 """Only the authors' firmware has these."""
 
-ACTUATOR_SETS = (301, 302, 303, 304)
-"""The output functions through which onboard mode drives rotors 1 to 4."""
+FLOWN_GAINS = {
+    "MPC_XY_P": 40.0,
+    "MPC_Z_P": 56.0,
+    "MPC_XY_VEL_P_ACC": 22.0,
+    "MPC_Z_VEL_P_ACC": 27.0,
+    "MC_ROLL_P": 2.6,
+    "MC_PITCH_P": 5.1,
+    "MC_YAW_P": 2.5,
+    "MC_ROLLRATE_K": 0.58,
+    "MC_PITCHRATE_K": 1.15,
+    "MC_YAWRATE_K": 0.7,
+}
+"""Gains on which the authors' firmware flies the simulated vehicle. They are never required,
+since a lab's own were tuned on the real one."""
 
-_OFFBOARD_BIT = 4
+SPEED_LIMITS = ("MPC_XY_VEL_MAX", "MPC_Z_VEL_MAX_UP", "MPC_Z_VEL_MAX_DN")
+
+_STICKS_IN_OFFBOARD_BIT, _OFFBOARD_BIT = 2, 4
 _POSITION_HEIGHT_AND_YAW = 0b1011
+_WARN_ONLY = 1
+_HOLD, _TERMINATE, _DISARM = 5, 6, 7
+_RC_LOSS_RETURN, _RC_LOSS_TERMINATE, _RC_LOSS_DISARM = 2, 5, 6
+_TILT = "PX4 would take inverted flight for a failure"
 
 
-@dataclass(frozen=True)
-class Requirement:
-    name: str
-    value: int | float
-    """What to set. Its type is the parameter's."""
-    why: str
-    blocks: bool = True
-    """If not, a wrong value is only a warning."""
-    accepts: Callable[[float], bool] | None = None
-    """Other values that will do."""
-    unless: tuple[str, int] | None = None
-    """Another parameter, and its value, that makes this one needless."""
+def _off(seconds: float) -> bool:
+    return seconds <= 0
 
-    def met(self, values: Values) -> bool:
-        if self.unless and values.get(self.unless[0]) == self.unless[1]:
-            return True
-        if (found := values.get(self.name)) is None:
-            return False
-        return abs(found - self.value) < 1e-6 or bool(self.accepts and self.accepts(found))
 
-    def complaint(self, values: Values) -> str:
-        found = f"is {values[self.name]:g}" if self.name in values else "could not be read"
-        other = f", or {self.unless[0]} to {self.unless[1]}" if self.unless else ""
-        return f"{self.name} {found}; set it to {self.value:g}{other}: {self.why}."
+def _staying_in_offboard(harm: str) -> tuple[Requirement, ...]:
+    """PX4 cannot land this airframe, so none of its own failsafes may take it over."""
+
+    def no_action(name: str, cause: str, warns: int, optional: bool = True) -> Requirement:
+        why = f"{cause} {harm}"
+        return Requirement(name, 0, why, accepts=lambda act: act <= warns, optional=optional)
+
+    return (
+        no_action("COM_LOW_BAT_ACT", "a low battery", 0, optional=False),
+        no_action("NAV_DLL_ACT", "losing a ground station", 0, optional=False),
+        no_action("GF_ACTION", "PX4's geofence", _WARN_ONLY, optional=False),
+        no_action("COM_FLTT_LOW_ACT", "a short remaining flight time", _WARN_ONLY),
+        no_action("COM_WIND_MAX_ACT", "a strong wind", _WARN_ONLY),
+        no_action("COM_IMB_PROP_ACT", "an unbalanced propeller", 0),
+        no_action("COM_ACT_FAIL_ACT", "a motor's failure", 0),
+        Requirement("COM_FLT_TIME_MAX", -1, f"a long flight {harm}", accepts=_off, optional=True),
+        Requirement(
+            "COM_RC_OVERRIDE",
+            1,
+            f"a touch of the sticks {harm}",
+            optional=True,
+            bits=_STICKS_IN_OFFBOARD_BIT,
+        ),
+        Requirement("FD_FAIL_R", 0, _TILT),
+        Requirement("FD_FAIL_P", 0, _TILT),
+    )
+
+
+def _rc_loss(harm: str) -> Requirement:
+    return Requirement("COM_RCL_EXCEPT", _OFFBOARD_BIT, f"losing RC {harm}", bits=_OFFBOARD_BIT)
+
+
+def _dead_man(why: str, longest_s: float) -> tuple[Requirement, ...]:
+    return (
+        Requirement("COM_OBL_RC_ACT", _DISARM, why),
+        Requirement(
+            "COM_OF_LOSS_T",
+            longest_s,
+            "the motors run on for this long after the agent stops",
+            accepts=lambda seconds: longest_s / 2 - 1e-6 <= seconds <= longest_s,
+        ),
+    )
 
 
 _HELD = "would leave OFFBOARD with the throttles held"
-_TILT = "PX4 would take inverted flight for a failure"
-
 _ONBOARD = (
-    Requirement("COM_OBL_RC_ACT", 7, "the motors must stop when the agent does"),
-    Requirement(
-        "COM_OF_LOSS_T",
-        0.2,
-        "the motors run on for this long after the agent stops",
-        accepts=lambda seconds: 0.1 <= seconds <= 0.2,
-    ),
+    *_dead_man("the motors must stop when the agent does", 0.2),
     Requirement("COM_PREARM_MODE", 0, "the throttles would be live while disarmed"),
-    Requirement(
-        "COM_RCL_EXCEPT",
-        _OFFBOARD_BIT,
-        f"losing RC {_HELD}",
-        accepts=lambda bits: bool(int(bits) & _OFFBOARD_BIT),
-        unless=("NAV_RCL_ACT", 6),
-    ),
-    Requirement("COM_LOW_BAT_ACT", 0, f"a low battery {_HELD}"),
-    Requirement("NAV_DLL_ACT", 0, f"losing a ground station {_HELD}"),
-    Requirement("GF_ACTION", 0, f"PX4's geofence {_HELD}", accepts=lambda action: action == 1),
-    Requirement("FD_FAIL_R", 0, _TILT),
-    Requirement("FD_FAIL_P", 0, _TILT),
+    replace(_rc_loss(_HELD), unless=("NAV_RCL_ACT", _RC_LOSS_DISARM)),
+    *_staying_in_offboard(_HELD),
     Requirement(
         "EKF2_PREDICT_US",
         4000,
@@ -75,17 +98,46 @@ _ONBOARD = (
         accepts=lambda period: period < 4000,
     ),
 )
+
+_UNFLOWN = "would leave OFFBOARD, where nobody can steer or land this firmware"
+_THINKS_LANDED = "this firmware reports no thrust, so PX4 takes a hover for a landing"
 _REFERENCE = (
-    Requirement("FD_FAIL_R", 0, _TILT, blocks=False),
-    Requirement("FD_FAIL_P", 0, _TILT, blocks=False),
+    Requirement("LNDMC_Z_VEL_MAX", 0.0, f"{_THINKS_LANDED}, and its estimate suffers"),
+    Requirement("COM_DISARM_LAND", -1.0, f"{_THINKS_LANDED}, and would disarm", accepts=_off),
+    Requirement(
+        "COM_DISARM_PRFLT",
+        -1.0,
+        "PX4 may not notice the take-off, and would disarm in the air",
+        accepts=_off,
+    ),
+    _rc_loss(_UNFLOWN),
+    *_staying_in_offboard(_UNFLOWN),
 )
+_CUT_WITHOUT_AGENT = _dead_man(
+    "VIO stops with the agent, and the vehicle would fly away unless PX4 stops the motors", 0.4
+)
+_HOVERS_WITHOUT_AGENT = (
+    Requirement(
+        "COM_OBL_RC_ACT",
+        _HOLD,
+        "PX4 has its position without the agent, so it should hover, not fall, if the agent stops",
+        accepts=lambda action: action < _TERMINATE,
+    ),
+    Requirement(
+        "NAV_RCL_ACT",
+        _RC_LOSS_RETURN,
+        "without both the agent and RC, PX4 would stop the motors",
+        accepts=lambda action: action < _RC_LOSS_TERMINATE,
+    ),
+)
+
 _POSITION = (
     Requirement(
         "COM_OBL_RC_ACT",
         4,
         "the vehicle should land, not fall, when the agent stops",
         blocks=False,
-        accepts=lambda action: action < 6,
+        accepts=lambda action: action < _TERMINATE,
     ),
     Requirement(
         "MPC_TKO_RAMP_T",
@@ -110,20 +162,39 @@ _VIO = (
     Requirement("SYS_HAS_GPS", 0, "PX4 would wait for GPS", blocks=False),
 )
 _BY_MODE = {"reference": _REFERENCE, "onboard": _ONBOARD, "position": _POSITION}
+# What the checks of a mission and of the firmware read, beside the requirements.
+_ALSO_READ = {
+    "reference": (*L1_SWITCHES, *FLOWN_GAINS),
+    "onboard": (L1_ACTIVE,),
+    "position": (L1_ACTIVE, *SPEED_LIMITS, "COM_DISARM_LAND"),
+}
 
 
 def requirements(mode: FlightMode, vio: bool) -> tuple[Requirement, ...]:
-    """`vio` is whether the agent feeds VIO to PX4."""
-    return (*_BY_MODE[mode], *(_VIO if vio else ()))
-
-
-def names_to_read(mode: FlightMode, vio: bool) -> tuple[str, ...]:
-    needs = requirements(mode, vio)
+    """Those that hold on every board. `vio` is whether the agent feeds VIO to PX4."""
+    without_agent = _CUT_WITHOUT_AGENT if vio else _HOVERS_WITHOUT_AGENT
     return (
-        *(L1_SWITCHES if mode == "reference" else (L1_ACTIVE,)),
+        *_BY_MODE[mode],
+        *(without_agent if mode == "reference" else ()),
+        *(_VIO if vio else ()),
+    )
+
+
+def unmet_requirements(mode: FlightMode, vio: bool, values: Values) -> list[Requirement]:
+    """With those on the output pins, which depend on the board."""
+    pins = output_requirements(values) if mode == "onboard" else ()
+    return [each for each in (*requirements(mode, vio), *pins) if not each.met(values)]
+
+
+def names_to_read(mode: FlightMode, vio: bool, values: Values) -> list[str]:
+    """The list grows with the `values` read so far, as they show which pins drive rotors."""
+    needs = requirements(mode, vio)
+    return [
+        *_ALSO_READ[mode],
         *(each.name for each in needs),
         *(each.unless[0] for each in needs if each.unless),
-    )
+        *(output_names(values) if mode == "onboard" else ()),
+    ]
 
 
 def firmware_complaint(mode: FlightMode, values: Values) -> str | None:

@@ -2,14 +2,20 @@
 
 import math
 
+import numpy as np
+
 from morphquad_agent.airframe import GRAVITY
+from morphquad_agent.flight.assignment import Assignment
+from morphquad_agent.flight.checklist import ChecklistItem, item
 from morphquad_agent.vehicles.base import Distress
 from morphquad_agent.vehicles.px4.parameters import (
+    FLOWN_GAINS,
     L1_ACTIVE,
     L1_FORCE,
     L1_MOMENT,
     firmware_complaint,
 )
+from morphquad_agent.vehicles.px4.requirement import Values
 from morphquad_agent.vehicles.px4.setpoints import Target, send_attitude, send_position, target_of
 from morphquad_agent.vehicles.px4.vehicle import Px4Vehicle, Role
 from morphquad_missions.compiled import Record
@@ -21,11 +27,38 @@ _LIFT_ON_FLOOR = 0.25
 # Below this the floor may still carry the vehicle, and L1 would wind up against it.
 _AIRBORNE_M = 0.1
 _SWITCH_WITHIN_S = 1.0
+_MAX_CARRIED_M = 2.0
+_SIDEWAYS_GAINS = ("MPC_XY_P", "MPC_XY_VEL_P_ACC")
 
 
 class ReferenceVehicle(Px4Vehicle):
     controls_itself = True
     _last: Target | None = None
+    _references: Record | None = None
+
+    def stage(self, assignment: Assignment) -> None:
+        self._references = assignment.plan.references(assignment.preview.times)
+
+    def mission_items(self, values: Values) -> list[ChecklistItem]:
+        items = [self._carry_item(values)] if self._references is not None else []
+        if weak := [
+            name for name, flown in FLOWN_GAINS.items() if values.get(name, flown) < flown / 3
+        ]:
+            listed = ", ".join(
+                f"{name} is {values[name]:g} ({FLOWN_GAINS[name]:g})" for name in weak
+            )
+            words = f"These are far below the gains that flew in simulation: {listed}."
+            items.append(ChecklistItem(name="Gains", grade="warning", detail=words))
+        return items
+
+    def left_offboard(self) -> None:
+        if self.session.has_position is False or self.state["vio_age"] > self.limits.vio_lost_s:
+            self.crash = (
+                f"{self.who_left_offboard()}. With no position and no new target the vehicle "
+                "would fly away, so the motors were cut"
+            )
+        else:
+            super().left_offboard()
 
     def send(self, command: Record, reference: Record) -> None:
         if not self.streaming:
@@ -54,6 +87,33 @@ class ReferenceVehicle(Px4Vehicle):
         if self.role is Role.ENGAGED and self.support > 0 and self._last:
             self._send_pose(Target(self._last.position, self._last.quaternion))
         super().close()
+
+    def _carry_item(self, values: Values) -> ChecklistItem:
+        """How far sideways the vehicle would go if the agent died at the mission's worst moment."""
+        references = self._references
+        assert references is not None
+        velocity = references["velocity"][:, :2]
+        if self.config.vio:
+            # It flies on until PX4 stops the motors, and keeps that speed as it falls.
+            climb, height = references["velocity"][:, 2], references["position"][:, 2]
+            fall_s = (climb + np.sqrt(climb**2 + 2 * GRAVITY * height.clip(0))) / GRAVITY
+            carried = np.hypot(*velocity.T) * (values.get("COM_OF_LOSS_T", 0.0) + fall_s)
+            fate, cure = (
+                "PX4 would stop the motors, and it would fall",
+                "Fly slower or lower there.",
+            )
+        else:
+            # The firmware keeps its last velocity and force, and settles where its spring balances.
+            stiffness, damping = (values.get(name, FLOWN_GAINS[name]) for name in _SIDEWAYS_GAINS)
+            force = (self.airframe.mass_kg * references["acceleration"] + references["push"])[:, :2]
+            carried = np.hypot(*(damping * velocity + force).T) / max(stiffness, 1e-3)
+            fate = "it would hover"
+            cure = f"Fly slower there, or raise MPC_XY_P from {stiffness:g}; 40 flew in simulation."
+        worst = int(carried.argmax())
+        words = f"If the agent stopped, {fate} up to {carried[worst]:.1f} m to the side"
+        step = int(references["intent"]["step"][worst]) + 1
+        too_far = f"{words}, in step {step}, and {_MAX_CARRIED_M:g} m is allowed. {cure}"
+        return item("Without the agent", carried[worst] <= _MAX_CARRIED_M, f"{words}.", too_far)
 
     def _send_pose(self, target: Target) -> None:
         """On stock PX4 these two fight over which loops run, and the vehicle falls."""

@@ -7,10 +7,11 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.flight.notices import Level, Notice
 from morphquad_agent.vehicles.px4.estimate import Estimate
+from morphquad_agent.vehicles.px4.land_switch import PX4_SWITCHES, LandSwitch
 from morphquad_agent.vehicles.px4.parameter_table import ParameterTable
 from morphquad_agent.vehicles.px4.parameters import names_to_read
 from morphquad_agent.vehicles.px4.status_text import StatusText
-from morphquad_agent.vehicles.px4.streams import StreamRequests, odometry_fits, stream_rates
+from morphquad_agent.vehicles.px4.streams import StreamRequests, stream_rates, uses_odometry
 from morphquad_agent.vehicles.px4.transport import Transport
 from morphquad_agent.vehicles.px4.wire import Every, Message, Wire
 from morphquad_agent.vehicles.real.config import VehicleConfig
@@ -24,24 +25,37 @@ _AUTO = 4
 _AUTO_MODES = {2: "Takeoff", 3: "Hold", 4: "Mission", 5: "Return", 6: "Land"}
 _STALE_STATUS_S = 5.0
 _HAS_POSITION = mavlink.ESTIMATOR_POS_HORIZ_REL | mavlink.ESTIMATOR_POS_HORIZ_ABS
+# EKF2 stops counting a source of position this long after its last sample.
+_AIDING_TIMEOUT_S = 0.4
+_RIVAL_GONE_S = 3.0
 
 
 class Session:
+    """Times are on the agent's monotonic clock. `notify` hears what the operator should."""
+
     def __init__(
         self, transport: Transport, config: VehicleConfig, notify: Callable[[Notice], None]
     ) -> None:
         rate_hz, budget, vio = config.loop_rate_hz, transport.budget_bytes_s, bool(config.vio)
+        switches = PX4_SWITCHES if config.land_switch else ()
         self.wire = Wire(transport, config.system_id)
-        self.parameters = ParameterTable(self.wire, names_to_read(config.mode, vio))
-        self.estimate = Estimate(config.origin_m, odometry_fits(rate_hz, budget))
+        self.parameters = ParameterTable(
+            self.wire, lambda values: (*names_to_read(config.mode, vio, values), *switches)
+        )
+        self.estimate = Estimate(config.origin_m, uses_odometry(config, budget))
+        self.land_switch = LandSwitch(config.land_switch) if config.land_switch else None
         self.text = StatusText()
         self.connected = self.armed = self.failsafe = self.killed = False
         self.heartbeat_at = -math.inf
         self.estimate_hz = 0.0
         self.battery = math.nan
         self.has_position: bool | None = None
+        self.feeds_vio = False
+        """Set by whoever passes poses on, since PX4 must follow the clock that stamps them."""
+        self._aided_at = math.nan
+        self._aided = False
         self._notify, self._rate_hz = notify, rate_hz
-        self._streams = StreamRequests(self.wire, stream_rates(rate_hz, budget, vio))
+        self._streams = StreamRequests(self.wire, stream_rates(config, budget))
         self._mode = 0
         self._battery_at = self._counted_at = -math.inf
         self._counted = 0
@@ -55,6 +69,14 @@ class Session:
     def mode_name(self) -> str:
         main, sub = self._mode >> 16 & 0xFF, self._mode >> 24
         return (_AUTO_MODES.get(sub) if main == _AUTO else _MODES.get(main)) or "another mode"
+
+    def has_rival(self, now: float) -> bool:
+        """Whether another program, such as MAVROS, is giving PX4 poses or the time."""
+        return now - self.wire.rival_heard_at < _RIVAL_GONE_S
+
+    def unaided_s(self, now: float) -> float:
+        """How long PX4 has had no VIO or GPS. NaN while it has, as their age is not told."""
+        return math.nan if self._aided else now - self._aided_at + _AIDING_TIMEOUT_S
 
     def poll(self, now: float, idle: bool) -> None:
         """While the agent is `idle`, what it has learnt is checked again now and then."""
@@ -93,7 +115,7 @@ class Session:
                 self._streams.acknowledged(now)
             case "HEARTBEAT" if message.autopilot == mavlink.MAV_AUTOPILOT_PX4:
                 self._take_heartbeat(message, now)
-            case "TIMESYNC" if message.tc1 == 0:
+            case "TIMESYNC" if message.tc1 == 0 and self.feeds_vio and not self.has_rival(now):
                 self.wire.mav.timesync_send(round(now * 1e9), message.ts1)
             case "PARAM_VALUE":
                 self.parameters.take(message)
@@ -103,6 +125,11 @@ class Session:
                 self._take_battery(message.battery_remaining, now)
             case "ESTIMATOR_STATUS":
                 self.has_position = bool(message.flags & _HAS_POSITION)
+                self._aided = bool(message.flags & mavlink.ESTIMATOR_PRED_POS_HORIZ_REL)
+                self._aided_at = now if self._aided else self._aided_at
+            case "RC_CHANNELS" if switch := self.land_switch:
+                pulse_us = getattr(message, f"chan{switch.config.channel}_raw")
+                switch.take(message.chancount, pulse_us, now)
             case "STATUSTEXT":
                 for notice in self.text.take(message, now):
                     self._notify(notice)
@@ -127,7 +154,7 @@ class Session:
     def _start_afresh(self) -> None:
         self.parameters.forget()
         self._streams.ask()
-        self.has_position = None
+        self.has_position, self._aided_at = None, math.nan
 
     def _each_second(self, now: float) -> None:
         self.wire.mav.heartbeat_send(

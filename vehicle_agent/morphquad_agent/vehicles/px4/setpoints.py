@@ -30,15 +30,18 @@ def boot_ms(now: float) -> int:
     return round(now * 1000) % 2**32
 
 
-def send_position(session: Session, target: Target, now: float) -> None:
-    """Position, velocity, acceleration, heading and its rate: mask 0."""
+def send_position(session: Session, target: Target, now: float, any_height: bool = False) -> None:
+    """Position, velocity, acceleration, heading and its rate: mask 0.
+
+    With `any_height`, only the velocity is followed in the vertical.
+    """
     estimate, wire = session.estimate, session.wire
     attitude = estimate.attitude_for_px4(target.quaternion)
     wire.mav.set_position_target_local_ned_send(
         boot_ms(now),
         *wire.target,
         mavlink.MAV_FRAME_LOCAL_NED,
-        0,
+        mavlink.POSITION_TARGET_TYPEMASK_Z_IGNORE if any_height else 0,
         *estimate.position_for_px4(target.position),
         *estimate.velocity_for_px4(target.velocity),
         *estimate.vector_for_px4(target.acceleration),

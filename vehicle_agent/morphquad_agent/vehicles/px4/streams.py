@@ -4,9 +4,11 @@ from collections import deque
 
 from pymavlink.dialects.v20 import common as mavlink
 
+from morphquad_agent.vehicles.px4.transport import BAUD_PER_BUDGET_BYTE
 from morphquad_agent.vehicles.px4.wire import Wire
+from morphquad_agent.vehicles.real.config import VehicleConfig
 
-_ODOMETRY_BYTES = 244
+_ODOMETRY_BYTES, _LIGHT_BYTES = 244, 100
 # The rest is for acknowledgements and the slow streams.
 _SHARE_OF_BUDGET = 0.6
 _RETRY_S = 0.3
@@ -16,37 +18,51 @@ _PAUSE_S = 0.02
 
 _SLOW_HZ = {
     mavlink.MAVLINK_MSG_ID_SYS_STATUS: 2.0,
-    mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS: 5.0,
+    mavlink.MAVLINK_MSG_ID_ESTIMATOR_STATUS: 10.0,
 }
 # PX4 stamps VIO with its time of arrival until it has had 500 answers.
 _TIMESYNC_HZ = 50.0
+_RC_HZ = 20.0
 _UNUSED = (
     mavlink.MAVLINK_MSG_ID_HIGHRES_IMU,
     mavlink.MAVLINK_MSG_ID_ATTITUDE,
     mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
     mavlink.MAVLINK_MSG_ID_ATTITUDE_QUATERNION,
     mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED,
+    mavlink.MAVLINK_MSG_ID_ODOMETRY,
 )
+# Behind a router others read these too, so they are slowed and not stopped. ODOMETRY keeps PX4's
+# own rate, since it is the estimate in the bags that MAVROS records.
+_SHARED_HZ = dict.fromkeys(_UNUSED, 10.0) | {mavlink.MAVLINK_MSG_ID_ODOMETRY: 30.0}
+# What those take, and what all the slow streams of an onboard link take.
+_SHARED_BYTES_S, _SLOW_BYTES_S = 9000, 13_000
 
 
-def odometry_fits(rate_hz: float, budget_bytes_s: float | None) -> bool:
-    return budget_bytes_s is None or _ODOMETRY_BYTES * rate_hz <= _SHARE_OF_BUDGET * budget_bytes_s
+def uses_odometry(config: VehicleConfig, budget_bytes_s: float | None) -> bool:
+    """ODOMETRY marks resets, but is three times the size of the two messages that replace it."""
+    if config.router_baud:
+        return False
+    needed = _ODOMETRY_BYTES * config.loop_rate_hz
+    return budget_bytes_s is None or needed <= _SHARE_OF_BUDGET * budget_bytes_s
 
 
-def stream_rates(rate_hz: float, budget_bytes_s: float | None, vio: bool) -> dict[int, float]:
-    """Hertz for each message's number; 0 turns it off."""
-    if odometry_fits(rate_hz, budget_bytes_s):
-        rates = {mavlink.MAVLINK_MSG_ID_ODOMETRY: rate_hz}
+def stream_rates(config: VehicleConfig, budget_bytes_s: float | None) -> dict[int, float]:
+    """Hertz for each message's number; 0 turns it off. The budget is the link's own, if known."""
+    rates, rate_hz = dict(_SLOW_HZ), config.loop_rate_hz
+    if uses_odometry(config, budget_bytes_s):
+        rates[mavlink.MAVLINK_MSG_ID_ODOMETRY] = rate_hz
     else:
-        rates = {
-            mavlink.MAVLINK_MSG_ID_ODOMETRY: 0.0,
-            mavlink.MAVLINK_MSG_ID_ATTITUDE_QUATERNION: rate_hz,
-            mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED: rate_hz,
-        }
-    rates |= _SLOW_HZ | ({mavlink.MAVLINK_MSG_ID_TIMESYNC: _TIMESYNC_HZ} if vio else {})
-    if budget_bytes_s is not None:
-        rates |= {number: 0.0 for number in _UNUSED if number not in rates}
-    return rates
+        rates[mavlink.MAVLINK_MSG_ID_ATTITUDE_QUATERNION] = rate_hz
+        rates[mavlink.MAVLINK_MSG_ID_LOCAL_POSITION_NED] = rate_hz
+    if config.vio:
+        rates[mavlink.MAVLINK_MSG_ID_TIMESYNC] = _TIMESYNC_HZ
+    if config.land_switch:
+        rates[mavlink.MAVLINK_MSG_ID_RC_CHANNELS] = _RC_HZ
+    if config.router_baud:
+        left = config.router_baud / BAUD_PER_BUDGET_BYTE - _SLOW_BYTES_S - _LIGHT_BYTES * rate_hz
+        share = min(1.0, max(0.0, left / _SHARED_BYTES_S))
+        return {number: hertz * share for number, hertz in _SHARED_HZ.items()} | rates
+    return rates if budget_bytes_s is None else dict.fromkeys(_UNUSED, 0.0) | rates
 
 
 class StreamRequests:

@@ -15,7 +15,7 @@ _CHUNK_BYTES = 8192
 _MAX_CHUNKS = 256
 _REOPEN_S = 0.5
 # PX4's default budget on a serial link is half of what the wire carries.
-_BAUD_PER_BUDGET_BYTE = 20
+BAUD_PER_BUDGET_BYTE = 20
 
 
 class LinkError(ValueError):
@@ -166,7 +166,7 @@ class SerialTransport(_Stream):
         super().__init__(address)
         if find_spec("serial") is None:
             raise LinkError("A serial link needs pyserial. Install morphquad[hardware].")
-        self.budget_bytes_s = address.number / _BAUD_PER_BUDGET_BYTE
+        self.budget_bytes_s = address.number / BAUD_PER_BUDGET_BYTE
 
     def _open(self) -> _File:
         from serial import Serial

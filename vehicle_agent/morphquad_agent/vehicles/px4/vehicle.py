@@ -15,7 +15,9 @@ from morphquad_agent.flight.notices import Level, Notice
 from morphquad_agent.flight.phases import Refused
 from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.base import Distress, Vehicle
+from morphquad_agent.vehicles.px4.parameters import firmware_complaint
 from morphquad_agent.vehicles.px4.preflight import px4_items, vio_items
+from morphquad_agent.vehicles.px4.requirement import Values
 from morphquad_agent.vehicles.px4.session import OFFBOARD, Session
 from morphquad_agent.vehicles.px4.transport import Transport
 from morphquad_agent.vehicles.px4.vio import VioFeed
@@ -67,14 +69,15 @@ class Px4Vehicle(Vehicle):
         clock: Callable[[], float],
     ) -> None:
         super().__init__(config.loop_rate_hz)
-        self.session = Session(link, config, self.notices.append)
+        self.session = Session(link, config, self._hear)
         self.config, self.airframe = config, airframe
         self.role = Role.IDLE
         self.now = clock()
         self._clock = clock
-        self._vio = VioFeed(vio, self.session.wire) if vio else None
+        self._vio = VioFeed(vio, self.session) if vio else None
         self._since = self.now
         self._disarming = Every(_DISARM_RETRY_S)
+        self._switch_heard = False
 
     @abstractmethod
     def send(self, command: Record, reference: Record) -> None:
@@ -99,6 +102,7 @@ class Px4Vehicle(Vehicle):
         self._read_state()
         if self.role is Role.ENGAGED:
             self.supervise(reference)
+            self._watch_land_switch()
         elif self.role in (Role.RELEASING, Role.CUTTING):
             self._disarm()
         if self.role is not Role.IDLE:
@@ -111,10 +115,20 @@ class Px4Vehicle(Vehicle):
         """Nothing needs to be made ready."""
 
     def checklist(self) -> list[ChecklistItem]:
-        return [
-            *px4_items(self.session, self.config, self.fresh),
-            *vio_items(self._vio, self.config, self.now),
+        session, values = self.session, self.session.parameters.values
+        items = [
+            *px4_items(session, self.config, self.fresh),
+            *vio_items(self._vio, session, self.config, self.now),
         ]
+        if session.land_switch:
+            items.append(session.land_switch.checklist_item(values, self.now))
+        if session.parameters.complete and not firmware_complaint(self.config.mode, values):
+            items += self.mission_items(values)
+        return items
+
+    def mission_items(self, values: Values) -> list[ChecklistItem]:
+        """How the staged mission suits these parameters of PX4."""
+        return []
 
     def engage(self) -> Iterator[None]:
         session = self.session
@@ -181,8 +195,7 @@ class Px4Vehicle(Vehicle):
         if session.killed:
             self.crash = "PX4's kill switch or flight termination stopped the motors"
         elif not session.armed:
-            # PX4 disarms by itself soon after a landing.
-            if math.isnan(reference["position"][0]) or reference["intent"]["mode"] != Mode.GROUND:
+            if not self.may_have_landed(reference):
                 self.crash = "PX4 disarmed the vehicle"
         elif not session.offboard:
             self.left_offboard()
@@ -192,6 +205,11 @@ class Px4Vehicle(Vehicle):
             self.distress = Distress("no_position", "PX4 lost its position", blind=True)
         elif session.estimate.lost:
             self.distress = Distress("estimate_jumped", "PX4's estimate jumped too far", blind=True)
+
+    def may_have_landed(self, reference: Record) -> bool:
+        """PX4 disarms by itself soon after a landing, and that is no crash."""
+        flying = not math.isnan(reference["position"][0])
+        return flying and bool(reference["intent"]["mode"] == Mode.GROUND)
 
     def left_offboard(self) -> None:
         self.taken_over = f"{self.who_left_offboard()}; the agent no longer flies the vehicle"
@@ -206,6 +224,21 @@ class Px4Vehicle(Vehicle):
 
     def tell(self, level: Level, code: str, message: str) -> None:
         self.notices.append(Notice(level, code, message, None))
+
+    def _hear(self, notice: Notice) -> None:
+        # PX4 says so each time that it is asked, until it has felt the floor.
+        if not (self.role is Role.RELEASING and "Disarming denied" in notice.message):
+            self.notices.append(notice)
+
+    def _watch_land_switch(self) -> None:
+        if (switch := self.session.land_switch) is None:
+            return
+        if switch.thrown(self.now):
+            words = "the pilot's switch was set to land"
+            self.distress = self.distress or Distress("land_switch", words, ordered=True)
+        if self._switch_heard and not switch.heard(self.now):
+            self.tell("warning", "rc_lost", "RC is lost, so the landing switch does nothing.")
+        self._switch_heard = switch.heard(self.now)
 
     def _become(self, role: Role) -> None:
         self.role, self._since = role, self.now
@@ -242,14 +275,14 @@ class Px4Vehicle(Vehicle):
 
     def _read_state(self) -> None:
         session, state, estimate = self.session, self.state, self.session.estimate
-        if self.config.height_from_floor and self.role is Role.IDLE and not session.armed:
-            estimate.stand_at_height(self.airframe.leg_length_m)
+        if self.role is Role.IDLE and not session.armed:
+            estimate.stand_at_height(self.airframe.leg_length_m, self.config.height_drift_m)
         if self.fresh and estimate.motion:
             as_floats(state)[:_MOTION_FLOATS] = [x for part in estimate.motion for x in part]
         elif not self.streaming:
             as_floats(state)[:_MOTION_FLOATS] = math.nan
         state["battery"] = session.battery
-        state["vio_age"] = self._vio.age_s(self.now) if self._vio else math.nan
+        state["vio_age"] = self._vio.age_s(self.now) if self._vio else session.unaided_s(self.now)
         while estimate.jumps:
             metres, radians = estimate.jumps.pop()
             if metres > _NOTABLE_JUMP_M or radians > _NOTABLE_JUMP_RAD:

@@ -4,20 +4,23 @@ PX4's estimate keeps coming after VIO dies, and is flagged invalid only some fiv
 """
 
 import math
+from collections.abc import Iterable
 from typing import Annotated
 
 import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 from pymavlink.dialects.v20 import common as mavlink
 
-from morphquad_agent.vehicles.px4.frames import swap_attitude, swap_world
+from morphquad_agent.vehicles.px4.frames import swap_attitude, swap_body, swap_world
+from morphquad_agent.vehicles.px4.session import Session
 from morphquad_agent.vehicles.px4.transport import Transport
-from morphquad_agent.vehicles.px4.wire import Every, Wire
+from morphquad_agent.vehicles.px4.wire import Every
 from morphquad_missions.fields import Quaternion, Vector
-from morphquad_missions.rotations import tilt
+from morphquad_missions.rotations import rotation_of, tilt
 
 _MAX_RATE_HZ = 50.0
 _MAX_AGE_S = 0.5
+_FEEDING_FOR_S = 2.0
 # Fusing a heading upside down can flip EKF2's by half a turn. Each return costs a reset, so the
 # attitude is withheld until the vehicle is well back.
 _WITHHOLD_PAST_RAD, _RESUME_BELOW_RAD = math.radians(120), math.radians(115)
@@ -28,13 +31,15 @@ class VioPose(BaseModel):
     position: Vector
     quaternion: Quaternion
     age_s: Annotated[float, Field(ge=0, le=_MAX_AGE_S)]
+    velocity: Vector | None = None
+    """Of the body, in the world frame."""
 
 
 class VioFeed:
-    def __init__(self, source: Transport, wire: Wire) -> None:
+    def __init__(self, source: Transport, session: Session) -> None:
         self.trouble: str | None = None
         """What was wrong with the last datagram."""
-        self._source, self._wire = source, wire
+        self._source, self._session = source, session
         self._seen_at = math.nan
         self._unsent: VioPose | None = None
         self._sending = Every(1 / _MAX_RATE_HZ)
@@ -55,24 +60,30 @@ class VioFeed:
             self.trouble = None
             if not now - pose.age_s < self._seen_at:
                 self._unsent, self._seen_at = pose, now - pose.age_s
+        self._session.feeds_vio = self.age_s(now) < _FEEDING_FOR_S
         if self._unsent and self._sending.due(now):
             self._send(self._unsent)
             self._unsent = None
 
     def close(self) -> None:
+        self._session.feeds_vio = False
         self._source.close()
 
     def _send(self, pose: VioPose) -> None:
         attitude = np.array(pose.quaternion) / math.hypot(*pose.quaternion)
         limit = _RESUME_BELOW_RAD if self._inverted else _WITHHOLD_PAST_RAD
         self._inverted = tilt(attitude) > limit
-        self._wire.mav.odometry_send(
+        velocity: Iterable[float] = _UNKNOWN[:3]
+        if pose.velocity is not None:
+            velocity = swap_body(rotation_of(attitude).apply(pose.velocity, inverse=True))
+        self._session.wire.mav.odometry_send(
             max(0, round(self._seen_at * 1e6)),
             mavlink.MAV_FRAME_LOCAL_NED,
             mavlink.MAV_FRAME_BODY_FRD,
             *swap_world(pose.position),
             _UNKNOWN[:4] if self._inverted else swap_attitude(attitude),
-            *_UNKNOWN[:6],
+            *velocity,
+            *_UNKNOWN[:3],
             _UNKNOWN,
             _UNKNOWN,
             estimator_type=mavlink.MAV_ESTIMATOR_TYPE_VIO,

@@ -1,5 +1,6 @@
 """The vehicle file: how the agent reaches one real aircraft, and who controls it."""
 
+import math
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -7,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from morphquad_agent.config_files import load_config
+from morphquad_agent.vehicles.px4.land_switch import LandSwitchConfig
 from morphquad_agent.vehicles.px4.parameters import FlightMode
 from morphquad_agent.vehicles.real.address import parse_address
 from morphquad_agent.vehicles.real.thrust_curve import ThrustCurve
@@ -17,6 +19,7 @@ from morphquad_missions.fields import Model, Vector
 FORMAT = 1
 MAX_RATE_HZ = 250.0
 STREAM_RATE_HZ = 100.0
+_GPS_DRIFT_M = 2.0
 EXAMPLE = Path(__file__).with_name("example.vehicle.yaml")
 
 
@@ -40,6 +43,8 @@ class VehicleConfig(Model):
     """udp: is where the agent listens, and tcp: where it connects."""
     peer: UdpAddress | None = None
     """Where PX4 listens, if it sends nothing until it is spoken to."""
+    router_baud: Annotated[int, Field(ge=9600, le=12_000_000)] | None = None
+    """The baud rate of the serial port to PX4, if MAVROS or a router stands in front of it."""
     system_id: Annotated[int, Field(ge=1, le=255)] = 1
     rate_hz: Annotated[float, Field(ge=50, le=MAX_RATE_HZ)] | None = None
     airframe: Annotated[str, Field(min_length=1)] | None = None
@@ -48,14 +53,23 @@ class VehicleConfig(Model):
     """Where the agent listens for poses to feed to PX4."""
     origin_m: Vector = (0.0, 0.0, 0.0)
     """Where PX4's origin lies in the missions' frame."""
-    height_from_floor: bool = False
-    """Take the vehicle to stand on the floor whenever it is disarmed."""
+    height_from_floor: bool | None = None
+    """Take the vehicle to stand on the floor whenever it is disarmed. See `height_drift_m`."""
+    land_switch: LandSwitchConfig | None = None
     servos: ServoConfig | None = None
     thrust_curve: ThrustCurve | None = None
 
     @property
     def loop_rate_hz(self) -> float:
         return self.rate_hz or (MAX_RATE_HZ if self.mode == "onboard" else STREAM_RATE_HZ)
+
+    @property
+    def height_drift_m(self) -> float:
+        """How far the disarmed vehicle's height may be moved to stand it on the floor."""
+        if self.height_from_floor is not None:
+            return math.inf if self.height_from_floor else 0.0
+        on_gps = self.mode == "position" and not self.vio and not self.origin_m[2]
+        return _GPS_DRIFT_M if on_gps else 0.0
 
     @model_validator(mode="after")
     def _suits_its_mode(self) -> Self:
@@ -65,6 +79,8 @@ class VehicleConfig(Model):
             raise FieldError(("rate_hz",), "onboard mode needs at least 100 Hz")
         if self.peer and not self.link.startswith("udp:"):
             raise FieldError(("peer",), "only a UDP link has a peer", "Remove it.")
+        if self.router_baud and self.link.startswith("serial:"):
+            raise FieldError(("router_baud",), "a serial link has no router", "Remove it.")
         if self.vio == self.link:
             raise FieldError(("vio",), "VIO and the link cannot share a port")
         return self
