@@ -26,13 +26,13 @@ steps:
 VOIDING_STALL_S = 0.1
 
 
-def run(server, folder, scenarios, mode="onboard", second_chance=True, **options):
+def run(server, folder, scenarios, mode="onboard", second_chance=True, more="", **options):
     """A failure counts, unless the machine was seen to stall. Then it is flown once more."""
     world = EmulatedWorld(mode, **options)
     try:
         with world:
             path = folder / "vehicle.yaml"
-            path.write_text(world.vehicle_file(forgiving_airframe(folder)))
+            path.write_text(world.vehicle_file(forgiving_airframe(folder)) + more)
             operator = Operator(server, path)
             try:
                 for scenario in scenarios:
@@ -45,7 +45,7 @@ def run(server, folder, scenarios, mode="onboard", second_chance=True, **options
         warnings.warn(
             f"flown again after a stall of {world.longest_stall_s:.2f} s: {failure}", stacklevel=2
         )
-        run(server, folder, scenarios, mode, second_chance=False, **options)
+        run(server, folder, scenarios, mode, second_chance=False, more=more, **options)
     else:
         assert world.px4.mistakes == set()
 
@@ -126,6 +126,32 @@ def silence_a_servo(world, operator):
     assert summary["outcome"] == "aborted" and "Servo 7" in " ".join(summary["warnings"])
     assert_landed(world)
     world.servos.silence(7, False)
+
+
+def throw_the_switch(world, operator):
+    world.px4.channels = [1500] * 4 + [1900]
+    flight_id = hover(world, operator)
+    assert world.router.from_agent["TIMESYNC"] == 0
+    world.px4.channels[4] = 1000
+    assert "switch was set to land" in operator.finish(flight_id)[0]["summary"]["warnings"][0]
+    assert_landed(world)
+    world.px4.channels[4] = 1900
+
+
+def kill_the_agent_and_hover(world, operator):
+    hover(world, operator)
+    before, killed_at = world.position, world.aircraft.time
+    operator.agent.kill()
+    world.patient = False
+    wait_for(lambda: world.aircraft.time > killed_at + 4, "PX4 to have had time to disarm")
+    assert world.px4.armed and world.position == pytest.approx(before, abs=0.2)
+
+
+def test_beside_mavros_the_switch_or_a_dead_vio_lands_it_and_a_killed_agent_does_not(
+    server, tmp_path
+):
+    scenarios = [throw_the_switch, lose_vio, kill_the_agent_and_hover]
+    run(server, tmp_path, scenarios, "reference", more="land_switch: {channel: 5}\n", mavros=True)
 
 
 @pytest.mark.parametrize("mode", ["reference", "onboard"])

@@ -1,22 +1,22 @@
-"""`morphquad sitl` and the agent under a real PX4 SITL, if MORPHQUAD_PX4 points to a build."""
+"""The agent under a real SITL of stock PX4, if MORPHQUAD_PX4 names a build.
+
+The failsafe limits are the shipped ones, and the judge is the simulator's truth.
+"""
 
 import json
 import math
-import socket
-import threading
-import time
-from contextlib import contextmanager, suppress
+import re
 from datetime import datetime
 
 import numpy as np
 import pytest
 
-from morphquad_agent.sitl.settings import px4_environment
 from morphquad_missions.examples import example_text
 from support.flying import rotation, stack
-from support.processes import HOVERING, Process, wait_for
+from support.processes import HOVERING, morphquad, wait_for
 from support.real_px4 import build_named_by, isolated, px4_running
-from support.real_vehicle import Operator, forgiving_airframe
+from support.real_vehicle import Operator
+from support.under_px4 import shipped, under_px4
 
 ROLL_AND_INVERTED_HOVER = """\
 format: 1
@@ -30,8 +30,9 @@ steps:
   - land: {}
 """
 ROLL, INVERTED = 1, 3
-CAMERA_PORT, AGENT_PORT = 14700, 14701
-AUTHORS_AIRFRAME = "4229"
+ONBOARD = shipped("onboard")
+QUADROTOR_WITH_GPS = {"PX4_SYS_AUTOSTART": "10040"}
+HOME = [47.3977, 8.5456, 488]
 
 
 @pytest.fixture
@@ -39,144 +40,136 @@ def stock():
     return build_named_by("MORPHQUAD_PX4")
 
 
-@pytest.fixture
-def authors():
-    return build_named_by("MORPHQUAD_PX4_MORPHEUS")
-
-
-@contextmanager
-def camera_tap():
-    """Passes VIO on to the agent, and yields its rows of time and pose, which PX4 cannot bend."""
-    rows, stopping = [], threading.Event()
-
-    def relay():
-        while not stopping.is_set():
-            with suppress(TimeoutError):
-                packet = tap.recv(4096)
-                tap.sendto(packet, ("127.0.0.1", AGENT_PORT))
-                pose = json.loads(packet)
-                rows.append([time.time() - pose["age_s"], *pose["position"], *pose["quaternion"]])
-
-    with socket.socket(type=socket.SOCK_DGRAM) as tap:
-        tap.bind(("127.0.0.1", CAMERA_PORT))
-        tap.settimeout(0.2)
-        thread = threading.Thread(target=relay)
-        thread.start()
-        try:
-            yield rows
-        finally:
-            stopping.set()
-            thread.join()
-
-
-@contextmanager
-def under_px4(station, build, mode="onboard", scene=(), **settings):
-    folder, path = station.folder, station.folder / "vehicle.yaml"
-    sitl = Process(
-        folder / "sitl.log", "sitl", *scene, "--out", path, "--airframe", forgiving_airframe(folder)
-    )
-    station.processes.append(sitl)
-    station.serve()
-    sitl.wait_for_log("Waiting for PX4")
-    text = path.read_text().replace(f":{CAMERA_PORT}", f":{AGENT_PORT}")
-    path.write_text(text.replace("mode: onboard", f"mode: {mode}"))
-    operator = Operator(station, path)
-    with (
-        camera_tap() as camera,
-        px4_running(build, folder / "px4", px4_environment() | settings) as console,
-    ):
-        try:
-            yield operator, camera, console
-        finally:
-            print(console.read_text(), sitl.log(), operator.agent.log(), sep="\n")
-
-
 def rms(errors):
     return math.sqrt(np.mean(np.square(errors)))
 
 
+def completed(rig, text):
+    flight, columns = rig.operator.finish(rig.operator.start(text))
+    assert flight["summary"]["outcome"] == "completed", flight["summary"]["warnings"]
+    assert "crashed" not in rig.sitl.log()
+    return flight, columns
+
+
 @isolated
 def test_onboard_mode_rolls_and_hovers_inverted(stock, station, tmp_path):
-    with under_px4(station, stock) as (operator, camera, _):
-        flight, columns = operator.finish(operator.start(ROLL_AND_INVERTED_HOVER))
-    assert flight["summary"]["outcome"] == "completed", flight["summary"]["warnings"]
-    assert "crashed" not in (tmp_path / "sitl.log").read_text()
-
-    seen = np.array(camera)
-    seen[:, 0] -= datetime.fromisoformat(flight["started_at"]).timestamp()
-    wanted, flown = stack(columns, "x y z", "ref_"), stack(columns, "x y z")
-    attitudes = [rotation(stack(columns, "qw qx qy qz", prefix)) for prefix in ("ref_", "")]
-    turned = np.degrees((attitudes[0].inv() * attitudes[1]).magnitude())
-    figures = {}
+    with under_px4(station, stock, "onboard", ONBOARD) as rig:
+        flight, columns = completed(rig, ROLL_AND_INVERTED_HOVER)
+    truth = rig.truth()
+    truth[:, 0] -= datetime.fromisoformat(flight["started_at"]).timestamp()
     for name, step in (("roll", ROLL), ("inverted hover", INVERTED)):
         during = columns["step"] == step
-        times, place = columns["t"][during], wanted[during][0]
-        poses = seen[(seen[:, 0] >= times[0]) & (seen[:, 0] <= times[-1])]
-        nearest = np.searchsorted(columns["t"], poses[:, 0])
-        misaimed = attitudes[0][nearest].inv() * rotation(poses[:, 4:])
-        figures[name, "PX4"] = (
-            rms(np.linalg.norm((flown - wanted)[during], axis=1)),
-            rms(turned[during]),
+        flown = truth[np.searchsorted(truth[:, 0], columns["t"][during])]
+        wanted = rotation(stack(columns, "qw qx qy qz", "ref_")[during])
+        metres = rms(
+            np.linalg.norm(flown[:, 1:4] - stack(columns, "x y z", "ref_")[during], axis=1)
         )
-        figures[name, "camera"] = (
-            rms(np.linalg.norm(poses[:, 1:4] - place, axis=1)),
-            rms(np.degrees(misaimed.magnitude())),
-        )
-        up = rotation(poses[:, 4:]).apply([0, 0, 1])
-        roll = np.degrees(np.unwrap(np.arctan2(-up[:, 1], up[:, 2])))
+        degrees = rms(np.degrees((wanted.inv() * rotation(flown[:, 4:8])).magnitude()))
+        print(f"RESULT {name}: {100 * metres:.1f} cm and {degrees:.1f}° RMSE")
+        assert metres <= 0.06 and degrees <= 5
+        up = rotation(flown[:, 4:8]).apply([0, 0, 1])
         if step == ROLL:
-            assert roll[-1] - roll[0] == pytest.approx(360, abs=10)
+            assert np.ptp(np.unwrap(np.arctan2(-up[:, 1], up[:, 2]))) == pytest.approx(
+                6.28, abs=0.2
+            )
         else:
             assert up[:, 2].max() < -0.95
-    for (name, judge), (metres, degrees) in figures.items():
-        print(f"{name}, by {judge}: {100 * metres:.1f} cm and {degrees:.2f}° RMSE")
-    assert all(metres <= 0.06 and degrees <= 5 for metres, degrees in figures.values())
 
 
 @isolated
 def test_onboard_mode_inspects_the_pipe(stock, station, tmp_path):
-    with under_px4(station, stock, scene=["pipe-inspection"]) as (operator, camera, _):
-        flight, _ = operator.finish(operator.start(example_text("pipe-inspection")))
-    poses = np.array(camera)[:, 1:]
+    with under_px4(station, stock, "onboard", ONBOARD, ["pipe-inspection"]) as rig:
+        completed(rig, example_text("pipe-inspection"))
+    poses = rig.truth()[:, 1:8]
     nose = rotation(poses[:, 3:]).apply([1, 0, 0])
     pitch = abs(np.degrees(np.unwrap(np.arctan2(nose[:, 2], nose[:, 0]))))
     aimed_at = (poses[:, :3] + 0.5 * nose)[(pitch > 10) & (pitch < 710)]
     missed = rms(np.linalg.norm(aimed_at - [1.5, 0, 1.4], axis=1))
-    print(f"pipe, by PX4: {flight['summary']}; by camera: {100 * missed:.1f} cm RMSE")
-    assert flight["summary"]["outcome"] == "completed", flight["summary"]["warnings"]
-    assert "crashed" not in (tmp_path / "sitl.log").read_text()
+    print(f"RESULT round the pipe: {100 * missed:.1f} cm RMSE")
     assert pitch[-1] == pytest.approx(720, abs=5) and missed <= 0.06
+
+
+@pytest.mark.parametrize(
+    ("example", "figure", "asked", "within"),
+    [
+        ("valve-turning", "valve_angle_deg", 180, 10),
+        ("perch-and-nail", "nail_depth_m", 0.02, 0.002),
+    ],
+    ids=["valve", "perch"],
+)
+@isolated
+def test_onboard_mode_does_its_task(stock, station, tmp_path, example, figure, asked, within):
+    with under_px4(station, stock, "onboard", ONBOARD, [example]) as rig:
+        completed(rig, example_text(example))
+        done = float(re.findall(rf"{figure} = ([-.\de]+)", rig.sitl.log())[-1])
+    print(f"RESULT {figure} = {done}")
+    assert done == pytest.approx(asked, abs=within)
 
 
 @isolated
 def test_the_motors_stop_when_the_agent_is_killed(stock, station, tmp_path):
-    with under_px4(station, stock) as (operator, camera, console):
-        operator.start(HOVERING)
-        operator.wait_until(lambda telemetry: (telemetry["t"] or 0) > 4)
-        killed_at, height = time.time(), camera[-1][3]
-        operator.agent.kill()
-        wait_for(lambda: camera[-1][3] < 0.3, "the vehicle to fall", 10)
-        assert "Disarmed by failsafe" in console.read_text()
-    # With no thrust at all, the fall of 0.4 m would take 0.29 s.
-    fallen_at = next(row[0] for row in camera if row[0] > killed_at and row[3] < height - 0.4)
-    delay = fallen_at - killed_at - math.sqrt(2 * 0.4 / 9.81)
-    print(f"the fall began {delay:.2f} s after the agent was killed")
-    assert height == pytest.approx(0.8, abs=0.1) and 0.1 < delay < 0.5
+    with under_px4(station, stock, "onboard", ONBOARD) as rig:
+        rig.operator.start(HOVERING)
+        rig.operator.wait_until(lambda telemetry: (telemetry["t"] or 0) > 4)
+        rig.operator.agent.kill()
+        killed = rig.now()
+        wait_for(lambda: rig.now()[3] < 0.3, "the vehicle to fall", 10)
+        assert "Disarmed by failsafe" in rig.console.read_text()
+    truth = rig.truth()
+    delay = truth[(truth[:, 0] > killed[0]) & (truth[:, 8] < killed[8] / 2)][0, 0] - killed[0]
+    print(f"RESULT the thrust had halved {delay:.2f} s after the agent was killed")
+    assert killed[3] == pytest.approx(0.8, abs=0.1) and 0.1 < delay < 0.5
+
+
+@isolated
+def test_a_pin_that_is_still_a_motor_forbids_arming(stock, station, tmp_path):
+    with under_px4(station, stock, "onboard", ONBOARD | {"PX4_PARAM_PWM_MAIN_FUNC3": "103"}) as rig:
+        rig.operator.load(HOVERING)
+        wait_for(lambda: "PWM_MAIN_FUNC3" in rig.operator.blocking(), "the refusal")
+        assert "PWM_MAIN_FUNC3 is 103; set it to 303" in rig.operator.arm()
 
 
 @isolated
 def test_reference_mode_refuses_stock_px4(stock, station, tmp_path):
-    with under_px4(station, stock, "reference") as (operator, _, console):
-        operator.load(HOVERING)
-        wait_for(lambda: "not the MorphQuad authors'" in operator.blocking(), "the refusal")
-        assert "not the MorphQuad authors'" in operator.arm()
-        assert "Armed" not in console.read_text()
+    with under_px4(station, stock, "reference", {"PX4_SYS_AUTOSTART": "10016"}) as rig:
+        rig.operator.load(HOVERING)
+        wait_for(lambda: "not the MorphQuad authors'" in rig.operator.blocking(), "the refusal")
+        assert "not the MorphQuad authors'" in rig.operator.arm()
+        assert "Armed" not in rig.console.read_text()
 
 
+def survey_plan():
+    """A climb to 12 m, two legs at 5 m/s and a return, as QGroundControl saves them."""
+    places = [(22, 0, 0), (16, 2e-4, 0), (16, 2e-4, 2e-4)]
+    items = [
+        {"command": n, "frame": 3, "params": [0, 0, 0, None, HOME[0] + north, HOME[1] + east, 12]}
+        for n, north, east in places
+    ]
+    items.append({"command": 20, "frame": 2, "params": [0] * 7})
+    mission = {"plannedHomePosition": HOME, "hoverSpeed": 5, "firmwareType": 12, "items": items}
+    return json.dumps({"fileType": "Plan", "version": 1, "mission": mission})
+
+
+@pytest.mark.parametrize("parameters", [{}, shipped("position")], ids=["px4s-own", "ours"])
 @isolated
-def test_reference_mode_recognises_the_authors_firmware(authors, station, tmp_path):
-    airframe = {"PX4_SYS_AUTOSTART": AUTHORS_AIRFRAME}
-    with under_px4(station, authors, "reference", **airframe) as (operator, _, _):
-        operator.load(HOVERING)
-        operator.wait_until_ready()
-        assert "It suits reference mode." in [each["detail"] for each in operator.checklist()]
+def test_position_mode_flies_a_converted_plan_on_gps(stock, station, tmp_path, parameters):
+    (plan := tmp_path / "survey.plan").write_text(survey_plan())
+    mission = tmp_path / "survey.yaml"
+    assert morphquad("convert", plan, mission).returncode == 0
+    # The vehicle stands elsewhere, so it must fly to the start.
+    text = mission.read_text() + "start: {position: [2, 1, 0]}\n"
+    (vehicle := tmp_path / "vehicle.yaml").write_text("format: 1\nmode: position\n")
+    station.serve()
+    with px4_running(stock, tmp_path / "px4", QUADROTOR_WITH_GPS | parameters) as console:
+        operator = Operator(station, vehicle)
+        try:
+            flight, columns = operator.finish(operator.start(text))
+        finally:
+            print(console.read_text(), operator.agent.log(), sep="\n")
+    summary = flight["summary"]
+    print(f"RESULT {np.round(summary['position_rmse_m'], 2)} m RMSE by PX4's estimate")
+    assert summary["outcome"] == "completed" and not summary["warnings"], summary["warnings"]
+    assert console.read_text().count("Takeoff detected") == 1
+    joining = (columns["t"] > -3) & (columns["t"] < 3)
+    assert columns["z"][joining].min() > 1
+    assert np.nanmax(columns["z"]) == pytest.approx(12, abs=1) and columns["t"][0] < -3

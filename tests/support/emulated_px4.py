@@ -26,14 +26,28 @@ DEFAULTS = {
     "COM_RC_OVERRIDE": 1, "COM_RC_IN_MODE": 3, "COM_FAIL_ACT_T": 5.0,
     **{f"PWM_MAIN_FUNC{pin}": 100 + pin if pin <= 4 else 0 for pin in range(1, 17)},
     **{f"PWM_AUX_FUNC{pin}": 0 for pin in range(1, 9)},
+    "LNDMC_Z_VEL_MAX": 0.25, "COM_FLTT_LOW_ACT": 0, "COM_WIND_MAX_ACT": 0, "COM_IMB_PROP_ACT": 0,
+    "COM_ACT_FAIL_ACT": 0, "COM_FLT_TIME_MAX": -1, "RC_MAP_KILL_SW": 0,
 }  # fmt: skip
 AUTHORS = {"L1AD_ACTIVE": 0, "L1AD_FORCE_EN": 0, "L1AD_MOMENT_EN": 0}
+# A real board has these, and SITL does not. Its first four pins have been motors.
+BOARD = {
+    "PWM_MAIN_TIM0": 400, "PWM_MAIN_TIM1": 400, "PWM_MAIN_REV": 0, "DSHOT_MIN": 0.055,
+    **{f"PWM_MAIN_MIN{pin}": 1100 if pin <= 4 else 1000 for pin in range(1, 17)},
+    **{f"PWM_MAIN_MAX{pin}": 1900 if pin <= 4 else 2000 for pin in range(1, 17)},
+    **{f"PWM_MAIN_DIS{pin}": 1000 for pin in range(1, 17)},
+    **{f"PWM_MAIN_FAIL{pin}": -1 for pin in range(1, 17)},
+}  # fmt: skip
 STREAMS_HZ = {
     "HEARTBEAT": 1, "SYS_STATUS": 5, "BATTERY_STATUS": 0.5, "ESTIMATOR_STATUS": 1, "TIMESYNC": 10,
     "EXTENDED_SYS_STATE": 5, "ODOMETRY": 30, "ATTITUDE_QUATERNION": 50, "LOCAL_POSITION_NED": 30,
+    "RC_CHANNELS": 20, "HIGHRES_IMU": 50, "ATTITUDE": 100, "GLOBAL_POSITION_INT": 50,
 }  # fmt: skip
 NAMES = {number: kind.msgname for number, kind in mavlink.mavlink_map.items()}
-VALID_WITHOUT_VIO_S = 5.0
+BYTES = {kind.msgname: kind.unpacker.size + 12 for kind in mavlink.mavlink_map.values()}
+# The slow streams that are not emulated.
+OTHER_BYTES_S = 9000
+VALID_WITHOUT_VIO_S, AIDED_WITHOUT_VIO_S = 5.0, 0.4
 # Vision attitudes in a row, while upside down, after which the heading flips.
 FLIPS_AFTER = 15
 
@@ -54,10 +68,17 @@ def swap_attitude(quaternion):
 
 
 class EmulatedPx4:
-    """Call `receive`, `update` and `stream` on each step. `firmware` is stock or authors."""
+    """Call `receive`, `update` and `stream` on each step. `firmware` is stock or authors.
 
-    def __init__(self, agent_port, firmware="stock", parameters=(), lost=0.0, repeated=0.0):
-        self.firmware = firmware
+    With a `baud`, a serial port lies behind the socket, and all streams slow down to fit it.
+    """
+
+    def __init__(
+        self, agent_port, firmware="stock", parameters=(), lost=0.0, repeated=0.0, baud=None
+    ):
+        self.firmware, self.baud = firmware, baud
+        self.channels = None
+        """The RC receiver's pulses."""
         self.parameters = DEFAULTS | (AUTHORS if firmware == "authors" else {}) | dict(parameters)
         self.lost, self.repeated = lost, repeated
         self.socket = socket.socket(type=socket.SOCK_DGRAM)
@@ -83,7 +104,8 @@ class EmulatedPx4:
         self.setpoint_at = self.vision_at = self._thrusting_at = -math.inf
         self.resets, self.offset, self._flipped, self._inverted_poses = 0, (0, 0, 0), False, 0
         self._rates, self._due = dict(STREAMS_HZ), {}
-        self._aloft = self._upside_down = False
+        self._aloft = self._upside_down = self.poisoned = False
+        self._armed_at, self._clocks = 0.0, {}
 
     def take_over(self):
         self.mode = POSITION_CONTROL
@@ -99,9 +121,27 @@ class EmulatedPx4:
     def throttles(self):
         """From 0 to 1. The last values hold, through disarming and the kill switch too."""
         live = (self.armed or self.parameters["COM_PREARM_MODE"] == 2) and not self.killed
-        functions = [self.parameters[f"PWM_MAIN_FUNC{pin}"] - 301 for pin in (1, 2, 3, 4)]
-        values = [self.actuators[k] if live and 0 <= k < 4 else math.nan for k in functions]
-        return [0.0 if math.isnan(value) else (value + 1) / 2 for value in values]
+        return [self._throttle(pin, live) for pin in (1, 2, 3, 4)]
+
+    def _throttle(self, pin, live):
+        """As an ESC that runs from 1000 to 2000 µs takes the pin's signal."""
+        given, share = self.parameters.get, math.nan
+        function, protocol = given(f"PWM_MAIN_FUNC{pin}"), given("PWM_MAIN_TIM0", 400)
+        if live and 301 <= function <= 304:
+            share = (self.actuators[function - 301] + 1) / 2
+        elif live and 101 <= function <= 104 and self.attitude_target:
+            share = self.attitude_target.thrust
+        if given("PWM_MAIN_REV", 0) >> pin - 1 & 1:
+            share = 1 - share
+        low, high, disarmed = (
+            (given(f"PWM_MAIN_{name}{pin}", usual) - 1000) / 1000
+            for name, usual in (("MIN", 1000), ("MAX", 2000), ("DIS", 1000))
+        )
+        if protocol == -1 and function > 300:
+            return 0.0
+        if protocol < -1:
+            low, high, disarmed = given("DSHOT_MIN"), 1.0, 0.0
+        return max(0.0, disarmed if math.isnan(share) else low + share * (high - low))
 
     def write(self, packet):
         for _ in range(self._copies()):
@@ -141,8 +181,16 @@ class EmulatedPx4:
         # The land detector goes by the thrust that is asked for, not by the height.
         target = self.attitude_target
         by_rates = target is not None and self.position_target is None
-        if target.thrust > 0.3 if by_rates else state["position"][2] > 0.25:
+        flying = target.thrust > 0.3 if by_rates else state["position"][2] > 0.25
+        if self.firmware == "authors":
+            # It asks for no thrust, so only motion tells. On the floor more of it is needed.
+            least = self.parameters["LNDMC_Z_VEL_MAX"] * (1 if self._in_air else 2.5)
+            flying = abs(state["velocity"][2]) >= least
+        if flying:
             self._aloft, self._thrusting_at = True, now
+        elif not self._aloft and now - self._armed_at > 1 + self.parameters["COM_DISARM_PRFLT"] > 1:
+            self.say("Disarmed by auto preflight disarming", mavlink.MAV_SEVERITY_INFO)
+            self.armed = False
         elif self._aloft and now - self._thrusting_at > 1 + self.parameters["COM_DISARM_LAND"] > 1:
             self.say("Disarmed by landing", mavlink.MAV_SEVERITY_INFO)
             self.armed = False
@@ -150,9 +198,11 @@ class EmulatedPx4:
     def stream(self):
         if self.now < self.booted_at:
             return
+        wanted = OTHER_BYTES_S + sum(BYTES[name] * hertz for name, hertz in self._rates.items())
+        slowed = min(1.0, self.baud / 20 / wanted) if self.baud else 1.0
         for name, hertz in self._rates.items():
             if hertz and self.now >= (due := self._due.get(name, 0.0)) - 1e-6:
-                self._due[name] = max(due + 1 / hertz, self.now)
+                self._due[name] = max(due + 1 / hertz / slowed, self.now)
                 self._send(name)
 
     def _send(self, name):
@@ -189,7 +239,11 @@ class EmulatedPx4:
                 cells, charge = [4000] * 4 + [65535] * 6, round(100 * state["battery"])
                 codec.battery_status_send(0, 1, 1, 32767, cells, -1, -1, -1, charge)
             case "ESTIMATOR_STATUS":
-                codec.estimator_status_send(micros, 0x12F if valid else 0x25, *[0.1] * 8)
+                aided = 0x100 * (self.now - self.vision_at < AIDED_WITHOUT_VIO_S)
+                codec.estimator_status_send(micros, aided | (0x2F if valid else 0x25), *[0.1] * 8)
+            case "RC_CHANNELS" if self.channels:
+                pulses = [*self.channels, *[65535] * 18][:18]
+                codec.rc_channels_send(micros // 1000, len(self.channels), *pulses, 100)
             case "EXTENDED_SYS_STATE":
                 codec.extended_sys_state_send(0, 2 if self._in_air else 1)
             case "TIMESYNC":
@@ -202,6 +256,11 @@ class EmulatedPx4:
     def _on_TIMESYNC(self, message):
         if message.tc1 == 0:
             self._codec.timesync_send(int((self.now - self.booted_at) * 1e9), message.ts1)
+            return
+        self._clocks[message.get_srcComponent()] = message.tc1 / 1e9 - self.now
+        if max(self._clocks.values()) - min(self._clocks.values()) > 100:
+            self.mistakes.add("TIMESYNC was answered from two clocks")
+            self.poisoned = True
 
     def _on_PARAM_REQUEST_READ(self, message):
         # A name that the firmware lacks gets no answer.
@@ -224,11 +283,15 @@ class EmulatedPx4:
             self._on_PARAM_REQUEST_READ(message)
 
     def _on_SET_ATTITUDE_TARGET(self, message):
-        self.attitude_target, self.setpoint_at = message, self.now
+        self.setpoint_at = self.now
+        if self.mode == OFFBOARD:
+            self.attitude_target = message
         self._check_pair()
 
     def _on_SET_POSITION_TARGET_LOCAL_NED(self, message):
-        self.position_target, self.setpoint_at = message, self.now
+        self.setpoint_at = self.now
+        if self.mode == OFFBOARD:
+            self.position_target = message
         self._check_pair()
 
     def _check_pair(self):
@@ -244,6 +307,8 @@ class EmulatedPx4:
             or abs(math.hypot(*message.q) - 1) > 1e-5
         ):
             self.mistakes.add("a vision pose was malformed")
+            return
+        if self.poisoned:
             return
         has_attitude = not math.isnan(message.q[0])
         if has_attitude and self.vision and math.isnan(self.vision.q[0]):
@@ -275,7 +340,7 @@ class EmulatedPx4:
                 valid = self.now - self.vision_at < VALID_WITHOUT_VIO_S
                 done = self.armed or (steered if self.mode == OFFBOARD else valid)
                 if done and not self.armed:
-                    self.armed, self._aloft = True, False
+                    self.armed, self._aloft, self._armed_at = True, False, self.now
                     if any(self.throttles):
                         self.mistakes.add("it was armed with the throttles up")
             case mavlink.MAV_CMD_COMPONENT_ARM_DISARM:

@@ -12,11 +12,13 @@ from morphquad_agent.control.profiles import find_profile
 from morphquad_agent.sitl.aircraft import PERIOD_S, RATE_HZ, Aircraft
 from morphquad_agent.sitl.peripherals import Peripherals
 from morphquad_agent.sitl.settings import px4_parameters, vehicle_file
+from morphquad_agent.vehicles.px4.parameters import requirements
 from morphquad_agent.vehicles.real.address import LOOPBACK
 from morphquad_missions.compiled import as_floats, new_record
 from morphquad_missions.reference import REFERENCE
 from support.emulated_px4 import EmulatedPx4, swap_attitude, swap_body, swap_world
 from support.flying import AIRFRAME
+from support.router import SERIAL_BAUD, Router, behind_mavros
 
 # While armed, the world runs no further than this past the agent's last setpoint.
 LEAD_S = 0.02
@@ -67,16 +69,20 @@ class EmulatedWorld:
     """A context manager, set up for `mode`. `vehicle_file()` is the agent's side of that.
 
     `parameters` lie over those that the mode needs, and the other options are EmulatedPx4's.
+    With `mavros`, a router gives PX4 the camera's poses, and the link has a serial port's budget.
     Clear `patient` before a test of what a silent agent causes.
     """
 
-    def __init__(self, mode="onboard", mission=None, parameters=(), **options):
+    def __init__(self, mode="onboard", mission=None, parameters=(), mavros=False, **options):
         options.setdefault("firmware", "authors" if mode == "reference" else "stock")
-        options["parameters"] = px4_parameters(mode) | dict(parameters)
+        beside = {each.name: each.value for each in requirements(mode, vio=False) if mavros}
+        options["parameters"] = px4_parameters(mode) | beside | dict(parameters)
         self.mode = mode
         self.link_port, self.vio_port = free_udp_port(), free_udp_port()
         self.aircraft = Aircraft(AIRFRAME, mission)
-        self.px4 = EmulatedPx4(self.link_port, **options)
+        px4_port = free_udp_port() if mavros else self.link_port
+        self.px4 = EmulatedPx4(px4_port, baud=SERIAL_BAUD if mavros else None, **options)
+        self.router = Router(px4_port, self.link_port, self.vio_port) if mavros else None
         self.patient = self.camera_works = True
         self.worst_vision_error_m = 0.0
         self.motors_stopped_at = 0.0
@@ -96,6 +102,8 @@ class EmulatedWorld:
         # A full collection of the test process's heap would stall the world.
         gc.freeze()
         self._peripherals.__enter__()
+        if self.router:
+            self.router.__enter__()
         self._thread.start()
         return self
 
@@ -103,11 +111,14 @@ class EmulatedWorld:
         self._stopping = True
         self._thread.join()
         self._peripherals.__exit__()
+        if self.router:
+            self.router.__exit__()
         self.px4.socket.close()
         gc.unfreeze()
 
     def vehicle_file(self, airframe=None):
-        return vehicle_file(self._peripherals, self.mode, self.link_port, airframe)
+        text = vehicle_file(self._peripherals, self.mode, self.link_port, airframe)
+        return behind_mavros(text) if self.router else text
 
     @property
     def position(self):

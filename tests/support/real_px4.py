@@ -3,6 +3,7 @@
 import fcntl
 import functools
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -12,10 +13,16 @@ from pathlib import Path
 
 import pytest
 
+from morphquad_agent.sitl.settings import AUTHORS_SERVO_PORT
+
 _INSIDE = "MORPHQUAD_PX4_ISOLATED"
 # With its own process ids too, nothing that a test starts can outlive it.
 _UNSHARE = ["unshare", "--map-root-user", "--net", "--pid", "--fork", "--kill-child"]
 _TIMEOUT_S = 600
+_OWN_DEV = f"""
+mount --rbind /dev "$0"; mount -t tmpfs none /dev; ln -s "$0"/* /dev
+ln -sf "$1" {AUTHORS_SERVO_PORT}; shift; exec "$@"
+"""
 
 
 def build_named_by(variable):
@@ -52,16 +59,33 @@ def isolated(test):
     return run
 
 
+def px4_command(build, module, *arguments):
+    """Runs a command of PX4's shell in the running PX4."""
+    command = [build / "bin" / f"px4-{module}", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=20).stdout
+
+
 @contextmanager
-def px4_running(build, folder, settings):
-    """`settings` are environment variables. Yields the path of its console's output."""
+def px4_running(build, folder, settings, servo_port=None):
+    """`settings` are environment variables. Yields the path of its console's output.
+
+    With `servo_port`, it is started as the authors' firmware must be: without its allocator, and
+    with a /dev of its own in which their serial port leads there.
+    """
     up = subprocess.check_output(["ip", "-o", "link", "show", "up"], text=True).splitlines()
     assert [line.split(": ")[1] for line in up] == ["lo"], "PX4 must not be reachable from outside"
     folder.mkdir()
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("PX4_")}
+    scripts = shutil.copytree(build / "etc", folder.with_name("etc"))
+    command = [build / "bin" / "px4", "-d", "-w", folder, scripts]
+    if servo_port:
+        apps = scripts / "init.d" / "rc.mc_apps"
+        apps.write_text(apps.read_text().replace("control_allocator start", ""))
+        (devices := folder.with_name("devices")).mkdir()
+        command = ["unshare", "--mount", "sh", "-ec", _OWN_DEV, devices, servo_port, *command]
     with (folder / "console.log").open("w") as console:
         px4 = subprocess.Popen(
-            [build / "bin" / "px4", "-d", "-w", folder, build / "etc"],
+            command,
             env=inherited | settings,
             stdin=subprocess.DEVNULL,
             stdout=console,

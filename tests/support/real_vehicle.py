@@ -83,7 +83,7 @@ class Operator:
     def finish(self, flight_id):
         """The archived flight, and its columns."""
         path = f"/api/flights/{flight_id}"
-        wait_for(lambda: self.station.http.get(path).status_code == 200, "the flight's end", 180)
+        wait_for(lambda: self.station.http.get(path).status_code == 200, "the flight's end", 400)
         table = archived_table(self.station, flight_id)
         columns = {name: np.asarray(table[name], float) for name in table.column_names}
         return self.station.archived(flight_id), columns

@@ -27,14 +27,21 @@ FORCE = 21196
 POSITION_TARGET, ATTITUDE_TARGET = "SET_POSITION_TARGET_LOCAL_NED", "SET_ATTITUDE_TARGET"
 FACING_EAST = (0.5**0.5, 0.0, 0.0, 0.5**0.5)
 PARAMETERS = {
-    "reference": {"L1AD_ACTIVE": 1, "L1AD_FORCE_EN": 1, "L1AD_MOMENT_EN": 0},
+    "reference": {
+        "L1AD_ACTIVE": 1, "L1AD_FORCE_EN": 1, "L1AD_MOMENT_EN": 0, "LNDMC_Z_VEL_MAX": 0.0,
+        "COM_DISARM_LAND": -1.0, "COM_DISARM_PRFLT": -1.0, "COM_RCL_EXCEPT": 4,
+        "COM_LOW_BAT_ACT": 0, "NAV_DLL_ACT": 0, "GF_ACTION": 0, "FD_FAIL_R": 0, "FD_FAIL_P": 0,
+        "COM_OBL_RC_ACT": 0, "NAV_RCL_ACT": 2,
+    },
     "position": {"COM_OBL_RC_ACT": 0},
     "onboard": {
         "COM_OBL_RC_ACT": 7, "COM_OF_LOSS_T": 0.2, "COM_PREARM_MODE": 0, "NAV_RCL_ACT": 2,
         "COM_RCL_EXCEPT": 4, "COM_LOW_BAT_ACT": 0, "NAV_DLL_ACT": 0, "GF_ACTION": 0,
         "FD_FAIL_R": 0, "FD_FAIL_P": 0,
+        **{f"PWM_MAIN_FUNC{pin}": 300 + pin for pin in (1, 2, 3, 4)},
     },
 }  # fmt: skip
+DEAD_MAN = {"COM_OBL_RC_ACT": 7, "COM_OF_LOSS_T": 0.4}
 # Thrust is 40·u newtons.
 CURVE = {"coefficients_n": [0, 40, 0], "min_throttle": 0.05, "max_throttle": 1}
 HOVER = ({"takeoff": {"height": 1}}, {"hold": {"duration": 30}}, {"land": {}})
@@ -69,6 +76,9 @@ class Servos:
     def checklist(self):
         return [item("Cable winding", self.confirmed, "", "Confirm the winding.")]
 
+    def winding(self):
+        return None
+
     def stop(self):
         self.running = False
 
@@ -85,7 +95,8 @@ class ScriptedPx4:
         self.now = self.booted_at = 100.0
         self.position, self.velocity, self.attitude = [0.0, 0.0, -0.15], [0.0] * 3, FACING_EAST
         self.armed = self.silent = self.refuses_offboard = self.refuses_arming = False
-        self.follows = self.estimates = self.valid = self.landed = True
+        self.follows = self.estimates = self.valid = self.aided = self.landed = True
+        self.channels = None
         self.mode, self.status, self.resets, self.battery = HOLD, 3, 0, 90
         self.loses = lambda message: False
         self.rates, self._due = {0: 1, 331: 30}, defaultdict(float)
@@ -114,7 +125,10 @@ class ScriptedPx4:
         elif number == 1:
             mav.sys_status_send(0, 0, 0, 0, 0, 0, self.battery, *[0] * 6)
         elif number == 230:
-            mav.estimator_status_send(micros, 0x2F if self.valid else 0x25, *[0] * 8)
+            flags = (0x2F | 0x100 * self.aided) if self.valid else 0x25
+            mav.estimator_status_send(micros, flags, *[0] * 8)
+        elif number == 65 and self.channels:
+            mav.rc_channels_send(0, len(self.channels), *[*self.channels, *[65535] * 18][:18], 100)
         elif number == 331 and self.estimates:
             motion = (*self.position, self.attitude, *self.velocity, 0, 0, 0)
             mav.odometry_send(micros, 1, 1, *motion, none, none, self.resets)
@@ -136,8 +150,7 @@ class ScriptedPx4:
         if kind == "COMMAND_LONG":
             self._obey(message)
         elif kind == POSITION_TARGET and moves:
-            self.position = [message.x, message.y, min(message.z, -0.15)]
-            self.velocity = [message.vx, message.vy, message.vz] if message.z < -0.15 else [0] * 3
+            self._follow(message)
         elif kind == ATTITUDE_TARGET and moves and message.type_mask == 64:
             self.attitude = message.q
         elif kind.startswith("PARAM_") and (name := message.param_id) in self.parameters:
@@ -146,6 +159,10 @@ class ScriptedPx4:
             whole = isinstance(value := self.parameters[name], int)
             [raw] = struct.unpack("f", struct.pack("i" if whole else "f", value))
             self.mav.param_value_send(name.encode(), raw, 6 if whole else 9, 1, 0)
+
+    def _follow(self, target):
+        self.position = [target.x, target.y, min(target.z, -0.15)]
+        self.velocity = [target.vx, target.vy, target.vz] if target.z < -0.15 else [0] * 3
 
     def _obey(self, message):
         self.mav.command_ack_send(message.command, mavlink.MAV_RESULT_ACCEPTED)
@@ -163,9 +180,55 @@ class ScriptedPx4:
             self._send(int(message.param1))
 
 
+class Multirotor(ScriptedPx4):
+    """Stock PX4 on GPS: late off the floor, limited in speed, and with a height that drifts.
+
+    `floor` is where the floor is by its estimate. It disarms soon after it is set down.
+    """
+
+    DEFAULTS = {
+        "COM_OBL_RC_ACT": 0, "MPC_TKO_RAMP_T": 3.0, "COM_DISARM_LAND": 2.0,
+        "MPC_XY_VEL_MAX": 12.0, "MPC_Z_VEL_MAX_UP": 3.0, "MPC_Z_VEL_MAX_DN": 1.5,
+    }  # fmt: skip
+
+    def __init__(self, parameters):
+        super().__init__(self.DEFAULTS | parameters)
+        self.floor = self.position[2] = 0.4
+        self.drift_m_s, self.touchdowns, self._aloft = 0.0, 0, False
+        self._wanted_up_s = self._down_s = 0.0
+
+    def _follow(self, target):
+        period, given = 0.01, self.parameters
+        error = np.array([target.x, target.y, target.z]) - self.position
+        error[2] *= not target.type_mask & mavlink.POSITION_TARGET_TYPEMASK_Z_IGNORE
+        wanted = np.array([target.vx, target.vy, target.vz]) + 0.95 * error
+        wanted[2] = np.clip(wanted[2], -given["MPC_Z_VEL_MAX_UP"], given["MPC_Z_VEL_MAX_DN"])
+        self._wanted_up_s += period * (wanted[2] < 0)
+        if self._wanted_up_s < 0.6 * given["MPC_TKO_RAMP_T"]:
+            return
+        velocity = self.velocity + (wanted - self.velocity) * period / 0.4
+        position, self.floor = (
+            self.position + velocity * period,
+            self.floor + self.drift_m_s * period,
+        )
+        on_floor = position[2] >= self.floor - 0.002 * (wanted[2] > 0)
+        self.touchdowns += on_floor and self._aloft
+        self._aloft = not on_floor and (self._aloft or position[2] < self.floor - 0.05)
+        self._down_s = self._down_s + period if on_floor else 0.0
+        self.landed = on_floor and (self.landed or self._down_s > 1)
+        self.armed = not (self.touchdowns and self._down_s > 1 + given["COM_DISARM_LAND"] > 1)
+        if on_floor:
+            position[2], velocity = self.floor, np.zeros(3)
+        self.position, self.velocity = position.tolist(), velocity.tolist()
+        self.attitude = (np.cos(target.yaw / 2), 0.0, 0.0, np.sin(target.yaw / 2))
+
+
 class Bench:
-    def __init__(self, mode, parameters=None, budget=None, **fields):
-        self.px4 = px4 = ScriptedPx4(PARAMETERS[mode] if parameters is None else parameters)
+    def __init__(self, mode, parameters=None, budget=None, px4=ScriptedPx4, **fields):
+        if parameters is None:
+            fed = mode == "reference" and "vio" in fields
+            parameters = PARAMETERS[mode] | (DEAD_MAN if fed else {})
+        self.px4 = px4 = px4(parameters)
         px4.link.budget_bytes_s = budget
         self.camera, self.seeing, self.servos = Pipe(), True, Servos()
         onboard = {"servos": {}, "thrust_curve": CURVE} if mode == "onboard" else {}

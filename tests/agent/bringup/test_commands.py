@@ -26,7 +26,7 @@ def run(monkeypatch, capsys, tmp_path):
 
     def command(*arguments, answer=None):
         monkeypatch.setattr(sys, "argv", ["morphquad", *map(str, arguments)])
-        monkeypatch.setattr(bringup._Terminal, "ask", lambda _, question: answer(question))
+        monkeypatch.setattr(bringup.Terminal, "ask", lambda _, question: answer(question))
         with pytest.raises(SystemExit) as ended:
             cli.main()
         return ended.value.code, "".join(capsys.readouterr())
@@ -79,6 +79,7 @@ def test_setup_finds_the_true_mounting_and_keeps_the_comments(run, vehicle, serv
     before, slips = comments(vehicle), [np.zeros(8), np.full(8, 30), np.eye(8)[0] * 170]
     status, said = run("setup", "--vehicle", vehicle, answer=Hands(servos, slips))
     assert status == 0, said
+    assert "--restore-baud" in said
     assert said.count("Try again") == 3 and "The motor order is right" in said
     assert load_vehicle_config(vehicle).servos == servos.config()
     assert comments(vehicle) == before and vehicle.stat().st_mode & 0o777 == 0o640
@@ -97,6 +98,37 @@ def test_nothing_moves_until_the_propellers_are_off(run, vehicle, servos, px4):
     status, said = run("setup", "--vehicle", vehicle, answer=lambda _: "y")
     assert status == 1 and "propellers" in said
     assert not px4.heard and servos.servos[1][reg.OPERATING_MODE] == 3
+
+
+@pytest.mark.parametrize("mode", ["onboard", "reference"])
+def test_the_authors_baud_rate_is_restored_from_any_other(run, vehicle, servos, tmp_path, mode):
+    update_vehicle_file(vehicle, {"mode": mode})
+    with running_bus(servos, tmp_path / "winding.json"):
+        assert "Another program" in run("setup", "--vehicle", vehicle, "--restore-baud")[1]
+    servos.servos[2][reg.BAUD], servos.servos[2][reg.OPERATING_MODE] = 1, 3
+    servos.servos[3][reg.BAUD] = 2
+    servos.servos[4][reg.STATUS_RETURN] = reg.ANSWERS_READS
+    before = vehicle.read_text()
+    status, said = run("setup", "--vehicle", vehicle, "--restore-baud")
+    assert (status, vehicle.read_text()) == (0, before) and "115200 baud" in said
+    for servo in servos.servos.values():
+        left = [servo[each] for each in (reg.BAUD, reg.OPERATING_MODE, reg.TORQUE, reg.WATCHDOG)]
+        assert left == [2, 4, 0, 0]
+
+
+def test_a_restore_that_cannot_be_done_says_why(run, vehicle, servos, monkeypatch):
+    command = ("setup", "--vehicle", vehicle, "--restore-baud")
+    servos.silence(5)
+    status, said = run(*command)
+    assert status == 1 and "servo 5 at any baud rate" in said and servos.servos[1][reg.BAUD] == 3
+    servos.silence(5, False)
+    monkeypatch.setattr(servos.servos[7], "write", lambda *_: 0)
+    status, said = run(*command)
+    assert status == 1 and "Servo 7 did not change to 115200" in said
+    assert run(*command, "--no-servos")[0] == 2
+    vehicle.write_text("format: 1\nmode: reference\n")
+    status, said = run(*command)
+    assert status == 2 and "no `servos` section" in said
 
 
 def test_swapped_motors_get_the_functions_to_change(run, vehicle, servos):
@@ -150,7 +182,8 @@ def test_the_doctor_reports_every_part_and_fails_on_a_wrong_parameter(run, vehic
         "ok Link",
         "ok Firmware",
         "FAIL Parameters COM_OF_LOSS_T is 1. Mend: set it to 0.2",
-        "No pin has function 302. PWM_MAIN_FUNC2 is a motor",
+        "FAIL Parameters PWM_MAIN_FUNC2 is 102. Mend: set it to 302",
+        "FAIL Outputs No pin has function 302.",
         "of 250 Hz",
         "ok Servo ids",
         "FAIL Thrust curve",
