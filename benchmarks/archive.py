@@ -14,7 +14,7 @@ from uuid import uuid4
 
 import numpy as np
 
-from morphquad_agent.link.protocol import Batch, FlightClosed
+from morphquad_agent.protocol.messages import Batch, FlightClosed
 from morphquad_backend.archive import statistics as error_statistics
 from morphquad_backend.archive import thinning
 from morphquad_backend.archive.exports.formats import exported

@@ -12,10 +12,10 @@ from uuid import uuid4
 
 from websockets.asyncio.client import ClientConnection, connect
 
-from morphquad_agent.link import protocol
 from morphquad_agent.link.connection import FRAME_PERIOD_S
 from morphquad_agent.link.uploader import BATCH_BYTES, POLL_S
 from morphquad_agent.metrics import Summary
+from morphquad_agent.protocol import messages
 from morphquad_agent.recorder import FlightHeader, Rows
 from morphquad_backend.api.models.vehicles import Vehicle
 from morphquad_backend.cluster.bus import Bus
@@ -50,7 +50,7 @@ def record(station: Station) -> Recording:
     with station.socket("/api/live") as socket:
         while (message := receive(socket))["type"] == "vehicle":
             if (telemetry := message["vehicle"]["telemetry"])["recording"]:
-                state = protocol.State(clock=_NOW, telemetry=telemetry | {"clock": _NOW})
+                state = messages.State(clock=_NOW, telemetry=telemetry | {"clock": _NOW})
                 frames.append(state.model_dump_json())
     agent.stop()
     kept, summary = onboard(station, flight_id), Summary(**message["flight"]["summary"])
@@ -67,21 +67,21 @@ class Replay:
         self._recording, self._share = recording, share
         self._info = recording.header.vehicle.model_copy(update={"name": name})
         self._flight_id = recording.header.id
-        self._held: asyncio.Queue[protocol.Held] = asyncio.Queue()
+        self._held: asyncio.Queue[messages.Held] = asyncio.Queue()
 
     async def run(self, url: str, token: str) -> None:
         async with connect(
-            url.replace("http", "ws") + protocol.LINK_PATH,
+            url.replace("http", "ws") + messages.LINK_PATH,
             additional_headers={"Authorization": f"Bearer {token}"},
             compression=None,
             proxy=None,
             ping_interval=None,
         ) as socket:
             await socket.send(
-                protocol.Hello(instance=self.name, vehicle=self._info).model_dump_json()
+                messages.Hello(instance=self.name, vehicle=self._info).model_dump_json()
             )
             await socket.recv()
-            await socket.send(protocol.Loaded(text=MISSION).model_dump_json())
+            await socket.send(messages.Loaded(text=MISSION).model_dump_json())
             async with asyncio.TaskGroup() as group:
                 tasks = [group.create_task(job(socket)) for job in (self._publish, self._listen)]
                 count = round(len(self._recording.rows) * (0.05 + 0.95 * self._share))
@@ -104,10 +104,10 @@ class Replay:
     async def _listen(self, socket: ClientConnection) -> None:
         async for message in socket:
             if json.loads(message)["type"] == "held":
-                self._held.put_nowait(protocol.Held.model_validate_json(message))
+                self._held.put_nowait(messages.Held.model_validate_json(message))
 
     async def _fly(self, socket: ClientConnection, count: int) -> None:
-        async def exchange(message: str | bytes) -> protocol.Held:
+        async def exchange(message: str | bytes) -> messages.Held:
             await socket.send(message)
             held = await self._held.get()
             assert held.error is None, held.error
@@ -116,25 +116,25 @@ class Replay:
         rows, began = self._recording.rows, time.monotonic()
         self._flight_id = flight_id = uuid4().hex
         header = self._recording.header.model_copy(update={"id": flight_id, "vehicle": self._info})
-        held = await exchange(protocol.FlightOpened(header=header).model_dump_json())
+        held = await exchange(messages.FlightOpened(header=header).model_dump_json())
         while held.rows < count:
             flown = round((time.monotonic() - began) * self._info.rate_hz) + 1
             if self.stopping:
                 count = min(count, flown)
             end = min(count, flown, held.rows + BATCH_BYTES // rows[0].nbytes)
-            batch = protocol.Batch(flight_id, held.rows, rows[held.rows : end].tobytes())
+            batch = messages.Batch(flight_id, held.rows, rows[held.rows : end].tobytes())
             held = await exchange(batch.encode())
             if end == flown:
                 await asyncio.sleep(POLL_S)
         summary = self._recording.summary
-        closed = protocol.FlightClosed(flight_id=flight_id, rows=count, summary=summary)
+        closed = messages.FlightClosed(flight_id=flight_id, rows=count, summary=summary)
         assert (await exchange(closed.model_dump_json())).archived
         self.flown[flight_id] = count
 
 
 async def glance_at(count: int, recording: Recording, bus: Bus) -> None:
     """Stands in for the other servers of a large fleet, by sending what they would."""
-    telemetry = protocol.State.model_validate_json(recording.frames[-1]).telemetry
+    telemetry = messages.State.model_validate_json(recording.frames[-1]).telemetry
     about = {"simulated": True, "connected": True, "profile": "default", "software_version": "1"}
     vehicle = Vehicle(id="far", telemetry=telemetry, age_s=0, alerts=[], commander=None, **about)
     text = Sighting(instance="far", joined_at=0, glance=True, vehicle=vehicle).model_dump_json()

@@ -6,7 +6,7 @@ from datetime import datetime
 import pyarrow as pa
 
 from morphquad_agent import metrics
-from morphquad_agent.checks.findings import CheckReport
+from morphquad_agent.protocol.findings import CheckReport
 from morphquad_backend.api.models.flights import FlightListing
 
 

@@ -10,8 +10,7 @@ from urllib.parse import quote
 
 import httpx
 
-from morphquad_agent.flight.settings import Setting
-from morphquad_agent.link.telemetry import Telemetry
+from morphquad_agent.protocol.telemetry import Setting, Telemetry
 from morphquad_backend.api.models import base
 from morphquad_backend.api.models.flights import Flight, FlightListing
 from morphquad_backend.api.models.imports import ImportJob, ImportLimits

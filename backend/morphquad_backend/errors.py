@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from morphquad_agent.checks.findings import CheckReport
+    from morphquad_agent.protocol.findings import CheckReport
     from morphquad_backend.api.models.library import MissionDocument
 
 

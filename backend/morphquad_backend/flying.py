@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from morphquad_agent.link.telemetry import Telemetry
+from morphquad_agent.protocol.telemetry import Telemetry
 from morphquad_backend.api.models.flights import Flight
 from morphquad_backend.api.models.vehicles import CommandRequest, CommandResult, Vehicle
 from morphquad_backend.client import BRIEF_OUTAGE_S, OUTAGES, POLL_S, Client

@@ -53,7 +53,7 @@ class Server:
     def run(self, airframe: "Airframe", open_browser: bool) -> None:
         import uvicorn
 
-        from morphquad_agent.link import protocol
+        from morphquad_agent.protocol import messages
         from morphquad_backend.api.app import create_app
         from morphquad_backend.api.station import Station
 
@@ -66,9 +66,9 @@ class Server:
             log_config=None,
             log_level="warning",
             access_log=False,
-            ws_max_size=protocol.MAX_MESSAGE_BYTES,
-            ws_ping_interval=protocol.PING_INTERVAL_S,
-            ws_ping_timeout=protocol.PING_TIMEOUT_S,
+            ws_max_size=messages.MAX_MESSAGE_BYTES,
+            ws_ping_interval=messages.PING_INTERVAL_S,
+            ws_ping_timeout=messages.PING_TIMEOUT_S,
             ws_per_message_deflate=False,
             timeout_graceful_shutdown=3,
             # Longer than any client keeps an idle connection, or a request could meet its closing.

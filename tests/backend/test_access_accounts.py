@@ -6,7 +6,7 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from morphquad_agent.link.protocol import Hello
+from morphquad_agent.protocol.messages import Hello
 from support.accounts import PASSWORD, bearer, make_token, make_user, page_headers, signed_in
 from support.archives import table_rows
 from support.processes import COMMAND, environment, morphquad, receive, wait_for

@@ -1,4 +1,4 @@
-from morphquad_agent.link.events import Alert
+from morphquad_agent.protocol.events import Alert
 from morphquad_backend.fleet.alerts import AlertBoard
 
 

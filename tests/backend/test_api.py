@@ -1,7 +1,7 @@
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
-from morphquad_agent.link.protocol import Hello
+from morphquad_agent.protocol.messages import Hello
 from support.processes import HOP, receive, wait_for
 from support.records import make_vehicle
 

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 from sqlalchemy import delete
 
-from morphquad_agent.link.protocol import Batch, FlightClosed
+from morphquad_agent.protocol.messages import Batch, FlightClosed
 from morphquad_agent.trace import COLUMNS
 from morphquad_backend.api.models.browsing import FlightQuery
 from morphquad_backend.archive import browsing, thinning

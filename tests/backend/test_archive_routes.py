@@ -15,7 +15,7 @@ import pytest
 from mcap.reader import make_reader
 from scipy.spatial.transform import Rotation
 
-from morphquad_agent.link.events import FlightEvent
+from morphquad_agent.protocol.events import FlightEvent
 from morphquad_agent.recorder import by_name
 from morphquad_agent.trace import COLUMNS
 from support.archives import add_flight, add_log, archive_on, contents, rows_with, stores_in

@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 import morphquad
-from morphquad_agent.link.telemetry import Telemetry
+from morphquad_agent.protocol.telemetry import Telemetry
 from morphquad_backend import client, flying
 from morphquad_backend.cli import app
 from morphquad_backend.library.plan_view import plan_view

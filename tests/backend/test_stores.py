@@ -7,7 +7,7 @@ from io import BytesIO
 
 import pytest
 
-from morphquad_agent.link.protocol import Batch, FlightClosed
+from morphquad_agent.protocol.messages import Batch, FlightClosed
 from morphquad_backend.archive import s3 as client
 from morphquad_backend.archive.cache import FileCache
 from morphquad_backend.archive.storage import put

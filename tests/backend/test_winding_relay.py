@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from morphquad_agent.link.protocol import FROM_SERVER, Ack, Hello, State
+from morphquad_agent.protocol.messages import FROM_SERVER, Ack, Hello, State
 from morphquad_agent.recorder import VehicleInfo
 from morphquad_backend.api.models.vehicles import WindingRequest
 from morphquad_backend.fleet.vehicle import LinkedVehicle

@@ -10,8 +10,8 @@ from websockets.exceptions import ConnectionClosed
 from fuzz.campaign import PATIENCE_S
 from fuzz.extremes import Extremes
 from fuzz.mutations import NUMBERS, TEXTS
-from morphquad_agent.link.events import FlightEvent
-from morphquad_agent.link.protocol import FROM_AGENT, LINK_PATH, Batch, FlightClosed, Hello
+from morphquad_agent.protocol.events import FlightEvent
+from morphquad_agent.protocol.messages import FROM_AGENT, LINK_PATH, Batch, FlightClosed, Hello
 from support.records import SUMMARY, make_header, make_rows, make_vehicle
 
 _SCHEMA = FROM_AGENT.json_schema()

@@ -3,7 +3,7 @@
 from random import Random
 
 from fuzz.erratic_agent import ErraticAgent
-from morphquad_agent.link.protocol import mission_hash
+from morphquad_agent.protocol.messages import mission_hash
 from support.processes import wait_for
 
 BRIEF = """\

@@ -11,8 +11,8 @@ from mcap.reader import make_reader
 from pydantic import ValidationError
 
 from fuzz.extremes import Extremes
-from morphquad_agent.link.events import FlightEvent
-from morphquad_agent.link.protocol import FROM_AGENT
+from morphquad_agent.protocol.events import FlightEvent
+from morphquad_agent.protocol.messages import FROM_AGENT
 from morphquad_agent.recorder import LONGEST_TIME_S, Record, UntimedRows
 from morphquad_agent.trace import COLUMNS
 from morphquad_backend.api.models.vehicles import AcknowledgeRequest, SettingsRequest

@@ -8,7 +8,7 @@ import pytest
 from fuzz.campaign import Campaign
 from fuzz.extremes import Extremes
 from fuzz.mutations import damaged, spoiled
-from morphquad_agent.link.protocol import FROM_AGENT, FROM_SERVER, Batch, FlightClosed
+from morphquad_agent.protocol.messages import FROM_AGENT, FROM_SERVER, Batch, FlightClosed
 
 
 def decode(decoder, text):

@@ -7,8 +7,8 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from morphquad_agent.logbook import Logbook
 from morphquad_agent.recorder import by_name
-from morphquad_agent.runtime.logbook import Logbook
 from morphquad_agent.vehicles.real.config import load_vehicle_config
 from morphquad_agent.vehicles.servos import winding
 from morphquad_agent.vehicles.servos.turn_count import TurnCount

@@ -8,7 +8,7 @@ from hashlib import sha256
 import numpy as np
 from sqlalchemy import MetaData, select
 
-from morphquad_agent.link.protocol import Batch, FlightClosed
+from morphquad_agent.protocol.messages import Batch, FlightClosed
 from morphquad_agent.trace import COLUMNS
 from morphquad_backend.archive.store import Archive
 from morphquad_backend.settings import Settings

@@ -3,7 +3,7 @@
 import numpy as np
 
 from morphquad_agent.flight.autopilot import Autopilot
-from morphquad_agent.flight.phases import Phase
+from morphquad_agent.protocol.commands import Phase
 from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 from support.flying import AIRFRAME

@@ -1,6 +1,6 @@
 """Made-up live frames."""
 
-from morphquad_agent.link.telemetry import ErrorRange, LoopTiming, Telemetry
+from morphquad_agent.protocol.telemetry import ErrorRange, LoopTiming, Telemetry
 from morphquad_backend.api.models.vehicles import Vehicle
 
 

@@ -12,7 +12,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.flight.autopilot import Autopilot
 from morphquad_agent.flight.checklist import item
-from morphquad_agent.flight.phases import Phase
+from morphquad_agent.protocol.commands import Phase
 from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.px4.onboard_mode import OnboardVehicle
 from morphquad_agent.vehicles.px4.position_mode import PositionVehicle

@@ -2,7 +2,7 @@
 
 import stat
 
-from morphquad_agent.runtime.logbook import Logbook, LogbookInUse
+from morphquad_agent.logbook import Logbook, LogbookInUse
 from support.onboard import assert_archive_equals_onboard, onboard
 from support.processes import HOP, frozen, morphquad, wait_for
 

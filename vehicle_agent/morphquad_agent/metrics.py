@@ -169,3 +169,9 @@ class Summary(BaseModel):
             attitude_rmse_deg=stats.attitude_rmse_deg,
             **report.model_dump(),
         )
+
+
+def interrupted_report() -> FlightReport:
+    """The report of a flight whose agent stopped before it ended."""
+    warning = "The agent stopped during this flight, so the record ends early."
+    return FlightReport(outcome="aborted", task={}, warnings=[warning])

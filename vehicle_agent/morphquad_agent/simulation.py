@@ -7,10 +7,10 @@ import numpy as np
 
 from morphquad_agent.airframe import Airframe, load_airframe
 from morphquad_agent.control.controller import control, new_controller
-from morphquad_agent.flight.assignment import Assignment
 from morphquad_agent.flight.autopilot import Autopilot
-from morphquad_agent.flight.phases import Phase
+from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.metrics import ErrorStats, Summary, tracking_errors
+from morphquad_agent.protocol.commands import Phase
 from morphquad_agent.recorder import by_name
 from morphquad_agent.signals import COMMAND, STATE
 from morphquad_agent.trace import COLUMNS
@@ -46,17 +46,17 @@ def simulate(
     airframe = airframe or load_airframe()
     vehicle = SimVehicle(airframe, rate_hz, seed)
     autopilot = Autopilot(vehicle, airframe, profile)
-    assignment = autopilot.prepare(mission)
-    autopilot.load(assignment)
-    if assignment.plan.starts_on_floor:
+    prepared = autopilot.prepare(mission)
+    autopilot.load(prepared)
+    if prepared.plan.starts_on_floor:
         autopilot.arm_unchecked()
         while autopilot.phase is Phase.ARMING:
             autopilot.tick()
         autopilot.start()
     else:
-        _start_in_the_air(autopilot, vehicle, assignment)
+        _start_in_the_air(autopilot, vehicle, prepared)
 
-    trace = _record(autopilot, assignment.plan.duration, on_progress)
+    trace = _record(autopilot, prepared.plan.duration, on_progress)
     # The settling before t = 0 is kept only when the flight got no further.
     if trace[-1, 0] >= 0:
         trace = trace[np.searchsorted(trace[:, 0], 0.0) :]
@@ -67,13 +67,13 @@ def simulate(
     return SimulatedFlight(Summary.build(stats, duration, autopilot.report), trace)
 
 
-def _start_in_the_air(autopilot: Autopilot, vehicle: SimVehicle, assignment: Assignment) -> None:
-    start = assignment.plan.references([0.0])[0]
+def _start_in_the_air(autopilot: Autopilot, vehicle: SimVehicle, prepared: PreparedMission) -> None:
+    start = prepared.plan.references([0.0])[0]
     position, attitude = np.array(start["position"]), np.array(start["quaternion"])
     route = Route(autopilot.airframe.envelope, position, attitude)
     route.stay(_SETTLE_S)
 
-    trim = assignment.hovering
+    trim = prepared.hovering
     if autopilot.profile.published:
         trim = new_record(COMMAND)
         controller = new_controller(autopilot.airframe, autopilot.profile, vehicle.rate_hz)

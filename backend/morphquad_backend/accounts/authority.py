@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import TypeVar
 
+from morphquad_agent.protocol.commands import ANY_OPERATOR, STREAMS
 from morphquad_backend.accounts.audit import Audit, Details
 from morphquad_backend.accounts.leases import Lease, Leases
 from morphquad_backend.accounts.principal import Principal
@@ -14,9 +15,6 @@ from morphquad_backend.errors import Busy, Conflict, Forbidden, NotFound
 
 T = TypeVar("T")
 
-# Any operator may send these, whoever commands, and no limit applies to them.
-ALWAYS_ALLOWED = frozenset({"land", "abort", "kill"})
-STREAMS = frozenset({"jog", "point"})
 QUIET_S = 30.0
 COMMANDS_PER_S, COMMAND_BURST = 200, 400
 
@@ -43,13 +41,13 @@ class Authority:
         perform: Callable[[], Awaitable[T]],
     ) -> T:
         """Returns what `perform` does. A result whose `accepted` is False counts as refused."""
-        limited = action not in ALWAYS_ALLOWED and self._throttle.take(principal.holder) > 0
+        limited = action not in ANY_OPERATOR and self._throttle.take(principal.holder) > 0
         stream = action in STREAMS or limited
         with self._audit.attempt(principal, action, details, vehicle_id, stream) as attempt:
             _require_operator(principal)
             if limited:
                 raise Busy(f"over the limit of {COMMANDS_PER_S} commands a second")
-            if action not in ALWAYS_ALLOWED:
+            if action not in ANY_OPERATOR:
                 await self._acquire(principal, vehicle_id, takeover=False)
             answer = await perform()
             if getattr(answer, "accepted", True) is False:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query, Response
 
-from morphquad_agent.link.channels import ERROR_CHANNELS
+from morphquad_agent.channels import ERROR_CHANNELS
 from morphquad_backend.api.downloads import download
 from morphquad_backend.api.models.comparisons import Alignment, Comparison
 from morphquad_backend.api.roles import VIEWER

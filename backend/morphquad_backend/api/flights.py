@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from morphquad_agent.link.channels import ERROR_CHANNELS
+from morphquad_agent.channels import ERROR_CHANNELS
 from morphquad_backend.api.downloads import download
 from morphquad_backend.api.models.browsing import (
     Facets,

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from morphquad_agent.link.protocol import LINK_PATH
+from morphquad_agent.protocol.messages import LINK_PATH
 from morphquad_backend.accounts.gate import Gate
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.accounts.throttle import Throttle

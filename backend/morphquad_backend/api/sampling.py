@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import Depends, Query
 
-from morphquad_agent.link.channels import ERROR_CHANNELS
+from morphquad_agent.channels import ERROR_CHANNELS
 from morphquad_backend.api.models.flights import Series, Track
 from morphquad_backend.archive import thinning
 from morphquad_backend.archive.samples import Samples

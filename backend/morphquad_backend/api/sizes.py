@@ -8,7 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import HTTPConnection
 from starlette.types import Message, Receive, Scope, Send
 
-from morphquad_agent.link.protocol import MAX_MESSAGE_BYTES
+from morphquad_agent.protocol.messages import MAX_MESSAGE_BYTES
 from morphquad_backend.api.models.imports import MAX_UPLOAD_BYTES
 
 MAX_BODY_BYTES = 64_000

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, WebSocket, WebSocketDisconnect
 
-from morphquad_agent.link.protocol import LINK_PATH, TURNED_AWAY
+from morphquad_agent.protocol.messages import LINK_PATH, TURNED_AWAY
 from morphquad_backend.api.roles import VIEWER, Agent
 from morphquad_backend.api.station import TheStation
 from morphquad_backend.errors import NotFound, StationError

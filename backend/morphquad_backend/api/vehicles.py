@@ -9,8 +9,8 @@ from typing import TypeVar
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from morphquad_agent.flight.settings import Setting
-from morphquad_agent.link.protocol import mission_hash
+from morphquad_agent.protocol.messages import mission_hash
+from morphquad_agent.protocol.telemetry import Setting
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.api.models.base import MissionText
 from morphquad_backend.api.models.vehicles import (

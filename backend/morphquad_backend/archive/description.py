@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from morphquad_agent.link.protocol import FlightClosed, mission_hash
 from morphquad_agent.metrics import Summary
+from morphquad_agent.protocol.messages import FlightClosed, mission_hash
 from morphquad_agent.recorder import FlightHeader
 from morphquad_backend.api.models.flights import Flight
 from morphquad_backend.api.models.plans import PlanView

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from morphquad_agent.link.channels import POSE
+from morphquad_agent.channels import POSE
 from morphquad_backend.archive.samples import Chunk, Samples, Span, read
 
 HOLD_S = 1.0

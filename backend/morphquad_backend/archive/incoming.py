@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from morphquad_agent.link.protocol import Batch
+from morphquad_agent.protocol.messages import Batch
 from morphquad_agent.recorder import SAMPLE, SUFFIX, FlightHeader, Record
 from morphquad_backend.errors import BadRequest, NotFound
 

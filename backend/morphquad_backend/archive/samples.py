@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from morphquad_agent.channels import ERROR_CHANNELS, POSE, REFERENCE_POSE, error_channels
 from morphquad_agent.durable import replacing
-from morphquad_agent.link.channels import ERROR_CHANNELS, POSE, REFERENCE_POSE, error_channels
-from morphquad_agent.link.events import FlightEvent
 from morphquad_agent.metrics import Summary, tracking_errors
+from morphquad_agent.protocol.events import FlightEvent
 from morphquad_agent.recorder import FlightHeader, Record, Rows, by_name
 from morphquad_backend.errors import BadRequest
 

@@ -18,9 +18,9 @@ from typing import BinaryIO, TypeVar
 from sqlalchemy import Engine
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.link.events import FlightEvent
-from morphquad_agent.link.protocol import Batch, FlightClosed, Held
 from morphquad_agent.metrics import Summary
+from morphquad_agent.protocol.events import FlightEvent
+from morphquad_agent.protocol.messages import Batch, FlightClosed, Held
 from morphquad_agent.recorder import FLIGHT_ID_PATTERN, FlightHeader, Record, by_name
 from morphquad_backend.api.models.flights import Flight, Origin
 from morphquad_backend.api.models.plans import PlanView

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from morphquad_agent.link import channels
-from morphquad_agent.link.channels import POSE, REFERENCE_POSE
+from morphquad_agent import channels
+from morphquad_agent.channels import POSE, REFERENCE_POSE
 from morphquad_agent.recorder import Rows
 from morphquad_backend.api.models.flights import Series, Track
 from morphquad_backend.archive.derived import BLOCK_ROWS, QuickSamples, joined

@@ -74,13 +74,13 @@ def agent(
     if not 10 <= camera_fov <= (widest := 220 if fisheye else 170):
         raise StationError(f"--camera-fov must be from 10 to {widest} for this lens")
 
+    from morphquad_agent.estimation.hand_pose import Camera
     from morphquad_agent.link.connection import TurnedAway
-    from morphquad_agent.runtime.logbook import LogbookInUse
+    from morphquad_agent.logbook import LogbookInUse
     from morphquad_agent.runtime.process import CameraChoice, run_agent
     from morphquad_agent.vehicles.px4.transport import LinkError
     from morphquad_agent.vehicles.real.config import load_vehicle_config
     from morphquad_agent.vehicles.servos.config import ServoError
-    from morphquad_agent.vision.pointing import Camera
     from morphquad_agent.vision.tracker import VisionError
     from morphquad_backend.workers.warming import warm_simulator
     from morphquad_missions.errors import MissionError

@@ -8,8 +8,8 @@ import typer
 from morphquad_backend.monitoring.logs import printable
 
 if TYPE_CHECKING:
-    from morphquad_agent.checks.findings import CheckReport
     from morphquad_agent.metrics import Summary
+    from morphquad_agent.protocol.findings import CheckReport
 
 FLIGHT_FAILED = 1
 UNUSABLE_INPUT = 2

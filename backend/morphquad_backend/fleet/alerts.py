@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Collection
 
-from morphquad_agent.link.events import Alert, with_alerts
+from morphquad_agent.protocol.events import Alert, with_alerts
 
 REMEMBERED_ACKNOWLEDGEMENTS = 512
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Collection
 from typing import Protocol
 
-from morphquad_agent.link.events import with_alerts
+from morphquad_agent.protocol.events import with_alerts
 from morphquad_backend.api.models.access import Commander
 from morphquad_backend.api.models.live import FlightArchived
 from morphquad_backend.api.models.vehicles import Vehicle

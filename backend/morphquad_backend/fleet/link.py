@@ -6,9 +6,9 @@ import math
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
-from morphquad_agent.link import protocol
 from morphquad_agent.link.heartbeat import BEAT_PERIOD_S
-from morphquad_agent.link.protocol import Batch, FlightClosed, FlightOpened, Held, Upload
+from morphquad_agent.protocol import messages
+from morphquad_agent.protocol.messages import Batch, FlightClosed, FlightOpened, Held, Upload
 from morphquad_backend.api.models.flights import FlightListing
 from morphquad_backend.api.models.live import FlightArchived
 from morphquad_backend.archive.store import Archive
@@ -55,7 +55,7 @@ class AgentLink:
         storing = asyncio.create_task(self._store_uploads(vehicle.info.name))
         beating = asyncio.create_task(self._beat(vehicle))
         try:
-            await self._send(protocol.Welcome().model_dump_json())
+            await self._send(messages.Welcome().model_dump_json())
             while True:
                 message = await self._read()
                 if not vehicle.connected:
@@ -72,44 +72,44 @@ class AgentLink:
             hello = await asyncio.wait_for(self._read(), HELLO_TIMEOUT_S)
         except TimeoutError:
             hello = None
-        if not isinstance(hello, protocol.Hello):
+        if not isinstance(hello, messages.Hello):
             raise BadRequest("the first message must be hello")
-        if hello.version != protocol.LINK_VERSION:
-            raise BadRequest(f"this server speaks link version {protocol.LINK_VERSION}")
+        if hello.version != messages.LINK_VERSION:
+            raise BadRequest(f"this server speaks link version {messages.LINK_VERSION}")
         try:
             return LinkedVehicle(hello, self._send, self._planner)
         except ValueError:
             raise BadRequest("this server cannot read the airframe; match the versions") from None
 
-    async def _read(self) -> protocol.AgentMessage | Batch:
+    async def _read(self) -> messages.AgentMessage | Batch:
         data = await self._receive()
         try:
             if isinstance(data, bytes):
                 return Batch.decode(data)
-            return protocol.FROM_AGENT.validate_json(data)
+            return messages.FROM_AGENT.validate_json(data)
         except ValueError:
-            raise BadRequest(f"not a message of link version {protocol.LINK_VERSION}") from None
+            raise BadRequest(f"not a message of link version {messages.LINK_VERSION}") from None
 
     async def _dispatch(
-        self, vehicle: LinkedVehicle, message: protocol.AgentMessage | Batch
+        self, vehicle: LinkedVehicle, message: messages.AgentMessage | Batch
     ) -> None:
         match message:
-            case protocol.State():
+            case messages.State():
                 vehicle.on_state(message)
                 if (vehicle.age_s or 0) < STALE_S:
                     self._fleet.announce(vehicle)
                 if message.clock - self._echoed >= BEAT_PERIOD_S and self._to_echo.empty():
                     self._echoed = message.clock
                     self._to_echo.put_nowait(message.clock)
-            case protocol.Tuned():
+            case messages.Tuned():
                 vehicle.settings = message.settings
-            case protocol.Alerts():
+            case messages.Alerts():
                 vehicle.alerts.hear(message.alerts)
-            case protocol.Loaded():
+            case messages.Loaded():
                 vehicle.mission_text = message.text
-            case protocol.Ack():
+            case messages.Ack():
                 vehicle.on_ack(message)
-            case protocol.Hello():
+            case messages.Hello():
                 raise BadRequest("hello was sent twice")
             case _:
                 await self._uploads.put(message)
@@ -125,9 +125,9 @@ class AgentLink:
                         clock = await self._to_echo.get()
                 except TimeoutError:
                     continue
-                await self._send(protocol.Beat(clock=clock).model_dump_json())
+                await self._send(messages.Beat(clock=clock).model_dump_json())
                 if ids := vehicle.alerts.to_confirm():
-                    await self._send(protocol.Acknowledged(ids=ids).model_dump_json())
+                    await self._send(messages.Acknowledged(ids=ids).model_dump_json())
 
     async def _store_uploads(self, name: str) -> None:
         while True:

@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass
 
-from morphquad_agent.link.telemetry import WireModel
+from morphquad_agent.protocol.telemetry import WireModel
 from morphquad_backend.api.models.vehicles import Vehicle
 
 # A name is free for another process once its holder has been silent for this long.

@@ -10,10 +10,9 @@ from typing import Any
 from uuid import uuid4
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.flight.settings import Setting
-from morphquad_agent.link import protocol
-from morphquad_agent.link.protocol import Ack, AnyRequest, Hello, State, mission_hash
-from morphquad_agent.link.telemetry import Telemetry
+from morphquad_agent.protocol import messages
+from morphquad_agent.protocol.messages import Ack, AnyRequest, Hello, State, mission_hash
+from morphquad_agent.protocol.telemetry import Setting, Telemetry
 from morphquad_backend.api.models.access import Commander
 from morphquad_backend.api.models.vehicles import (
     CommandRequest,
@@ -136,7 +135,7 @@ class LinkedVehicle:
         mission = await self._plan(text)
         # Its life counts from now, because planning may have taken long.
         with request_begun_at(time.monotonic()):
-            request = protocol.Load(**self._envelope(by, LOAD_LIFETIME_S), text=text)
+            request = messages.Load(**self._envelope(by, LOAD_LIFETIME_S), text=text)
         refusal = f"{self.info.name} refused the mission:"
         # Sent to a flying vehicle, megabytes of text could stand in front of a kill.
         if self._flying:
@@ -148,18 +147,18 @@ class LinkedVehicle:
         raise FailedCheck(refusal, ack.check) if ack.check else Conflict(refusal)
 
     async def command(self, request: CommandRequest, by: str | None = None) -> CommandResult:
-        return await self._request(protocol.Command(**self._envelope(by) | dict(request)))
+        return await self._request(messages.Command(**self._envelope(by) | dict(request)))
 
     async def tune(self, request: SettingsRequest, by: str | None = None) -> CommandResult:
-        return await self._request(protocol.Tune(**self._envelope(by) | dict(request)))
+        return await self._request(messages.Tune(**self._envelope(by) | dict(request)))
 
     async def disturb(self, request: DisturbanceRequest, by: str | None = None) -> CommandResult:
-        return await self._request(protocol.Disturb(**self._envelope(by) | dict(request)))
+        return await self._request(messages.Disturb(**self._envelope(by) | dict(request)))
 
     async def confirm_winding(
         self, request: WindingRequest, by: str | None = None
     ) -> CommandResult:
-        confirmation = protocol.ConfirmWinding(**self._envelope(by) | dict(request))
+        confirmation = messages.ConfirmWinding(**self._envelope(by) | dict(request))
         if self._telemetry and self._telemetry.winding:
             return await self._request(confirmation)
         # Not sent, because an older agent drops the link at a request that it does not know.
@@ -176,11 +175,11 @@ class LinkedVehicle:
         if request.seen_clock is not None:
             seen_expiry = request.seen_clock + JOG_AFTER_SEEN_S
             envelope["expires_at"] = min(envelope["expires_at"], seen_expiry)
-        jog = protocol.Jog(**envelope, linear=request.linear, angular=request.angular)
+        jog = messages.Jog(**envelope, linear=request.linear, angular=request.angular)
         return await self._request(jog, STREAM_LIFETIME_S)
 
     async def point(self, request: PointRequest, by: str | None = None) -> CommandResult:
-        point = protocol.Point(**self._stream_envelope(by), quaternion=request.quaternion)
+        point = messages.Point(**self._stream_envelope(by), quaternion=request.quaternion)
         return await self._request(point, STREAM_LIFETIME_S)
 
     @property

@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.checks.check import judge, survey_mission
+from morphquad_agent.checks.check import judge, mission_demands
 from morphquad_agent.checks.stretch import stretch_durations
-from morphquad_agent.link.protocol import mission_hash
+from morphquad_agent.protocol.messages import mission_hash
 from morphquad_backend.api.models.authoring import (
     CheckedPlan,
     CheckView,
@@ -33,8 +33,8 @@ def warm_up(data: Path, airframe: Airframe) -> None:
 def checked_plan(text: str, airframe: Airframe) -> CheckedPlan:
     document, mission = read(text)
     with located_in(document):
-        survey = survey_mission(mission, airframe)
-    plan, report = survey.assignment.plan, judge(survey)
+        demands = mission_demands(mission, airframe)
+    plan, report = demands.prepared.plan, judge(demands)
     view = view_of(mission, plan, map(document.locate, plan.notes), airframe)
     findings = [
         FindingView(**dict(each), line=document.locate(Problem("", ("steps", each.step))).line)
@@ -44,7 +44,7 @@ def checked_plan(text: str, airframe: Airframe) -> CheckedPlan:
         **dict(view),
         hash=mission_hash(text),
         check=CheckView(ok=report.ok, findings=findings),
-        timeline=timeline(survey, view.path.t),
+        timeline=timeline(demands, view.path.t),
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.link.channels import REFERENCE_POSE
+from morphquad_agent.channels import REFERENCE_POSE
 from morphquad_backend.api.models.base import Problem
 from morphquad_backend.api.models.plans import (
     FenceView,

@@ -5,7 +5,7 @@ from uuid import uuid4
 
 from sqlalchemy import Engine, insert, select, update
 
-from morphquad_agent.link.protocol import mission_hash
+from morphquad_agent.protocol.messages import mission_hash
 from morphquad_backend.api.models.library import (
     MissionDocument,
     MissionListing,

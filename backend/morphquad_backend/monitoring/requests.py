@@ -14,7 +14,7 @@ from fastapi.routing import iter_route_contexts
 from starlette.routing import BaseRoute
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from morphquad_agent.link.telemetry import CommandName
+from morphquad_agent.protocol.commands import CommandName
 from morphquad_backend.accounts.throttle import Throttle
 from morphquad_backend.monitoring.logs import logs_json
 from morphquad_backend.monitoring.metrics import Metrics

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.link.protocol import mission_hash
+from morphquad_agent.protocol.messages import mission_hash
 from morphquad_backend.api.models.rehearsals import Rehearsal, RehearsalWind
 from morphquad_backend.archive.samples import ArchivedSamples
 from morphquad_backend.errors import Busy, Conflict, NotFound, StationError, Unavailable

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from morphquad_agent.link.channels import ERROR_CHANNELS
+from morphquad_agent.channels import ERROR_CHANNELS
 from morphquad_backend.api.models.comparisons import Comparison
 from morphquad_backend.api.models.flights import Flight, SpanStats
 from morphquad_backend.archive.runs import Run

@@ -29,7 +29,7 @@ def warm_check(data: Path, airframe: Airframe) -> None:
 
 def warm_simulator(data: Path, airframe: Airframe) -> None:
     """In two stages, so that the editor need not wait for the flight code."""
-    from morphquad_agent.flight.warm_up import warm_up
+    from morphquad_agent.runtime.warm_up import warm_up
     from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 
     warm_check(data, airframe)

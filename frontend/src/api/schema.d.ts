@@ -1562,7 +1562,7 @@ export interface components {
              * Command
              * @enum {string}
              */
-            command: "arm" | "start" | "pause" | "resume" | "hold" | "abort" | "land" | "kill" | "disarm" | "reset" | "calm";
+            command: "arm" | "start" | "pause" | "resume" | "hold" | "land" | "abort" | "disarm" | "kill" | "reset" | "calm";
             /**
              * Mission Hash
              * @description Required by start

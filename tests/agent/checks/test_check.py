@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from morphquad_agent.checks.check import check_mission, survey_mission
+from morphquad_agent.checks.check import check_mission, mission_demands
 from morphquad_agent.checks.stretch import stretch_durations
-from morphquad_agent.flight.phases import Phase, Refused
+from morphquad_agent.protocol.commands import Phase, Refused
 from morphquad_agent.simulation import simulate
 from morphquad_missions.examples import example_names, example_text
 from morphquad_missions.geofence import Geofence
@@ -32,12 +32,12 @@ def test_every_example_is_clean(name):
 def test_the_thrust_of_a_climb_is_its_closed_form():
     climb = airborne({"move": {"position": [0, 0, 4], "duration": 2}})
     peak = 4.56 * (9.81 + 10 / np.sqrt(3) * 2 / 2**2) / 4
-    assert survey_mission(climb, AIRFRAME).thrust_n.max() == pytest.approx(peak, rel=1e-3)
+    assert mission_demands(climb, AIRFRAME).thrust_n.max() == pytest.approx(peak, rel=1e-3)
 
 
 def test_the_servo_rate_of_a_pitch_is_the_pitch_rate():
     turn = airborne({"rotate": {"axis": [0, 1, 0], "angle": 40, "duration": 2}})
-    rates = survey_mission(turn, AIRFRAME).servo_rate_rad_s
+    rates = mission_demands(turn, AIRFRAME).servo_rate_rad_s
     assert rates.max() == pytest.approx(15 / 8 * np.radians(40) / 2, rel=0.03)
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from morphquad_agent.flight.phases import Phase, Refused
+from morphquad_agent.protocol.commands import Phase, Refused
 from morphquad_missions.examples import example_text
 from morphquad_missions.reader import parse_mission
 from support.cockpit import Cockpit

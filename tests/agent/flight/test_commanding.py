@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from morphquad_agent.flight.phases import Phase, Refused
 from morphquad_agent.flight.settings import GAIN_RANGE
+from morphquad_agent.protocol.commands import Phase, Refused
 from morphquad_missions.disturbances import Pull
 from support.cockpit import Cockpit
 from support.flying import AIRFRAME, airborne, mission

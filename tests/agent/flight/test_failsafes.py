@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from morphquad_agent.flight.phases import Phase
+from morphquad_agent.protocol.commands import Phase
 from morphquad_agent.simulation import simulate
 from morphquad_missions.disturbances import VioLoss
 from morphquad_missions.examples import example_text

@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from morphquad_agent.checks.check import check_mission
-from morphquad_agent.flight.phases import Phase, Refused
+from morphquad_agent.estimation.hand_pose import Camera, HandDetection, turn_to_hand
+from morphquad_agent.protocol.commands import Phase, Refused
 from morphquad_agent.simulation import simulate
-from morphquad_agent.vision.pointing import Camera, Sighting, turn_to_hand
 from morphquad_missions.examples import example_text
 from morphquad_missions.reader import parse_mission
 from support.cockpit import Cockpit
@@ -34,7 +34,7 @@ def test_a_hand_square_on_gives_back_the_turn_that_faces_it(roll, pitch, yaw, fi
     )
     hand = np.tile([1.5, 0, 0.0], (21, 1))
     hand[0, 2], hand[9, 2] = -0.045, 0.045
-    found = turn_to_hand(Sighting(camera.project(turn.apply(hand)), camera, 0.0))
+    found = turn_to_hand(HandDetection(camera.project(turn.apply(hand)), camera, 0.0))
     assert (rotation(found).inv() * turn).magnitude() < 1e-6
 
 

@@ -3,10 +3,10 @@ from collections import deque
 import numpy as np
 import pytest
 
-from morphquad_agent.flight.phases import Phase
+from morphquad_agent.logbook import Logbook
 from morphquad_agent.metrics import FlightReport
+from morphquad_agent.protocol.commands import Phase
 from morphquad_agent.runtime.handover import FlightEnded, Tick
-from morphquad_agent.runtime.logbook import Logbook
 from morphquad_agent.runtime.monitor import Monitor
 from morphquad_agent.trace import COLUMNS
 from support.records import make_header, make_rows, make_vehicle
@@ -79,7 +79,7 @@ def test_an_absent_channel_is_null_and_raises_no_alert(flying):
     frame = monitor.take_frame()
     assert frame.battery is frame.vio_age_s is frame.thrust_n is frame.outside_force_n is None
     assert frame.rmse.position_m[2] is frame.rmse.position_overall_m is frame.rmse_step is None
-    assert monitor.journal.alerts == []
+    assert monitor.event_log.alerts == []
 
 
 @pytest.mark.parametrize(
@@ -95,8 +95,8 @@ def test_a_lasting_trouble_is_announced_once(flying, column, value, late_s, code
     rows = make_rows(200)
     rows[:, COLUMNS.index("battery")] = 1
     rows[:, COLUMNS.index(column)] = value
-    journal = flying(rows[:100], late_s=late_s).journal
+    journal = flying(rows[:100], late_s=late_s).event_log
     [alert] = journal.alerts
     assert alert.code == code
     journal.acknowledge([alert.id])
-    assert flying(rows[100:], late_s=late_s).journal.alerts == []
+    assert flying(rows[100:], late_s=late_s).event_log.alerts == []

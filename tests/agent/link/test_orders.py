@@ -1,13 +1,13 @@
 import pytest
 
-from morphquad_agent.flight.phases import Refused
-from morphquad_agent.link.events import MAX_ALERTS, Alert, with_alerts
 from morphquad_agent.link.heartbeat import Heartbeat
-from morphquad_agent.runtime.inbox import Inbox, Order
+from morphquad_agent.protocol.commands import Refused
+from morphquad_agent.protocol.events import MAX_ALERTS, Alert, with_alerts
+from morphquad_agent.runtime.inbox import Inbox, QueuedCommand
 
 
 def put(inbox, *names):
-    orders = [Order(name, lambda: None, 0.0) for name in names]
+    orders = [QueuedCommand(name, lambda: None, 0.0) for name in names]
     for order in orders:
         inbox.put(order)
     return orders

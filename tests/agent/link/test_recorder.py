@@ -3,8 +3,8 @@ import errno
 import numpy as np
 import pytest
 
+from morphquad_agent.logbook import Logbook, LogbookInUse
 from morphquad_agent.recorder import Record, RecordError
-from morphquad_agent.runtime.logbook import Logbook, LogbookInUse
 from support.records import SUMMARY, make_header, make_rows
 
 
@@ -86,7 +86,7 @@ def test_with_no_disk_at_all_rows_wait_in_bounded_memory(tmp_path, monkeypatch):
 
     rows = make_rows(50)
     monkeypatch.setattr(Record, "create", full)
-    monkeypatch.setattr("morphquad_agent.runtime.logbook.MAX_MEMORY_BYTES", rows[:30].nbytes)
+    monkeypatch.setattr("morphquad_agent.logbook.MAX_MEMORY_BYTES", rows[:30].nbytes)
     logbook = Logbook(tmp_path)
     logbook.begin(make_header())
     for batch in np.split(rows, 5):

@@ -1,6 +1,6 @@
 import pytest
 
-from morphquad_agent.flight.phases import Phase, Refused
+from morphquad_agent.protocol.commands import Phase, Refused
 from support.scripted_px4 import PARAMETERS, Bench
 
 STICKS = [1500] * 4

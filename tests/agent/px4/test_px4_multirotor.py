@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from morphquad_agent.flight.phases import Phase, Refused
+from morphquad_agent.protocol.commands import Phase, Refused
 from morphquad_missions.reader import parse_mission
 from support.importing import converted
 from support.scripted_px4 import Bench, Multirotor

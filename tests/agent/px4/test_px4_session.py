@@ -6,11 +6,11 @@ import random
 import numpy as np
 import pytest
 
-from morphquad_agent.flight.phases import Phase, Refused
+from morphquad_agent.protocol.commands import Phase, Refused
 from morphquad_agent.recorder import FlightHeader, VehicleInfo
-from morphquad_agent.runtime.commander import new_header
 from morphquad_agent.runtime.handover import FlightEnded, Tick
 from morphquad_agent.runtime.loop import ControlLoop
+from morphquad_agent.runtime.requests import new_header
 from morphquad_agent.vehicles.px4.estimate import Estimate
 from support.scripted_px4 import (
     ARM,

@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 from pymavlink.dialects.v20 import common as mavlink
 
-from morphquad_agent.flight.phases import Phase, Refused
+from morphquad_agent.protocol.commands import Phase, Refused
 from morphquad_agent.signals import STATE
 from morphquad_agent.vehicles.px4.streams import stream_rates
 from morphquad_agent.vehicles.real.config import VehicleConfig

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from morphquad_agent.flight.phases import Phase, Refused
+from morphquad_agent.protocol.commands import Phase, Refused
 from morphquad_missions.examples import example_text
 from morphquad_missions.reader import parse_mission
 from support.flying import AIRFRAME, rotation

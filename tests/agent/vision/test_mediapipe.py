@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from morphquad_agent.estimation.hand_pose import Camera, turn_to_hand
 from morphquad_agent.vision.landmarks import open_detector
-from morphquad_agent.vision.pointing import Camera, turn_to_hand
 from morphquad_agent.vision.tracker import HandTracker, VisionError
 
 mediapipe = pytest.importorskip("mediapipe", reason="the vision extra is not installed")

@@ -10,8 +10,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from morphquad_agent.estimation.hand_pose import Camera
 from morphquad_agent.vision import frames, tracker
-from morphquad_agent.vision.pointing import Camera
 from morphquad_agent.vision.tracker import HandTracker, VisionError
 
 PATIENCE_S = 10
@@ -101,9 +101,9 @@ def test_importing_loads_neither_library():
 def test_a_sighting_takes_its_aspect_from_the_frame(rig, capture):
     rig.start()
     capture.send(0, 7)
-    sighting = rig.next()
-    assert sighting.landmarks[0, 0] == 7
-    assert sighting.camera == Camera(70, 16 / 9, fisheye=True)
+    detection = rig.next()
+    assert detection.landmarks[0, 0] == 7
+    assert detection.camera == Camera(70, 16 / 9, fisheye=True)
 
 
 def test_a_slow_detector_skips_to_the_newest_frame_and_counts_its_own_delay(
@@ -131,7 +131,7 @@ def test_the_drivers_stamp_counts_only_on_our_clock(capture, monkeypatch, stamp_
     assert frames.open_frames("0").read(threading.Event()).taken == pytest.approx(taken)
 
 
-def test_a_stale_frame_gives_no_sighting(rig, capture):
+def test_a_stale_frame_gives_no_detection(rig, capture):
     capture.properties["stamp"] = (time.monotonic() - 1) * 1000
     rig.start()
     capture.send(1)

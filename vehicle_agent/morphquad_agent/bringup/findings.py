@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from morphquad_agent.flight.checklist import Grade
+from morphquad_agent.protocol.telemetry import Grade
 
 _MARKS = {"ok": "ok", "warning": "warn", "blocked": "FAIL"}
 

@@ -1,14 +1,14 @@
 from collections.abc import Iterator
 
-from morphquad_agent.checks.findings import Finding
-from morphquad_agent.checks.survey import Survey
+from morphquad_agent.checks.demands import MissionDemands
+from morphquad_agent.protocol.findings import Finding
 
 _WARN_SHARE, _USABLE_SHARE = 0.7, 0.85
 
 
-def check_battery(survey: Survey) -> Iterator[Finding]:
+def check_battery(demands: MissionDemands) -> Iterator[Finding]:
     """The rest of the charge is for reaching the start, for wind and for landing."""
-    used = survey.battery_used
+    used = demands.battery_used
 
     def words(_: int, __: bool) -> tuple[str, str]:
         return (
@@ -16,4 +16,4 @@ def check_battery(survey: Survey) -> Iterator[Finding]:
             "Shorten it, or split it into several flights.",
         )
 
-    return survey.first_past("battery", used, _WARN_SHARE, _USABLE_SHARE, words)
+    return demands.first_past("battery", used, _WARN_SHARE, _USABLE_SHARE, words)

@@ -1,16 +1,16 @@
 from collections.abc import Iterator
 
-from morphquad_agent.checks.findings import Finding
-from morphquad_agent.checks.survey import Survey
+from morphquad_agent.checks.demands import MissionDemands
+from morphquad_agent.protocol.findings import Finding
 
 # Accelerations lean the thrust by a few degrees without using up any cable to speak of.
 _SLACK_TURNS = 0.01
 _WARN_TURNS_SHORT = 0.4
 
 
-def check_cable_wind(survey: Survey) -> Iterator[Finding]:
+def check_cable_wind(demands: MissionDemands) -> Iterator[Finding]:
     """Judges each gimbal's whole span, since it can be wound backward before the flight."""
-    turns, limit = survey.cable_turns, survey.cable_limit_turns
+    turns, limit = demands.cable_turns, demands.cable_limit_turns
 
     def words(_: int, __: bool) -> tuple[str, str]:
         return (
@@ -18,6 +18,6 @@ def check_cable_wind(survey: Survey) -> Iterator[Finding]:
             "Pitch through fewer turns, or make some of them the other way.",
         )
 
-    return survey.first_past(
+    return demands.first_past(
         "cable_wind", turns, limit - _WARN_TURNS_SHORT, limit + _SLACK_TURNS, words
     )

@@ -2,8 +2,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from morphquad_agent.checks.findings import Finding
-from morphquad_agent.checks.survey import Survey
+from morphquad_agent.checks.demands import MissionDemands
+from morphquad_agent.protocol.findings import Finding
 from morphquad_missions.compiled import Array
 
 # Tracking error and VIO drift together reach about this much.
@@ -15,8 +15,8 @@ _REQUIRED_TO_TARGET_M = 0.01
 _STANDING_M = -0.01
 
 
-def check_collision(survey: Survey) -> Iterator[Finding]:
-    clearances, scene = survey.clearances, survey.assignment.mission.scene
+def check_collision(demands: MissionDemands) -> Iterator[Finding]:
+    clearances, scene = demands.clearances, demands.prepared.mission.scene
 
     def too_close(
         gaps: Array, required: Array | float, near: float, owners: Array | None
@@ -29,7 +29,7 @@ def check_collision(survey: Survey) -> Iterator[Finding]:
             needs = f", and needs {100 * REQUIRED_M:g} cm" if is_error else ""
             return f"The vehicle passes {100 * gaps[sample]:.1f} cm from {name}{needs}.", fix
 
-        return survey.worst_in_each_step("collision", -gaps, -near, -required, words)
+        return demands.worst_in_each_step("collision", -gaps, -near, -required, words)
 
     yield from too_close(clearances.scene, REQUIRED_M, NEAR_MISS_M, clearances.owner)
     yield from too_close(
@@ -39,8 +39,8 @@ def check_collision(survey: Survey) -> Iterator[Finding]:
     yield from too_close(
         np.where(standing, np.inf, clearances.floor), REQUIRED_M, NEAR_MISS_M, None
     )
-    if survey.assignment.approach is None:
+    if demands.prepared.approach is None:
         message = (
             "No clear way leads from the floor to the start, so a live vehicle cannot reach it."
         )
-        yield survey.finding("collision", 0, False, lambda *_: (message, "Start in open space."))
+        yield demands.finding("collision", 0, False, lambda *_: (message, "Start in open space."))

@@ -1,17 +1,17 @@
 from collections.abc import Iterator
 
-from morphquad_agent.checks.findings import Finding
-from morphquad_agent.checks.survey import Survey
+from morphquad_agent.checks.demands import MissionDemands
 from morphquad_agent.clearance.along_plan import fence_room
+from morphquad_agent.protocol.findings import Finding
 
 _NEAR_M = 0.1
 
 
-def check_geofence(survey: Survey) -> Iterator[Finding]:
+def check_geofence(demands: MissionDemands) -> Iterator[Finding]:
     """The whole vehicle stays inside, not only its centre."""
-    if not survey.assignment.surroundings.fenced:
+    if not demands.prepared.surroundings.fenced:
         return iter(())
-    room = fence_room(survey.assignment.surroundings, survey.references)
+    room = fence_room(demands.prepared.surroundings, demands.references)
 
     def words(sample: int, is_error: bool) -> tuple[str, str]:
         where = "beyond" if is_error else "inside"
@@ -20,4 +20,4 @@ def check_geofence(survey: Survey) -> Iterator[Finding]:
             "Move the path inward, or widen the geofence.",
         )
 
-    return survey.worst_in_each_step("geofence", -room, -_NEAR_M, 0.0, words)
+    return demands.worst_in_each_step("geofence", -room, -_NEAR_M, 0.0, words)

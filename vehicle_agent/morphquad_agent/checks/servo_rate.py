@@ -1,14 +1,14 @@
 import math
 from collections.abc import Iterator
 
-from morphquad_agent.checks.findings import Finding
-from morphquad_agent.checks.survey import Survey
+from morphquad_agent.checks.demands import MissionDemands
+from morphquad_agent.protocol.findings import Finding
 
 _WARN_SHARE = 0.75
 
 
-def check_servo_rate(survey: Survey) -> Iterator[Finding]:
-    limit, rates = survey.airframe.servo_rate_rad_s, survey.servo_rate_rad_s
+def check_servo_rate(demands: MissionDemands) -> Iterator[Finding]:
+    limit, rates = demands.airframe.servo_rate_rad_s, demands.servo_rate_rad_s
 
     def words(sample: int, is_error: bool) -> tuple[str, str]:
         # The allocation caps its commands, so a fast rate is a lower bound.
@@ -18,4 +18,4 @@ def check_servo_rate(survey: Survey) -> Iterator[Finding]:
             "Give the step more time.",
         )
 
-    return survey.worst_in_each_step("servo_rate", rates, _WARN_SHARE * limit, limit, words)
+    return demands.worst_in_each_step("servo_rate", rates, _WARN_SHARE * limit, limit, words)

@@ -7,9 +7,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.checks.check import survey_mission
+from morphquad_agent.checks.check import mission_demands
+from morphquad_agent.checks.demands import MissionDemands
 from morphquad_agent.checks.servo_rate import check_servo_rate
-from morphquad_agent.checks.survey import Survey
 from morphquad_agent.checks.thrust import check_thrust
 from morphquad_missions.errors import FieldPath, MissionError
 from morphquad_missions.mission import Mission
@@ -41,22 +41,22 @@ def stretch_durations(mission: Mission, airframe: Airframe) -> list[Edit]:
 
 
 def _grow(mission: Mission, airframe: Airframe, factors: dict[int, float]) -> dict[int, float]:
-    survey = survey_mission(_edited(mission, _edits(mission, factors)), airframe)
+    demands = mission_demands(_edited(mission, _edits(mission, factors)), airframe)
     for _ in range(_MAX_ROUNDS):
-        hasty = {index for index in _too_fast(survey) if any(_edits(mission, {index: 2.0}))}
+        hasty = {index for index in _too_fast(demands) if any(_edits(mission, {index: 2.0}))}
         if not hasty:
             break
         trial = factors | {index: factors.get(index, 1.0) * _GROWTH for index in hasty}
         try:
-            survey = survey_mission(_edited(mission, _edits(mission, trial)), airframe)
+            demands = mission_demands(_edited(mission, _edits(mission, trial)), airframe)
         except (MissionError, ValidationError):  # It would last too long.
             break
         factors = trial
-    return {index: factors[index] for index in factors.keys() - _too_fast(survey)}
+    return {index: factors[index] for index in factors.keys() - _too_fast(demands)}
 
 
-def _too_fast(survey: Survey) -> set[int]:
-    return {f.step for limit in (check_thrust, check_servo_rate) for f in limit(survey)}
+def _too_fast(demands: MissionDemands) -> set[int]:
+    return {f.step for limit in (check_thrust, check_servo_rate) for f in limit(demands)}
 
 
 def _edits(mission: Mission, factors: dict[int, float]) -> Iterator[Edit]:

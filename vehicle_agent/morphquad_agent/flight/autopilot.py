@@ -5,22 +5,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.flight.assignment import Assignment, prepare_assignment
-from morphquad_agent.flight.checklist import (
-    ChecklistItem,
-    item,
-    mission_item,
-    require_ready,
-    state_items,
-)
+from morphquad_agent.flight.checklist import item, mission_item, require_ready, state_items
+from morphquad_agent.flight.flight import Flight
 from morphquad_agent.flight.jogging import jog_speeds
-from morphquad_agent.flight.phases import ACCEPTED_IN, Refused
-from morphquad_agent.flight.settings import Value
-from morphquad_agent.flight.sortie import Sortie
+from morphquad_agent.flight.preparation import PreparedMission, prepare_mission
 from morphquad_agent.flight.state_machine import StateMachine
 from morphquad_agent.flight.transit import transit_through_the_air, transit_to_start
+from morphquad_agent.flight.vehicle import Vehicle
+from morphquad_agent.protocol.commands import ACCEPTED_IN, Refused
+from morphquad_agent.protocol.telemetry import ChecklistItem, Value
 from morphquad_agent.signals import COMMAND
-from morphquad_agent.vehicles.base import Vehicle
 from morphquad_missions.compiled import Record, as_floats, new_record
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
@@ -37,28 +31,28 @@ class Autopilot(StateMachine):
 
     def __init__(self, vehicle: Vehicle, airframe: Airframe, profile: str = "default") -> None:
         super().__init__(vehicle, airframe, profile)
-        self._assignment: Assignment | None = None
+        self._prepared: PreparedMission | None = None
         self._staged = False
 
-    def prepare(self, mission: Mission) -> Assignment:
-        return prepare_assignment(mission, self.airframe)
+    def prepare(self, mission: Mission) -> PreparedMission:
+        return prepare_mission(mission, self.airframe)
 
     def allowed(self) -> tuple[str, ...]:
         """Cheap enough for every tick, so the checklist may still block `arm`."""
         return tuple(name for name in ACCEPTED_IN if self._objection(name) is None)
 
     def checklist(self) -> list[ChecklistItem]:
-        items = [mission_item(self._assignment), *self.vehicle.checklist()]
-        if self._assignment is None or math.isnan(self.vehicle.state["position"][0]):
+        items = [mission_item(self._prepared), *self.vehicle.checklist()]
+        if self._prepared is None or math.isnan(self.vehicle.state["position"][0]):
             return items
         if self.vehicle.simulated and not self._staged:
             return [*items, item("Simulator", True, "It is reset when armed.", "")]
-        return [*items, *state_items(self.vehicle.state, self._assignment, self.settings.failsafes)]
+        return [*items, *state_items(self.vehicle.state, self._prepared, self.settings.failsafes)]
 
-    def load(self, assignment: Assignment) -> None:
+    def load(self, prepared: PreparedMission) -> None:
         self._require("load")
-        self._stage(assignment)
-        self.settings.for_mission(assignment.mission.failsafes)
+        self._stage(prepared)
+        self.settings.for_mission(prepared.mission.failsafes)
         self.vehicle.limits = self.settings.failsafes
 
     def reset(self) -> None:
@@ -104,30 +98,30 @@ class Autopilot(StateMachine):
 
     def pause(self) -> None:
         """Slow to a stop along the path, from where `resume` goes on."""
-        self._flight("pause").pause()
+        self._flight_for("pause").pause()
 
     def resume(self) -> None:
-        self._flight("resume").resume()
+        self._flight_for("resume").resume()
 
     def hold(self) -> None:
         """Leave the mission for good, and any contact, and hover."""
-        self._flight("hold").hold()
+        self._flight_for("hold").hold()
 
     def land(self) -> None:
-        self._flight("land").land()
+        self._flight_for("land").land()
 
     def abort(self) -> None:
-        self._flight("abort").abort()
+        self._flight_for("abort").abort()
 
     def kill(self) -> None:
         self.vehicle.cut()
-        if self._sortie:
-            self._sortie.tell("critical", "killed", "the motors were killed")
+        if self._flight:
+            self._flight.tell("critical", "killed", "the motors were killed")
         self._end(None if self._loop.guidance.mode is Mode.GROUND else "crashed")
 
     def jog(self, linear: Vec, angular: Vec) -> None:
         """Shares of full speed, as `jog_speeds` takes them. They lapse unless they are repeated."""
-        guidance, surroundings = self._loop.guidance, self._flight("jog").surroundings
+        guidance, surroundings = self._loop.guidance, self._flight_for("jog").surroundings
         if self.vehicle.tilts_to_move and any(angular[:2]):
             raise Refused("This vehicle cannot be rolled or pitched.")
         guidance.jog(*jog_speeds(linear, angular, guidance.pose, surroundings))
@@ -146,21 +140,21 @@ class Autopilot(StateMachine):
         self._note_settings(values)
 
     @property
-    def _loaded(self) -> Assignment:
-        assert self._assignment is not None
-        return self._assignment
+    def _loaded(self) -> PreparedMission:
+        assert self._prepared is not None
+        return self._prepared
 
     def _objection(self, command: str) -> str | None:
         if self.phase not in ACCEPTED_IN[command]:
             return f"Cannot {command} while the vehicle is {self.phase.spoken}."
-        if command in ("arm", "reset") and self._assignment is None:
+        if command in ("arm", "reset") and self._prepared is None:
             return f"Cannot {command}: the vehicle has no mission."
-        if command == "start" and self.vehicle.distress:
-            return f"Cannot start: {self.vehicle.distress.reason}."
+        if command == "start" and self.vehicle.fault:
+            return f"Cannot start: {self.vehicle.fault.reason}."
         if command == "reset" and not self.vehicle.simulated:
             return "Only a simulated vehicle can be reset."
         if command == "jog" and not (
-            self._sortie and self._sortie.still and self._loop.guidance.mode is Mode.FREE
+            self._flight and self._flight.still and self._loop.guidance.mode is Mode.FREE
         ):
             return "Cannot jog until the vehicle hovers in free air."
         if command == "point" and self._loop.guidance.source is not Source.API:
@@ -171,19 +165,19 @@ class Autopilot(StateMachine):
         if objection := self._objection(command):
             raise Refused(objection)
 
-    def _flight(self, command: str) -> Sortie:
+    def _flight_for(self, command: str) -> Flight:
         self._require(command)
-        assert self._sortie is not None
-        return self._sortie
+        assert self._flight is not None
+        return self._flight
 
     def _note_settings(self, values: Mapping[str, Value]) -> None:
-        if self._sortie and values:
+        if self._flight and values:
             listed = ", ".join(f"{name} = {value}" for name, value in values.items())
-            self._sortie.tell("warning", "settings", f"the operator's settings were {listed}")
+            self._flight.tell("warning", "settings", f"the operator's settings were {listed}")
 
-    def _stage(self, assignment: Assignment) -> None:
-        self.vehicle.stage(assignment)
-        self._assignment = assignment
+    def _stage(self, prepared: PreparedMission) -> None:
+        self.vehicle.stage(prepared)
+        self._prepared = prepared
         self._end()
         self.mission_complete, self._staged = False, True
 
@@ -192,6 +186,6 @@ class Autopilot(StateMachine):
         flown = replace(self._loaded, plan=plan) if plan else self._loaded
         self._loop.begin_flight(self._loaded.surroundings)
         self._loop.apply(self.settings, self.vehicle.tilts_to_move)
-        self._sortie = Sortie(self._loop, flown, transit, self.notices.append, self.vehicle.release)
+        self._flight = Flight(self._loop, flown, transit, self.notices.append, self.vehicle.release)
         self.report, self._staged = None, False
         self._note_settings(self.settings.changes)

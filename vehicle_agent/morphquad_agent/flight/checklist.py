@@ -1,18 +1,15 @@
 """What must hold before the vehicle is armed."""
 
 import math
-from typing import Literal
 
 import numpy as np
-from pydantic import BaseModel
 
-from morphquad_agent.flight.assignment import Assignment
-from morphquad_agent.flight.phases import Refused
+from morphquad_agent.flight.preparation import PreparedMission
+from morphquad_agent.protocol.commands import Refused
+from morphquad_agent.protocol.telemetry import ChecklistItem
 from morphquad_missions.compiled import Record, as_floats
 from morphquad_missions.failsafes import Failsafes
 from morphquad_missions.rotations import tilt
-
-Grade = Literal["ok", "warning", "blocked"]
 
 _LEVEL_WITHIN_DEG = 10.0
 _STILL_BELOW_M_S = 0.2
@@ -21,12 +18,6 @@ _HEIGHT_CURE = (
     " If it does stand on the floor, set `height_from_floor: true` in the vehicle file, "
     "or correct `origin_m`."
 )
-
-
-class ChecklistItem(BaseModel):
-    name: str
-    grade: Grade
-    detail: str
 
 
 def item(name: str, passes: bool, good: str, bad: str) -> ChecklistItem:
@@ -41,18 +32,18 @@ def require_ready(items: list[ChecklistItem]) -> None:
         raise Refused(f"Cannot arm. {' '.join(blocking)}")
 
 
-def mission_item(assignment: Assignment | None) -> ChecklistItem:
-    name = assignment.mission.name if assignment else ""
-    return item("Mission", assignment is not None, name, "The vehicle has no mission.")
+def mission_item(prepared: PreparedMission | None) -> ChecklistItem:
+    name = prepared.mission.name if prepared else ""
+    return item("Mission", prepared is not None, name, "The vehicle has no mission.")
 
 
-def state_items(state: Record, assignment: Assignment, limits: Failsafes) -> list[ChecklistItem]:
+def state_items(state: Record, prepared: PreparedMission, limits: Failsafes) -> list[ChecklistItem]:
     pose = as_floats(state)[:7].copy()
     degrees, speed = math.degrees(tilt(pose[3:])), float(np.linalg.norm(state["velocity"]))
-    height = pose[2] - assignment.standing[2]
+    height = pose[2] - prepared.standing[2]
     off_floor = not abs(height) < _ON_FLOOR_WITHIN_M
     standing = degrees < _LEVEL_WITHIN_DEG and speed < _STILL_BELOW_M_S and not off_floor
-    inside = assignment.surroundings.to_fence(pose) >= 0
+    inside = prepared.surroundings.to_fence(pose) >= 0
     return [
         _vio_item(float(state["vio_age"]), limits),
         item(
@@ -65,10 +56,10 @@ def state_items(state: Record, assignment: Assignment, limits: Failsafes) -> lis
         item(
             "Geofence",
             inside,
-            "Inside." if assignment.surroundings.fenced else "None is set.",
+            "Inside." if prepared.surroundings.fenced else "None is set.",
             "The vehicle stands outside the geofence.",
         ),
-        _battery_item(float(state["battery"]), float(assignment.battery_used[-1]), limits),
+        _battery_item(float(state["battery"]), float(prepared.battery_used[-1]), limits),
     ]
 
 

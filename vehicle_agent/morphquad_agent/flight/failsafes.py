@@ -23,7 +23,7 @@ WATCH = record_type(
 )
 
 
-class Trouble(IntEnum):
+class Failsafe(IntEnum):
     NONE = 0
     VIO_LOST = 1
     TRACKING = 2
@@ -38,23 +38,23 @@ class Trouble(IntEnum):
 
 
 _WORDS = {
-    Trouble.VIO_LOST: "VIO was lost",
-    Trouble.TRACKING: "the {error} error passed its limit",
-    Trouble.GEOFENCE: "the vehicle left the geofence",
-    Trouble.BATTERY: "the battery was low",
-    Trouble.CABLE: "a gimbal was running out of cable",
-    Trouble.VALVE_STUCK: "the valve did not turn with {limit:g} N·m",
-    Trouble.BOARD_STUCK: "the board did not move with {limit:g} N",
-    Trouble.NO_SURFACE: "the surface was not where the mission says",
-    Trouble.OVERRUN: "the control loop fell behind",
-    Trouble.LINK_LOST: "the ground link was lost",
+    Failsafe.VIO_LOST: "VIO was lost",
+    Failsafe.TRACKING: "the {error} error passed its limit",
+    Failsafe.GEOFENCE: "the vehicle left the geofence",
+    Failsafe.BATTERY: "the battery was low",
+    Failsafe.CABLE: "a gimbal was running out of cable",
+    Failsafe.VALVE_STUCK: "the valve did not turn with {limit:g} N·m",
+    Failsafe.BOARD_STUCK: "the board did not move with {limit:g} N",
+    Failsafe.NO_SURFACE: "the surface was not where the mission says",
+    Failsafe.OVERRUN: "the control loop fell behind",
+    Failsafe.LINK_LOST: "the ground link was lost",
 }
 _ERRORS = ("position", "attitude", "speed", "turn rate")
 
 
-def describe_trouble(trouble: Trouble, watch: Record, reference: Record) -> str:
+def describe_failsafe(failsafe: Failsafe, watch: Record, reference: Record) -> str:
     error = _ERRORS[watch["over"].argmax()]
-    return _WORDS[trouble].format(error=error, limit=reference["intent"]["limit"])
+    return _WORDS[failsafe].format(error=error, limit=reference["intent"]["limit"])
 
 
 def set_limits(watch: Record, limits: Failsafes) -> None:
@@ -90,7 +90,7 @@ def _tracking_errors(state: Record, reference: Record) -> tuple[float, float, fl
 
 
 @compiled
-def find_trouble(
+def check_failsafes(
     watch: Record,
     hull: Array,
     controller: Record,
@@ -98,7 +98,7 @@ def find_trouble(
     reference: Record,
     command: Record,
 ) -> int:
-    """The most urgent Trouble. A channel that the vehicle lacks is NaN, and never trips."""
+    """The most urgent Failsafe. A channel that the vehicle lacks is NaN, and never trips."""
     lost = False
     for k, error in enumerate(_tracking_errors(state, reference)):
         watch.over[k] = (
@@ -106,23 +106,23 @@ def find_trouble(
         )
         lost |= watch.over[k] >= watch.error_held
     if state.vio_age > watch.vio_lost:
-        return Trouble.VIO_LOST.value
+        return Failsafe.VIO_LOST.value
     if lost:
-        return Trouble.TRACKING.value
+        return Failsafe.TRACKING.value
     position, attitude = vec(state.position), quat(state.quaternion)
     if room_in_fence(hull, watch.reach, position, attitude, watch.fence, 0.0) < -_FENCE_SLACK_M:
-        return Trouble.GEOFENCE.value
+        return Failsafe.GEOFENCE.value
     if state.battery < watch.battery:
-        return Trouble.BATTERY.value
+        return Failsafe.BATTERY.value
     # The published profiles measure none of the rest.
     turn_rate = norm(vec(reference.angular_velocity))
     if not controller.published and running_out_of_cable(
         controller.allocator, controller.body, command, turn_rate
     ):
-        return Trouble.CABLE.value
+        return Failsafe.CABLE.value
     if controller.contact.missed > _MISSED_S:
-        return Trouble.NO_SURFACE.value
+        return Failsafe.NO_SURFACE.value
     if controller.contact.blocked > _BLOCKED_S:
         twisting = reference.intent.mode == Mode.TWIST.value
-        return Trouble.VALVE_STUCK.value if twisting else Trouble.BOARD_STUCK.value
-    return Trouble.NONE.value
+        return Failsafe.VALVE_STUCK.value if twisting else Failsafe.BOARD_STUCK.value
+    return Failsafe.NONE.value

@@ -2,10 +2,10 @@
 
 from morphquad_agent.flight.loop_state import LoopState
 from morphquad_agent.flight.manoeuvres import Task, wind_to
-from morphquad_agent.flight.notices import Notice
-from morphquad_agent.flight.phases import Phase, Refused
+from morphquad_agent.flight.vehicle import Vehicle
+from morphquad_agent.protocol.commands import Phase, Refused
+from morphquad_agent.protocol.events import Notice
 from morphquad_agent.signals import COMMAND
-from morphquad_agent.vehicles.base import Vehicle
 from morphquad_missions.compiled import Record, new_record
 
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from morphquad_agent.clearance.surroundings import Surroundings
-from morphquad_agent.flight.phases import Refused
 from morphquad_agent.flight.steering import JOG_STOP_S
+from morphquad_agent.protocol.commands import Refused
 from morphquad_missions.compiled import Array
 from morphquad_missions.quaternions import exp_map, multiply, quat, rotate
 from morphquad_missions.rotations import levelled

@@ -63,7 +63,7 @@ class LoopState:
         self.guidance.clear()
 
     def tick(self, t: float) -> int:
-        """Update the reference, the command and the row. Returns a Trouble."""
+        """Update the reference, the command and the row. Returns a Failsafe."""
         guidance = self.guidance
         return run_tick(
             guidance.head.base,

@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from morphquad_agent.clearance.surroundings import Surroundings
-from morphquad_agent.flight.failsafes import Trouble
+from morphquad_agent.flight.failsafes import Failsafe
 from morphquad_agent.flight.loop_state import LoopState
 from morphquad_agent.flight.retreat import retreat_from
 from morphquad_agent.flight.way_down import route_through, search_way_down
@@ -42,11 +42,11 @@ def wind_to(loop: LoopState, goal: Record) -> Task:
 
 
 def come_down(
-    loop: LoopState, surroundings: Surroundings, cause: Trouble
+    loop: LoopState, surroundings: Surroundings, cause: Failsafe
 ) -> Generator[None, None, bool]:
     """Leave any contact, stop, get clear, level and land. False if there is no way down."""
     guidance, envelope = loop.guidance, loop.airframe.envelope
-    blind = cause is Trouble.VIO_LOST
+    blind = cause is Failsafe.VIO_LOST
     if blind:
         envelope = _hurried(envelope)
     yield from _stop(loop, envelope, cause)
@@ -78,12 +78,12 @@ def _hurried(envelope: Envelope) -> Envelope:
     )
 
 
-def _stop(loop: LoopState, envelope: Envelope, cause: Trouble) -> Task:
+def _stop(loop: LoopState, envelope: Envelope, cause: Failsafe) -> Task:
     guidance = loop.guidance
     if guidance.mode >= Mode.NEAR:
-        haste = _BLIND_HASTE if cause is Trouble.VIO_LOST else 1.0
+        haste = _BLIND_HASTE if cause is Failsafe.VIO_LOST else 1.0
         return guidance.follow(retreat_from(loop.state, guidance.reference, envelope, haste))
-    if cause is not Trouble.TRACKING or guidance.mode is Mode.GROUND:
+    if cause is not Failsafe.TRACKING or guidance.mode is Mode.GROUND:
         return guidance.brake()
     # The reference is out of reach, and chasing it could lead anywhere. Stop where the vehicle is.
     pose = as_floats(loop.state)[:7].copy()

@@ -3,13 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pydantic import BaseModel
-
 from morphquad_agent.airframe import Airframe, Gains
-from morphquad_agent.flight.phases import Refused
+from morphquad_agent.protocol.commands import Refused
+from morphquad_agent.protocol.telemetry import Setting, Value
 from morphquad_missions.failsafes import Failsafes
-
-Value = float | str
 
 # Every mix of gains within these multiples of the airframe's holds a hover in the simulator.
 GAIN_RANGE = (0.7, 1.3)
@@ -23,17 +20,6 @@ _GAINS = {
     "force_filter_hz": "Cut-off of the outside force's estimate, in hertz.",
     "moment_filter_hz": "Cut-off of the outside torque's estimate, in hertz.",
 }
-
-
-class Setting(BaseModel):
-    name: str
-    description: str
-    value: Value
-    default: Value
-    """From the airframe or the mission."""
-    low: float | None = None
-    high: float | None = None
-    choices: list[str] | None = None
 
 
 class Settings:

@@ -3,7 +3,7 @@
 import math
 
 from morphquad_agent.control.controller import control
-from morphquad_agent.flight.failsafes import find_trouble
+from morphquad_agent.flight.failsafes import check_failsafes
 from morphquad_agent.flight.playhead import play
 from morphquad_agent.flight.steering import jog, point
 from morphquad_missions.compiled import Array, Cell, Record, compiled
@@ -25,8 +25,8 @@ def run_tick(
     t: float,
     row: Array,
 ) -> int:
-    """With no segments the rotors are stopped, and only the row is written. Returns a Trouble."""
-    trouble = 0
+    """With no segments the rotors are stopped, and only the row is written. Returns a Failsafe."""
+    failsafe = 0
     if len(segments):
         period = controller[0].body.period
         if steering[0].jogging:
@@ -35,9 +35,11 @@ def run_tick(
             play(head[0], segments, period, reference[0])
             point(steering[0], head[0].running, period, reference[0])
         control(controller[0], state[0], reference[0], command[0])
-        trouble = find_trouble(watch[0], hull, controller[0], state[0], reference[0], command[0])
+        failsafe = check_failsafes(
+            watch[0], hull, controller[0], state[0], reference[0], command[0]
+        )
     _write_row(row, t, state[0], reference[0], command[0], truth[0], controller[0])
-    return trouble
+    return failsafe
 
 
 @compiled

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from morphquad_agent.clearance.surroundings import Surroundings
-from morphquad_agent.flight.phases import Refused
+from morphquad_agent.protocol.commands import Refused
 from morphquad_missions.compiled import Array
 from morphquad_missions.envelope import Envelope
 from morphquad_missions.plan import Plan

@@ -5,23 +5,24 @@ import logging
 import random
 import ssl
 import time
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass, field
+from typing import Protocol
 from uuid import uuid4
 
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 from websockets.frames import Close, CloseCode
 
-from morphquad_agent.link import protocol
 from morphquad_agent.link.heartbeat import Heartbeat
-from morphquad_agent.link.protocol import Ack, Batch, Held, Hello, State, Upload
 from morphquad_agent.link.uploader import upload_forever
+from morphquad_agent.logbook import Logbook
+from morphquad_agent.protocol import messages
+from morphquad_agent.protocol.commands import STREAMS
+from morphquad_agent.protocol.events import Alert
+from morphquad_agent.protocol.messages import Ack, Batch, Held, Hello, State, Upload
+from morphquad_agent.protocol.telemetry import Setting, Telemetry
 from morphquad_agent.recorder import VehicleInfo
-from morphquad_agent.runtime.commander import Commander
-from morphquad_agent.runtime.inbox import STREAMS
-from morphquad_agent.runtime.logbook import Logbook
-from morphquad_agent.runtime.monitor import Monitor
 
 logger = logging.getLogger(__name__)
 
@@ -36,13 +37,32 @@ class TurnedAway(Exception):
     """The server answered, and will not have this agent."""
 
 
+class StateSource(Protocol):
+    """What the link publishes. Each property gives a new object when, and only when, it changes."""
+
+    @property
+    def mission_text(self) -> str | None: ...
+
+    @property
+    def settings(self) -> tuple[Setting, ...]: ...
+
+    @property
+    def alerts(self) -> list[Alert]: ...
+
+    def acknowledge(self, ids: Collection[str]) -> None: ...
+
+    def take_frame(self, link_round_trip_s: float | None) -> Telemetry | None: ...
+
+
 @dataclass
 class Link:
+    """The agent's connection to its server. `handle` carries out a request and answers it."""
+
     server_url: str
     token: str = field(repr=False)
     vehicle: VehicleInfo
-    monitor: Monitor
-    commander: Commander
+    monitor: StateSource
+    handle: Callable[[messages.AnyRequest], Awaitable[Ack]]
     logbook: Logbook
     heartbeat: Heartbeat
     tls: ssl.SSLContext | None = None  # Required for an https server.
@@ -67,20 +87,20 @@ class Link:
 
     async def _connect_and_serve(self) -> None:
         async with connect(
-            "ws" + self.server_url.removeprefix("http") + protocol.LINK_PATH,
+            "ws" + self.server_url.removeprefix("http") + messages.LINK_PATH,
             additional_headers={"Authorization": f"Bearer {self.token}"},
             compression=None,
             proxy=None,
             ssl=self.tls,
-            max_size=protocol.MAX_MESSAGE_BYTES,
-            ping_interval=protocol.PING_INTERVAL_S,
-            ping_timeout=protocol.PING_TIMEOUT_S,
+            max_size=messages.MAX_MESSAGE_BYTES,
+            ping_interval=messages.PING_INTERVAL_S,
+            ping_timeout=messages.PING_TIMEOUT_S,
             close_timeout=1,
         ) as socket:
             await socket.send(
                 Hello(instance=self._instance, vehicle=self.vehicle).model_dump_json()
             )
-            protocol.Welcome.model_validate_json(await socket.recv())
+            messages.Welcome.model_validate_json(await socket.recv())
             self._was_welcomed, self._last_trouble = True, None
             logger.info("%s is connected to %s", self.vehicle.name, self.server_url)
             await _Connection(socket, self).serve()
@@ -105,7 +125,7 @@ def _refusal(error: Exception) -> str | None:
     if isinstance(error, ssl.SSLCertVerificationError):
         return f"its certificate is not trusted ({error.verify_message}); check --ca"
     closed = _closing_frame(error)
-    return closed.reason if closed and closed.code == protocol.TURNED_AWAY else None
+    return closed.reason if closed and closed.code == messages.TURNED_AWAY else None
 
 
 def _closing_frame(error: Exception) -> Close | None:
@@ -126,16 +146,16 @@ class _Connection:
             tasks.create_task(upload_forever(self._link.logbook, self._exchange))
             while True:
                 async with asyncio.timeout(SILENCE_S):
-                    message = protocol.FROM_SERVER.validate_json(await self._socket.recv())
+                    message = messages.FROM_SERVER.validate_json(await self._socket.recv())
                 match message:
                     case Held():
                         self._held.put_nowait(message)
-                    case protocol.Beat():
+                    case messages.Beat():
                         self._link.heartbeat.hear(message.clock, time.monotonic())
-                    case protocol.Acknowledged():
-                        self._link.monitor.journal.acknowledge(message.ids)
-                    case protocol.Request():
-                        answer = self._link.commander.handle(message)
+                    case messages.Acknowledged():
+                        self._link.monitor.acknowledge(message.ids)
+                    case messages.Request():
+                        answer = self._link.handle(message)
                         tasks.create_task(self._reply(answer, message.name not in STREAMS))
 
     async def _reply(self, answer: Awaitable[Ack], show_effect: bool) -> None:
@@ -161,13 +181,13 @@ class _Connection:
             telemetry = monitor.take_frame(self._link.heartbeat.round_trip_s(time.monotonic()))
             if telemetry is None:
                 return
-            mission, settings, alerts = monitor.mission, monitor.settings, monitor.journal.alerts
+            mission, settings, alerts = monitor.mission_text, monitor.settings, monitor.alerts
             if mission and self._is_new("mission", mission):
-                await self._socket.send(protocol.Loaded(text=mission.text).model_dump_json())
+                await self._socket.send(messages.Loaded(text=mission).model_dump_json())
             if self._is_new("settings", settings):
-                await self._socket.send(protocol.Tuned(settings=list(settings)).model_dump_json())
+                await self._socket.send(messages.Tuned(settings=list(settings)).model_dump_json())
             if self._is_new("alerts", alerts):
-                await self._socket.send(protocol.Alerts(alerts=alerts).model_dump_json())
+                await self._socket.send(messages.Alerts(alerts=alerts).model_dump_json())
             state = State(clock=time.monotonic(), telemetry=telemetry)
             await self._socket.send(state.model_dump_json())
 

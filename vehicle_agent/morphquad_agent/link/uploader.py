@@ -4,10 +4,9 @@ import asyncio
 import logging
 from collections.abc import Awaitable, Callable
 
-from morphquad_agent.link.protocol import Batch, FlightClosed, FlightOpened, Held, Upload
+from morphquad_agent.logbook import Entry, Logbook
+from morphquad_agent.protocol.messages import Batch, FlightClosed, FlightOpened, Held, Upload
 from morphquad_agent.recorder import SAMPLE
-from morphquad_agent.runtime.logbook import Logbook
-from morphquad_agent.runtime.logbook_entry import Entry
 
 logger = logging.getLogger(__name__)
 

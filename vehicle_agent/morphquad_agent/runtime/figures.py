@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from morphquad_agent.link.telemetry import LoopTiming, Rmse
 from morphquad_agent.metrics import ErrorStats
+from morphquad_agent.protocol.telemetry import LoopTiming, Rmse
 from morphquad_agent.recorder import Rows
 from morphquad_agent.runtime.handover import Tick
 

@@ -3,14 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from morphquad_agent.flight.checklist import ChecklistItem
-from morphquad_agent.flight.notices import Notice
-from morphquad_agent.flight.phases import Phase
-from morphquad_agent.flight.settings import Setting
-from morphquad_agent.link.events import FlightEvent
 from morphquad_agent.metrics import FlightReport
+from morphquad_agent.protocol.commands import Phase
+from morphquad_agent.protocol.events import FlightEvent, Notice
+from morphquad_agent.protocol.telemetry import CableWinding, ChecklistItem, Setting
 from morphquad_agent.recorder import FlightHeader, Rows
-from morphquad_agent.vehicles.servos.winding import Winding
 from morphquad_missions.failsafes import Failsafes
 
 
@@ -29,7 +26,7 @@ class Status(NamedTuple):
     settings: tuple[Setting, ...] = ()
     settings_version: int = 0
     limits: Failsafes = Failsafes()
-    winding: Winding | None = None
+    winding: CableWinding | None = None
 
 
 class Tick(NamedTuple):
@@ -55,8 +52,3 @@ class FlightEnded:
 
 # Whatever lies between a FlightHeader and the next FlightEnded is that flight's.
 Event = Tick | FlightHeader | FlightEnded | FlightEvent | Notice
-
-
-def interrupted_report() -> FlightReport:
-    warning = "The agent stopped during this flight, so the record ends early."
-    return FlightReport(outcome="aborted", task={}, warnings=[warning])

@@ -5,9 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 
-from morphquad_agent.flight.phases import Refused
-
-STREAMS = ("jog", "point")
+from morphquad_agent.protocol.commands import STREAMS, Refused
 
 
 def _uncancellable() -> Future[str | None]:
@@ -17,7 +15,7 @@ def _uncancellable() -> Future[str | None]:
 
 
 @dataclass(frozen=True)
-class Order:
+class QueuedCommand:
     name: str
     act: Callable[[], None]
     expires_at: float
@@ -34,12 +32,12 @@ class Inbox:
     """A kill goes first and cancels what it overtakes. A stream keeps only its newest value."""
 
     def __init__(self) -> None:
-        self._kills: deque[Order] = deque()
-        self._commands: deque[Order] = deque()
-        self._streams: dict[str, deque[Order]] = {name: deque() for name in STREAMS}
+        self._kills: deque[QueuedCommand] = deque()
+        self._commands: deque[QueuedCommand] = deque()
+        self._streams: dict[str, deque[QueuedCommand]] = {name: deque() for name in STREAMS}
         self._lanes = (self._kills, self._commands, *self._streams.values())
 
-    def put(self, order: Order) -> Future[str | None]:
+    def put(self, order: QueuedCommand) -> Future[str | None]:
         if order.name == "kill":
             for lane in self._lanes[1:]:
                 _cancel(lane, "A kill overtook this request.")
@@ -51,14 +49,14 @@ class Inbox:
             self._commands.append(order)
         return order.done
 
-    def take(self) -> Order | None:
+    def take(self) -> QueuedCommand | None:
         for lane in self._lanes:
             if lane and (order := _pop(lane)):
                 return order
         return None
 
 
-def _pop(lane: deque[Order]) -> Order | None:
+def _pop(lane: deque[QueuedCommand]) -> QueuedCommand | None:
     """Atomic, so that just one of the two threads gets each order."""
     try:
         return lane.popleft()
@@ -66,6 +64,6 @@ def _pop(lane: deque[Order]) -> Order | None:
         return None
 
 
-def _cancel(lane: deque[Order], reason: str) -> None:
+def _cancel(lane: deque[QueuedCommand], reason: str) -> None:
     while order := _pop(lane):
         order.refuse(reason)

@@ -6,23 +6,16 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from morphquad_agent.flight.assignment import Assignment
+from morphquad_agent.estimation.hand_pose import HandDetection
 from morphquad_agent.flight.autopilot import Autopilot
-from morphquad_agent.flight.phases import Phase, Refused
-from morphquad_agent.link.events import FlightEvent
+from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.link.heartbeat import Heartbeat
-from morphquad_agent.metrics import FlightReport
+from morphquad_agent.metrics import FlightReport, interrupted_report
+from morphquad_agent.protocol.commands import STREAMS, Phase, Refused
+from morphquad_agent.protocol.events import FlightEvent
 from morphquad_agent.recorder import FlightHeader
-from morphquad_agent.runtime.handover import (
-    Event,
-    FlightEnded,
-    LoadedMission,
-    Status,
-    Tick,
-    interrupted_report,
-)
-from morphquad_agent.runtime.inbox import STREAMS, Inbox, Order
-from morphquad_agent.vision.pointing import Sighting
+from morphquad_agent.runtime.handover import Event, FlightEnded, LoadedMission, Status, Tick
+from morphquad_agent.runtime.inbox import Inbox, QueuedCommand
 
 HANDOVER_TICKS = 24_000
 # Further behind than this, the loop gives the time up instead of racing to recover it.
@@ -50,7 +43,7 @@ class ControlLoop:
         self._autopilot = autopilot
         self._period_s = 1.0 / rate_hz
         self._speed = speed
-        self._sightings: deque[tuple[Sighting, float]] = deque(maxlen=1)
+        self._detections: deque[tuple[HandDetection, float]] = deque(maxlen=1)
         self._flight: FlightHeader | None = None
         self._t = 0.0
         self._lost_ticks = 0
@@ -63,13 +56,13 @@ class ControlLoop:
     def disarmed(self) -> bool:
         return self._autopilot.phase is Phase.DISARMED
 
-    def see_hand(self, sighting: Sighting) -> None:
-        """From any thread. Only the newest sighting is used."""
-        self._sightings.append((sighting, time.monotonic()))
+    def see_hand(self, detection: HandDetection) -> None:
+        """From any thread. Only the newest detection is used."""
+        self._detections.append((detection, time.monotonic()))
 
-    def load(self, assignment: Assignment, mission: LoadedMission) -> None:
+    def load(self, prepared: PreparedMission, mission: LoadedMission) -> None:
         """Only as an order."""
-        self._autopilot.load(assignment)
+        self._autopilot.load(prepared)
         self.mission = mission
 
     def start(self, header: FlightHeader, mission: LoadedMission) -> None:
@@ -116,9 +109,9 @@ class ControlLoop:
         link_was_up, autopilot.link.up = autopilot.link.up, self.heartbeat.alive(began)
         if late_s:
             autopilot.report_lateness(late_s)
-        if self._sightings:
-            sighting, seen_at = self._sightings.pop()
-            autopilot.see_hand(replace(sighting, age_s=sighting.age_s + max(0, began - seen_at)))
+        if self._detections:
+            detection, seen_at = self._detections.pop()
+            autopilot.see_hand(replace(detection, age_s=detection.age_s + max(0, began - seen_at)))
         if autopilot.phase is Phase.WATCHING and not self._flight and self.watched_header:
             self._flight, self._lost_ticks = self.watched_header(), 0
             self.events.append(self._flight)
@@ -143,7 +136,7 @@ class ControlLoop:
         elif order:
             order.done.set_result(flight_id)
 
-    def _note_order(self, order: Order, refusal: str | None, now: float) -> None:
+    def _note_order(self, order: QueuedCommand, refusal: str | None, now: float) -> None:
         if order.name in STREAMS:
             if refusal:
                 return
@@ -191,7 +184,7 @@ class ControlLoop:
             self._flight = None
 
 
-def _carry_out(order: Order) -> str | None:
+def _carry_out(order: QueuedCommand) -> str | None:
     """Why the order was refused, if it was."""
     if time.monotonic() > order.expires_at:
         return "The request had expired when it reached the vehicle."

@@ -2,33 +2,32 @@
 
 import math
 from collections import deque
+from collections.abc import Collection
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from morphquad_agent import channels
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.estimation.estimator import VIO_LOST_AFTER_S
-from morphquad_agent.flight.notices import Notice
-from morphquad_agent.flight.phases import Phase
-from morphquad_agent.flight.settings import Setting
-from morphquad_agent.link import channels
-from morphquad_agent.link.events import FlightEvent
-from morphquad_agent.link.telemetry import (
-    CableWinding,
+from morphquad_agent.logbook import Logbook, with_warning
+from morphquad_agent.metrics import Summary, tracking_errors
+from morphquad_agent.protocol.commands import Phase
+from morphquad_agent.protocol.events import Alert, FlightEvent, Notice
+from morphquad_agent.protocol.telemetry import (
     ErrorChannel,
     ErrorRange,
     Pose,
     Progress,
+    Setting,
     Telemetry,
 )
-from morphquad_agent.metrics import Summary, tracking_errors
 from morphquad_agent.recorder import FlightHeader, VehicleInfo, by_name
+from morphquad_agent.runtime.early_warnings import EarlyWarnings
+from morphquad_agent.runtime.event_log import EventLog
 from morphquad_agent.runtime.figures import FlightErrors, Timing
-from morphquad_agent.runtime.handover import Event, FlightEnded, LoadedMission, Tick
-from morphquad_agent.runtime.journal import Journal
-from morphquad_agent.runtime.logbook import Logbook, with_warning
-from morphquad_agent.runtime.lookout import Lookout
+from morphquad_agent.runtime.handover import Event, FlightEnded, Tick
 from morphquad_agent.trace import COLUMNS
 
 
@@ -36,7 +35,7 @@ class Monitor:
     """Runs off the control thread, with or without a link."""
 
     def __init__(self, events: deque[Event], logbook: Logbook, vehicle: VehicleInfo) -> None:
-        self.journal = Journal(logbook)
+        self.event_log = EventLog(logbook)
         self._vehicle = vehicle
         self._airframe = Airframe.model_validate(vehicle.airframe)
         self._events = events
@@ -46,13 +45,20 @@ class Monitor:
         self._recording = False
         self._figures = FlightErrors(vehicle.rate_hz)
         self._timing = Timing(vehicle.rate_hz)
-        self._lookout = Lookout(self._airframe.gimbal_range_deg)
+        self._warnings = EarlyWarnings(self._airframe.gimbal_range_deg)
         self._errors = np.full(len(channels.ERROR_CHANNELS), np.nan)
         self._low = self._high = self._errors
 
     @property
-    def mission(self) -> LoadedMission | None:
-        return self._latest.mission if self._latest else None
+    def mission_text(self) -> str | None:
+        return self._latest.mission.text if self._latest and self._latest.mission else None
+
+    @property
+    def alerts(self) -> list[Alert]:
+        return self.event_log.alerts
+
+    def acknowledge(self, ids: Collection[str]) -> None:
+        self.event_log.acknowledge(ids)
 
     @property
     def settings(self) -> tuple[Setting, ...]:
@@ -68,15 +74,15 @@ class Monitor:
                 elif isinstance(event, FlightHeader):
                     self._begin(event)
                 elif isinstance(event, FlightEvent):
-                    self.journal.note(event)
+                    self.event_log.note(event)
                 elif isinstance(event, Notice):
-                    self.journal.tell(event)
+                    self.event_log.tell(event)
                 else:
                     self._end(event)
             if ticks:
                 self._add(ticks)
-        while self._logbook.notices and (self.journal.t is not None or not self._recording):
-            self.journal.tell(self._logbook.notices.popleft())
+        while self._logbook.notices and (self.event_log.t is not None or not self._recording):
+            self.event_log.tell(self._logbook.notices.popleft())
 
     def take_frame(self, link_round_trip_s: float | None = None) -> Telemetry | None:
         """The newest state, with the errors' extremes since the last call."""
@@ -84,7 +90,8 @@ class Monitor:
         if (tick := self._latest) is None:
             return None
         row = dict(zip(COLUMNS, tick.row.tolist(), strict=True))
-        allowed, winding = list(tick.allowed), _winding(tick)
+        allowed = list(tick.allowed)
+        winding = tick.status.winding if tick.phase is Phase.DISARMED else None
         if self._vehicle.simulated and self._recording:
             allowed += ["disturb", "calm"]
         if winding and not winding.confirmed:
@@ -126,8 +133,8 @@ class Monitor:
     def _begin(self, header: FlightHeader) -> None:
         self._flight, self._recording = header, True
         self._figures = FlightErrors(self._vehicle.rate_hz)
-        self._lookout = Lookout(self._airframe.gimbal_range_deg)
-        self.journal.begin_flight()
+        self._warnings = EarlyWarnings(self._airframe.gimbal_range_deg)
+        self.event_log.begin_flight()
         self._logbook.begin(header)
 
     def _add(self, ticks: list[Tick]) -> None:
@@ -138,9 +145,9 @@ class Monitor:
         if self._recording:
             self._logbook.add(rows)
             self._figures.add(errors, columns["step"])
-            self.journal.t = float(columns["t"][-1])
-            for notice in self._lookout.look(ticks, columns):
-                self.journal.tell(notice)
+            self.event_log.t = float(columns["t"][-1])
+            for notice in self._warnings.look(ticks, columns):
+                self.event_log.tell(notice)
         elif self._latest and _starts_afresh(self._latest, ticks[-1]):
             self._flight = None
         self._latest = ticks[-1]
@@ -156,10 +163,10 @@ class Monitor:
         summary = Summary.build(stats, duration_s, ended.report)
         if ended.lost_ticks:
             summary = with_warning(summary, f"An overload lost {ended.lost_ticks} samples.")
-        if self.journal.skipped:
-            summary = with_warning(summary, f"{self.journal.skipped} events were not kept.")
+        if self.event_log.skipped:
+            summary = with_warning(summary, f"{self.event_log.skipped} events were not kept.")
         self._logbook.end(summary)
-        self._recording, self.journal.t = False, None
+        self._recording, self.event_log.t = False, None
 
     def _take_errors(self) -> dict[ErrorChannel, ErrorRange]:
         value = self._errors
@@ -177,12 +184,6 @@ def _progress(tick: Tick) -> Progress | None:
         return None
     duration_s = tick.mission.duration_s
     return Progress(played_s=min(tick.mission_time, duration_s), duration_s=duration_s)
-
-
-def _winding(tick: Tick) -> CableWinding | None:
-    if tick.phase is not Phase.DISARMED or tick.status.winding is None:
-        return None
-    return CableWinding.model_validate(tick.status.winding, from_attributes=True)
 
 
 def _starts_afresh(before: Tick, after: Tick) -> bool:

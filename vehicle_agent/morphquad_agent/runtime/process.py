@@ -14,20 +14,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from morphquad_agent.airframe import Airframe
+from morphquad_agent.estimation.hand_pose import Camera
 from morphquad_agent.flight.autopilot import Autopilot
-from morphquad_agent.flight.notices import Notice
-from morphquad_agent.flight.warm_up import warm_up
+from morphquad_agent.flight.vehicle import Vehicle
 from morphquad_agent.link.connection import Link
+from morphquad_agent.logbook import Logbook
+from morphquad_agent.protocol.events import Notice
 from morphquad_agent.recorder import VehicleInfo
-from morphquad_agent.runtime.commander import Commander, new_header
-from morphquad_agent.runtime.logbook import Logbook
 from morphquad_agent.runtime.loop import ControlLoop
 from morphquad_agent.runtime.monitor import Monitor
-from morphquad_agent.vehicles.base import Vehicle
+from morphquad_agent.runtime.requests import RequestHandler, new_header
+from morphquad_agent.runtime.warm_up import warm_up
 from morphquad_agent.vehicles.real.config import VehicleConfig
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 from morphquad_agent.version import software_version
-from morphquad_agent.vision.pointing import Camera
 from morphquad_agent.vision.tracker import HandTracker
 
 logger = logging.getLogger(__name__)
@@ -76,8 +76,8 @@ def run_agent(
         loop = ControlLoop(autopilot, vehicle.rate_hz, speed)
         loop.watched_header = partial(new_header, info, "Flown by someone else", "")
         monitor = Monitor(loop.events, logbook, info)
-        commander = Commander(loop, autopilot, info)
-        link = Link(server_url, token, info, monitor, commander, logbook, loop.heartbeat, tls)
+        requests = RequestHandler(loop, autopilot, info)
+        link = Link(server_url, token, info, monitor, requests.handle, logbook, loop.heartbeat, tls)
         sys.setswitchinterval(SWITCH_INTERVAL_S)
         # A full collection would otherwise walk Numba's many objects in mid-flight.
         with _tracking(camera, loop) if camera else nullcontext():

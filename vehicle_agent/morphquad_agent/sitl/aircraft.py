@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.flight.assignment import prepare_assignment
+from morphquad_agent.flight.preparation import prepare_mission
 from morphquad_agent.signals import COMMAND
 from morphquad_agent.vehicles.sim.assumptions import VIO_DELAY_S
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
@@ -37,7 +37,7 @@ class Aircraft:
         if mission is not None:
             # Their times count from the mission's start, which only the agent knows.
             calm = mission.model_copy(update={"disturbances": []})
-            self.vehicle.stage(prepare_assignment(calm, airframe))
+            self.vehicle.stage(prepare_mission(calm, airframe))
         self.command = new_record(COMMAND)
         self.time = 0.0
         self._reference = new_record(REFERENCE)

@@ -8,11 +8,11 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
+from morphquad_agent.estimation.hand_pose import Camera, HandDetection
 from morphquad_agent.flight.steering import TARGET_LOST_S
 from morphquad_agent.vision.extra import VisionError
 from morphquad_agent.vision.frames import Frame, Frames, open_frames
 from morphquad_agent.vision.landmarks import Detector, open_detector
-from morphquad_agent.vision.pointing import Camera, Sighting
 
 __all__ = ["HandTracker", "VisionError"]
 
@@ -34,13 +34,13 @@ class HandTracker:
         self,
         source: int | str | Path,
         camera: Camera,
-        on_sighting: Callable[[Sighting], None],
+        on_detection: Callable[[HandDetection], None],
         model: str | Path | None = None,
         on_failure: Callable[[str], None] | None = None,
     ) -> None:
         self.failure: str | None = None
         self._source, self._camera, self._model = source, camera, model
-        self._on_sighting, self._on_failure = on_sighting, on_failure
+        self._on_detection, self._on_failure = on_detection, on_failure
         self._threads: list[threading.Thread] = []
         self._stopping = threading.Event()
         self._changed = threading.Condition()
@@ -86,12 +86,12 @@ class HandTracker:
         while frame := self._take():
             landmarks = detector.find(frame)
             age_s = time.monotonic() - frame.taken
-            # The autopilot gives an older target up, so such a sighting must not renew it.
+            # The autopilot gives an older target up, so such a detection must not renew it.
             if landmarks is None or age_s > TARGET_LOST_S or self._stopping.is_set():
                 continue
             height, width = frame.image.shape[:2]
             camera = replace(self._camera, aspect=width / height)
-            self._on_sighting(Sighting(landmarks, camera, age_s))
+            self._on_detection(HandDetection(landmarks, camera, age_s))
 
     def _take(self) -> Frame | None:
         with self._changed:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from morphquad_agent.link.telemetry import WireModel
+from morphquad_agent.protocol.telemetry import WireModel
 from morphquad_agent.recorder import VEHICLE_NAME_PATTERN
 from morphquad_backend.accounts.principal import Role, UserRole
 from morphquad_backend.api.models.base import RequestModel

@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from morphquad_agent.checks.findings import Finding
-from morphquad_agent.link.telemetry import PerRotor, WireModel
+from morphquad_agent.protocol.findings import Finding
+from morphquad_agent.protocol.telemetry import PerRotor, WireModel
 from morphquad_backend.api.models.plans import PlanView
 
 

@@ -3,7 +3,7 @@
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator
 from pydantic_core import PydanticSerializationError, to_json
 
-from morphquad_agent.link.telemetry import WireModel
+from morphquad_agent.protocol.telemetry import WireModel
 
 _BINARY = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 # Describes a route whose body is a file as it is.

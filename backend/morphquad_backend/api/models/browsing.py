@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from morphquad_agent.link.telemetry import WireModel
 from morphquad_agent.metrics import Outcome
+from morphquad_agent.protocol.telemetry import WireModel
 from morphquad_backend.api.models.base import RequestModel
 from morphquad_backend.api.models.flights import Kind
 

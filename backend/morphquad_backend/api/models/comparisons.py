@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from morphquad_agent.link.telemetry import WireModel
+from morphquad_agent.protocol.telemetry import WireModel
 from morphquad_backend.api.models.flights import Kind, Series, SpanStats
 
 Alignment = Literal["start", "takeoff"]

@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from morphquad_agent.link.events import FlightEvent
-from morphquad_agent.link.telemetry import PerRotor, Quaternion, Vector, WireModel
 from morphquad_agent.metrics import AxisStats, Summary
+from morphquad_agent.protocol.events import FlightEvent
+from morphquad_agent.protocol.telemetry import PerRotor, Quaternion, Vector, WireModel
 from morphquad_backend.api.models.plans import PlanView, PosePath
 
 Kind = Literal["real", "simulated", "imported"]

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from morphquad_agent.link.telemetry import WireModel
+from morphquad_agent.protocol.telemetry import WireModel
 
 MAX_UPLOAD_BYTES = 4_000_000_000
 

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from morphquad_agent.link.telemetry import WireModel
+from morphquad_agent.protocol.telemetry import WireModel
 from morphquad_backend.api.models.base import MissionText, RequestModel
 
 MAX_VERSION = 2**31 - 2

@@ -4,9 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, RootModel
 
-from morphquad_agent.link.telemetry import (
-    WireModel,
-)
+from morphquad_agent.protocol.telemetry import WireModel
 from morphquad_backend.api.models.flights import FlightListing
 from morphquad_backend.api.models.vehicles import Vehicle
 

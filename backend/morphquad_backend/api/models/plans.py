@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from morphquad_agent.link.telemetry import Quaternion, Vector, WireModel
+from morphquad_agent.protocol.telemetry import Quaternion, Vector, WireModel
 from morphquad_backend.api.models.base import Problem
 
 

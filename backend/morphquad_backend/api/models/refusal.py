@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from morphquad_agent.checks.findings import CheckReport
-from morphquad_agent.link.telemetry import WireModel
+from morphquad_agent.protocol.findings import CheckReport
+from morphquad_agent.protocol.telemetry import WireModel
 from morphquad_backend.api.models.base import Problem
 from morphquad_backend.api.models.library import MissionDocument
 

@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from morphquad_agent.link.telemetry import WireModel
 from morphquad_agent.metrics import Summary
+from morphquad_agent.protocol.telemetry import WireModel
 from morphquad_backend.api.models.base import MissionText, RequestModel
 
 

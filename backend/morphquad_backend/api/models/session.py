@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from morphquad_agent.link.telemetry import WireModel
+from morphquad_agent.protocol.telemetry import WireModel
 from morphquad_backend.accounts.principal import Role
 from morphquad_backend.api.models.base import RequestModel
 

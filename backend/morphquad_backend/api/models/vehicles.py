@@ -4,9 +4,10 @@ from uuid import uuid4
 
 from pydantic import Field
 
-from morphquad_agent.link.events import Alert
-from morphquad_agent.link.inputs import AddedTurns, LiveDisturbance, SettingValues, Shares
-from morphquad_agent.link.telemetry import CommandName, PerAxis, Quaternion, Telemetry, WireModel
+from morphquad_agent.protocol.commands import CommandName
+from morphquad_agent.protocol.events import Alert
+from morphquad_agent.protocol.messages import AddedTurns, LiveDisturbance, SettingValues, Shares
+from morphquad_agent.protocol.telemetry import PerAxis, Quaternion, Telemetry, WireModel
 from morphquad_backend.api.models.access import Commander
 from morphquad_backend.api.models.base import RequestModel
 from morphquad_backend.api.models.plans import PlanView

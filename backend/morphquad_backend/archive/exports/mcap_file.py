@@ -9,7 +9,7 @@ import numpy as np
 from mcap.writer import Writer
 from pydantic_core import to_json
 
-from morphquad_agent.link.channels import POSE, REFERENCE_POSE
+from morphquad_agent.channels import POSE, REFERENCE_POSE
 from morphquad_backend.api.models.flights import Flight
 from morphquad_backend.archive.samples import ERRORS, Samples, read
 

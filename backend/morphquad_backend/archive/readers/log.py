@@ -15,8 +15,8 @@ from morphquad_agent.recorder import FlightHeader, Rows
 from morphquad_backend.errors import BadRequest
 
 if TYPE_CHECKING:  # These load SciPy and Numba, which a refused file need not wait for.
-    from morphquad_agent.link.events import FlightEvent
     from morphquad_agent.metrics import FlightReport
+    from morphquad_agent.protocol.events import FlightEvent
 
 Stamps = NDArray[np.int64]
 """Nanoseconds. As floats, two stamps since 1970 could not be compared exactly."""

@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from morphquad_agent.link.events import FlightEvent
 from morphquad_agent.metrics import FlightReport
+from morphquad_agent.protocol.events import FlightEvent
 from morphquad_agent.recorder import LARGEST_VALUE, LONGEST_TIME_S, FlightHeader
 from morphquad_agent.trace import COLUMNS, POSE_COLUMNS
 from morphquad_backend.archive.readers.log import (

@@ -5,7 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from morphquad_agent.flight.checklist import ChecklistItem, item
+from morphquad_agent.flight.checklist import item
+from morphquad_agent.protocol.telemetry import ChecklistItem
 from morphquad_agent.vehicles.px4.requirement import Values
 from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import Model

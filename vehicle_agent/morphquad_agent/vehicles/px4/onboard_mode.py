@@ -11,16 +11,16 @@ import numpy as np
 from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.flight.checklist import ChecklistItem, item
-from morphquad_agent.flight.phases import Refused
-from morphquad_agent.vehicles.base import Distress
+from morphquad_agent.flight.checklist import item
+from morphquad_agent.flight.vehicle import Fault
+from morphquad_agent.protocol.commands import Refused
+from morphquad_agent.protocol.telemetry import CableWinding, ChecklistItem
 from morphquad_agent.vehicles.px4.setpoints import boot_ms
 from morphquad_agent.vehicles.px4.transport import Transport
 from morphquad_agent.vehicles.px4.vehicle import Px4Vehicle, Role
 from morphquad_agent.vehicles.real.config import MAX_RATE_HZ, VehicleConfig
 from morphquad_agent.vehicles.servos.bus import ServoBus
 from morphquad_agent.vehicles.servos.config import ServoError
-from morphquad_agent.vehicles.servos.winding import Winding
 from morphquad_missions.compiled import Record, as_floats
 from morphquad_missions.rotations import angle_between
 
@@ -61,8 +61,9 @@ class OnboardVehicle(Px4Vehicle):
     def checklist(self) -> list[ChecklistItem]:
         return [*super().checklist(), self._curve_item(), *self.servos.checklist()]
 
-    def winding(self) -> Winding | None:
-        return self.servos.winding()
+    def winding(self) -> CableWinding | None:
+        count = self.servos.winding()
+        return CableWinding.model_validate(count, from_attributes=True) if count else None
 
     def confirm_winding(
         self, count_id: str, angles_deg: Sequence[float], added_turns: Sequence[int]
@@ -120,7 +121,7 @@ class OnboardVehicle(Px4Vehicle):
         ):
             self.crash = f"{fault} and control was lost, so the motors were cut"
         else:
-            self.distress = self.distress or Distress("servo_fault", fault)
+            self.fault = self.fault or Fault("servo_fault", fault)
 
     def left_offboard(self) -> None:
         self.crash = (

@@ -7,11 +7,12 @@ import numpy as np
 from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.clearance.along_plan import clearances_along
-from morphquad_agent.flight.assignment import Assignment
-from morphquad_agent.flight.checklist import ChecklistItem, item
-from morphquad_agent.flight.phases import Refused
+from morphquad_agent.flight.checklist import item
+from morphquad_agent.flight.preparation import PreparedMission
+from morphquad_agent.flight.vehicle import Fault
+from morphquad_agent.protocol.commands import Refused
+from morphquad_agent.protocol.telemetry import ChecklistItem
 from morphquad_agent.trace import COLUMNS
-from morphquad_agent.vehicles.base import Distress
 from morphquad_agent.vehicles.px4.frames import heading
 from morphquad_agent.vehicles.px4.parameters import SPEED_LIMITS
 from morphquad_agent.vehicles.px4.requirement import Values
@@ -77,8 +78,8 @@ class _Demands(NamedTuple):
     """The least distance to an object."""
 
 
-def _demands_of(assignment: Assignment) -> _Demands:
-    plan, times = assignment.plan, assignment.preview.times
+def _demands_of(prepared: PreparedMission) -> _Demands:
+    plan, times = prepared.plan, prepared.preview.times
     references = plan.references(times)
     (east, north, up), intent = references["velocity"].T, references["intent"]
     peaks = [
@@ -90,7 +91,7 @@ def _demands_of(assignment: Assignment) -> _Demands:
     # A mission that begins in the air is reached by a climb at the airframe's own pace.
     climb = np.maximum.accumulate(heights - heights[0]) * plan.starts_on_floor
     again = np.count_nonzero(np.diff(aloft.astype(int)) == 1) > (0 if aloft[0] else 1)
-    nearest = clearances_along(plan, times, references, assignment.surroundings).scene.min()
+    nearest = clearances_along(plan, times, references, prepared.surroundings).scene.min()
     return _Demands(peaks, climb, bool(again), float(nearest))
 
 
@@ -103,13 +104,13 @@ class PositionVehicle(Px4Vehicle):
     _on_heading_at = -math.inf
     _demands: _Demands | None = None
 
-    def stage(self, assignment: Assignment) -> None:
-        if reason := why_not_level(assignment.plan):
+    def stage(self, prepared: PreparedMission) -> None:
+        if reason := why_not_level(prepared.plan):
             raise Refused(
                 f"This vehicle cannot fly the mission: {reason}, "
                 "and in position-only mode it follows only a position and a heading."
             )
-        self._demands = _demands_of(assignment)
+        self._demands = _demands_of(prepared)
 
     def mission_items(self, values: Values) -> list[ChecklistItem]:
         if (demands := self._demands) is None:
@@ -170,9 +171,9 @@ class PositionVehicle(Px4Vehicle):
         if not abs(math.remainder(error, math.tau)) > _ASTRAY_RAD:
             self._on_heading_at = self.now
         if tilt(attitude) > _UPSET_RAD:
-            self.distress = self.distress or Distress("upset", "the vehicle tilted past 60°")
+            self.fault = self.fault or Fault("upset", "the vehicle tilted past 60°")
         elif self.now - self._on_heading_at > _ASTRAY_S:
-            self.distress = self.distress or Distress("heading", "the heading was not followed")
+            self.fault = self.fault or Fault("heading", "the heading was not followed")
 
     def close(self) -> None:
         """Only PX4 knows whether it has landed, so it is asked, and not forced, to disarm."""

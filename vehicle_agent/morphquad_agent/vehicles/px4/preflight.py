@@ -1,6 +1,7 @@
 """What must hold of PX4 before the agent arms it."""
 
-from morphquad_agent.flight.checklist import ChecklistItem, Grade, item
+from morphquad_agent.flight.checklist import item
+from morphquad_agent.protocol.telemetry import ChecklistItem, Grade
 from morphquad_agent.vehicles.px4.outputs import missing_outputs
 from morphquad_agent.vehicles.px4.parameters import firmware_complaint, unmet_requirements
 from morphquad_agent.vehicles.px4.session import FULL_RATE_SHARE, Session

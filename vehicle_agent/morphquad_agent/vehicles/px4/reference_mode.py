@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from morphquad_agent.airframe import GRAVITY
-from morphquad_agent.flight.assignment import Assignment
-from morphquad_agent.flight.checklist import ChecklistItem, item
-from morphquad_agent.vehicles.base import Distress
+from morphquad_agent.flight.checklist import item
+from morphquad_agent.flight.preparation import PreparedMission
+from morphquad_agent.flight.vehicle import Fault
+from morphquad_agent.protocol.telemetry import ChecklistItem
 from morphquad_agent.vehicles.px4.parameters import (
     FLOWN_GAINS,
     L1_ACTIVE,
@@ -36,8 +37,8 @@ class ReferenceVehicle(Px4Vehicle):
     _last: Target | None = None
     _references: Record | None = None
 
-    def stage(self, assignment: Assignment) -> None:
-        self._references = assignment.plan.references(assignment.preview.times)
+    def stage(self, prepared: PreparedMission) -> None:
+        self._references = prepared.plan.references(prepared.preview.times)
 
     def mission_items(self, values: Values) -> list[ChecklistItem]:
         items = [self._carry_item(values)] if self._references is not None else []
@@ -80,7 +81,7 @@ class ReferenceVehicle(Px4Vehicle):
         super().supervise(reference)
         if self.session.parameters.longest_write_s(self.now) > _SWITCH_WITHIN_S:
             words = "the firmware did not confirm a switch of its L1 channels"
-            self.distress = self.distress or Distress("l1_switch", words)
+            self.fault = self.fault or Fault("l1_switch", words)
 
     def close(self) -> None:
         # The firmware keeps its last target for ever, velocity and push included.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from pymavlink.dialects.v20 import common as mavlink
 
-from morphquad_agent.flight.notices import Level, Notice
+from morphquad_agent.protocol.events import Level, Notice
 from morphquad_agent.vehicles.px4.estimate import Estimate
 from morphquad_agent.vehicles.px4.land_switch import PX4_SWITCHES, LandSwitch
 from morphquad_agent.vehicles.px4.parameter_table import ParameterTable

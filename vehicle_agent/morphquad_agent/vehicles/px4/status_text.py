@@ -4,7 +4,7 @@ import zlib
 
 from pymavlink.dialects.v20 import common as mavlink
 
-from morphquad_agent.flight.notices import Level, Notice
+from morphquad_agent.protocol.events import Level, Notice
 from morphquad_agent.vehicles.px4.wire import Message
 
 _CHUNK_CHARACTERS = 50

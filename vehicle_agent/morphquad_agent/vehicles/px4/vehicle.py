@@ -9,12 +9,13 @@ from enum import Enum, auto
 from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.flight.assignment import Assignment
-from morphquad_agent.flight.checklist import ChecklistItem, require_ready
-from morphquad_agent.flight.notices import Level, Notice
-from morphquad_agent.flight.phases import Refused
+from morphquad_agent.flight.checklist import require_ready
+from morphquad_agent.flight.preparation import PreparedMission
+from morphquad_agent.flight.vehicle import Fault, Vehicle
+from morphquad_agent.protocol.commands import Refused
+from morphquad_agent.protocol.events import Level, Notice
+from morphquad_agent.protocol.telemetry import ChecklistItem
 from morphquad_agent.trace import COLUMNS
-from morphquad_agent.vehicles.base import Distress, Vehicle
 from morphquad_agent.vehicles.px4.parameters import firmware_complaint
 from morphquad_agent.vehicles.px4.preflight import px4_items, vio_items
 from morphquad_agent.vehicles.px4.requirement import Values
@@ -93,7 +94,7 @@ class Px4Vehicle(Vehicle):
 
     def advance(self, command: Record, reference: Record, mission_time: float) -> None:
         session = self.session
-        self.now, self.crash, self.taken_over, self.distress = self._clock(), None, None, None
+        self.now, self.crash, self.taken_over, self.fault = self._clock(), None, None, None
         session.estimate.absorbing = self.role is Role.ENGAGED and not math.isnan(mission_time)
         session.estimate.fading = reference["intent"]["mode"] == Mode.FREE
         session.poll(self.now, idle=self.role is Role.IDLE)
@@ -111,7 +112,7 @@ class Px4Vehicle(Vehicle):
         if self.crash is None:
             self.send(command, reference)
 
-    def stage(self, assignment: Assignment) -> None:
+    def stage(self, prepared: PreparedMission) -> None:
         """Nothing needs to be made ready."""
 
     def checklist(self) -> list[ChecklistItem]:
@@ -190,7 +191,7 @@ class Px4Vehicle(Vehicle):
         self.session.wire.transport.close()
 
     def supervise(self, reference: Record) -> None:
-        """While engaged: set `crash`, `taken_over` or `distress` if the flight cannot go on."""
+        """While engaged: set `crash`, `taken_over` or `fault` if the flight cannot go on."""
         session = self.session
         if session.killed:
             self.crash = "PX4's kill switch or flight termination stopped the motors"
@@ -202,9 +203,9 @@ class Px4Vehicle(Vehicle):
         elif not self.fresh:
             self.lost_estimate()
         elif session.has_position is False:
-            self.distress = Distress("no_position", "PX4 lost its position", blind=True)
+            self.fault = Fault("no_position", "PX4 lost its position", blind=True)
         elif session.estimate.lost:
-            self.distress = Distress("estimate_jumped", "PX4's estimate jumped too far", blind=True)
+            self.fault = Fault("estimate_jumped", "PX4's estimate jumped too far", blind=True)
 
     def may_have_landed(self, reference: Record) -> bool:
         """PX4 disarms by itself soon after a landing, and that is no crash."""
@@ -216,7 +217,7 @@ class Px4Vehicle(Vehicle):
         self._become(Role.IDLE)
 
     def lost_estimate(self) -> None:
-        self.distress = Distress("no_estimate", "PX4's estimate stopped coming")
+        self.fault = Fault("no_estimate", "PX4's estimate stopped coming")
 
     def who_left_offboard(self) -> str:
         who = "a failsafe of PX4" if self.session.failsafe else "the RC pilot or another station"
@@ -235,7 +236,7 @@ class Px4Vehicle(Vehicle):
             return
         if switch.thrown(self.now):
             words = "the pilot's switch was set to land"
-            self.distress = self.distress or Distress("land_switch", words, ordered=True)
+            self.fault = self.fault or Fault("land_switch", words, ordered=True)
         if self._switch_heard and not switch.heard(self.now):
             self.tell("warning", "rc_lost", "RC is lost, so the landing switch does nothing.")
         self._switch_heard = switch.heard(self.now)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from morphquad_agent.flight.checklist import ChecklistItem, item
+from morphquad_agent.flight.checklist import item
+from morphquad_agent.protocol.telemetry import ChecklistItem
 from morphquad_agent.vehicles.servos.chain import WATCHDOG_S, Chain, Restarted
 from morphquad_agent.vehicles.servos.config import AXES, ServoConfig, ServoError
 from morphquad_agent.vehicles.servos.turn_count import TurnCount

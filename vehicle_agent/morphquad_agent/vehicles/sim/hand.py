@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from morphquad_agent.estimation.hand_pose import PALM, Camera, HandDetection
 from morphquad_agent.vehicles.sim.assumptions import (
     CAMERA_DELAY_S,
     CAMERA_RATE_HZ,
     LANDMARK_NOISE,
 )
-from morphquad_agent.vision.pointing import PALM, Camera, Sighting
 from morphquad_missions.compiled import Array
 from morphquad_missions.rotations import facing, rotation_of
 from morphquad_missions.scene.hand import Hand
@@ -48,15 +48,15 @@ class WavingHand:
             0.7 * phase
         )
 
-    def watch(self, t: float, qpos: Array) -> Sighting | None:
-        """Call on every tick. Returns a sighting when one has come through the tracker."""
+    def watch(self, t: float, qpos: Array) -> HandDetection | None:
+        """Call on every tick. Returns a detection when one has come through the tracker."""
         if t >= self._next_frame:
             self._next_frame += 1 / CAMERA_RATE_HZ
             self._frames.append((t, self._landmarks(t, qpos)))
         if not self._frames or t < self._frames[0][0] + CAMERA_DELAY_S:
             return None
         taken, landmarks = self._frames.pop(0)
-        return None if landmarks is None else Sighting(landmarks, _CAMERA, t - taken)
+        return None if landmarks is None else HandDetection(landmarks, _CAMERA, t - taken)
 
     def _landmarks(self, t: float, qpos: Array) -> Array | None:
         center, lean = self.pose_at(t)

@@ -6,12 +6,13 @@ import mujoco
 import numpy as np
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.flight.assignment import Assignment
-from morphquad_agent.flight.phases import Refused
+from morphquad_agent.flight.preparation import PreparedMission
+from morphquad_agent.flight.vehicle import Vehicle
+from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.signals import COMMAND
-from morphquad_agent.vehicles.base import Vehicle
 from morphquad_agent.vehicles.sim.assumptions import IMU_RATE_HZ
 from morphquad_agent.vehicles.sim.disturbances import disturbance_table
+from morphquad_agent.vehicles.sim.ground_truth import GroundTruth
 from morphquad_agent.vehicles.sim.hand import WavingHand
 from morphquad_agent.vehicles.sim.nail import Magnet
 from morphquad_agent.vehicles.sim.plant import (
@@ -21,7 +22,6 @@ from morphquad_agent.vehicles.sim.plant import (
     new_plant,
     read_out,
 )
-from morphquad_agent.vehicles.sim.referee import Referee
 from morphquad_agent.vehicles.sim.world import World
 from morphquad_missions.compiled import Array, Record, new_record
 from morphquad_missions.disturbances import Disturbance
@@ -72,8 +72,8 @@ class SimVehicle(Vehicle):
         """End every disturbance that has begun."""
         self._disturbances = self._disturbances[~(self._disturbances["start"] <= self._time)]
 
-    def stage(self, assignment: Assignment) -> None:
-        mission, standing = assignment.mission, assignment.standing
+    def stage(self, prepared: PreparedMission) -> None:
+        mission, standing = prepared.mission, prepared.standing
         if mission is not self._mission:
             self._build(mission)
         self.place(standing[:3], standing[3:])
@@ -89,14 +89,14 @@ class SimVehicle(Vehicle):
         self.plant, self.history = new_plant(
             self._airframe, self._dt, self._qpos, command, self._random
         )
-        self._referee = Referee(world, self._mission, self.plant["magnet"])
+        self._ground_truth = GroundTruth(world, self._mission, self.plant["magnet"])
         self._magnet = self._foam and Magnet(world, self._airframe, self._foam)
         self._disturbances = disturbance_table(self._mission.disturbances if self._mission else ())
         self.hand = self._hand and WavingHand(
             self._hand, position, self._airframe.body_size_m[0] / 2, self._seed
         )
         self._time = math.nan
-        self.crash = self.sighting = None
+        self.crash = self.detection = None
         read_out(self.plant, self.history, self._qpos, self.state, self.truth)
 
     def advance(self, command: Record, reference: Record, mission_time: float) -> None:
@@ -120,13 +120,13 @@ class SimVehicle(Vehicle):
             after_step(plant, self.history, qpos, self._qvel, noise, state, truth)
         self._time = mission_time + 1 / self.rate_hz
         if self.hand:
-            self.sighting = self.hand.watch(mission_time, qpos) if mission_time >= 0 else None
+            self.detection = self.hand.watch(mission_time, qpos) if mission_time >= 0 else None
         if self._magnet:
             self._magnet.pull(self.plant["magnet"])
-        self.crash = self.crash or self._referee.watch(reference)
+        self.crash = self.crash or self._ground_truth.watch(reference)
 
     def task_results(self) -> dict[str, float]:
-        return self._referee.results()
+        return self._ground_truth.results()
 
     def _build(self, mission: Mission | None) -> None:
         self._mission = mission

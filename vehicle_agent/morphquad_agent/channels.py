@@ -4,7 +4,7 @@ from typing import get_args
 
 import numpy as np
 
-from morphquad_agent.link.telemetry import ErrorChannel
+from morphquad_agent.protocol.telemetry import ErrorChannel
 from morphquad_agent.recorder import Rows
 from morphquad_agent.trace import POSE_COLUMNS, per_rotor
 

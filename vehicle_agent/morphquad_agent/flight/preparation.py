@@ -10,10 +10,10 @@ from morphquad_agent.airframe import GRAVITY, Airframe
 from morphquad_agent.clearance.surroundings import Surroundings
 from morphquad_agent.control.allocation.allocator import ALLOCATOR
 from morphquad_agent.control.preview import RATE_HZ, Preview, preview
-from morphquad_agent.flight.phases import Refused
 from morphquad_agent.flight.transit import transit_to_start
 from morphquad_agent.flight.way_down import find_way_down
 from morphquad_agent.flight.winding import apply_winding, choose_winding
+from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.signals import COMMAND
 from morphquad_missions.compiled import Array, Record, new_record
 from morphquad_missions.geofence import common_corners
@@ -24,7 +24,7 @@ from morphquad_missions.rotations import levelled
 
 
 @dataclass(frozen=True, eq=False)
-class Assignment:
+class PreparedMission:
     """A pose is an array of x, y, z, qw, qx, qy, qz."""
 
     mission: Mission
@@ -49,7 +49,7 @@ class Assignment:
     splay_angle: float
 
 
-def prepare_assignment(mission: Mission, airframe: Airframe) -> Assignment:
+def prepare_mission(mission: Mission, airframe: Airframe) -> PreparedMission:
     """Raises MissionError if the mission cannot be planned."""
     envelope = airframe.envelope
     plan = plan_mission(mission, envelope)
@@ -75,7 +75,7 @@ def prepare_assignment(mission: Mission, airframe: Airframe) -> Assignment:
     winding = choose_winding(np.concatenate([angles, previewed.angles])[:, :4], gimbal_range)
     apply_winding(parked, winding, gimbal_range)
     apply_winding(hovering, winding, gimbal_range)
-    return Assignment(
+    return PreparedMission(
         mission=mission,
         plan=plan,
         surroundings=surroundings,

@@ -1,7 +1,7 @@
 """Compiles the flight code, so that no tick ever waits for the compiler."""
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.checks.check import judge, survey_mission
+from morphquad_agent.checks.check import judge, mission_demands
 from morphquad_agent.control.profiles import find_profile
 from morphquad_agent.flight.jogging import jog_speeds
 from morphquad_agent.flight.loop_state import LoopState
@@ -20,11 +20,11 @@ _MISSION = {
 
 
 def warm_up(airframe: Airframe) -> None:
-    survey = survey_mission(Mission.model_validate(_MISSION), airframe)
-    judge(survey)
-    state, surroundings = new_record(STATE, quaternion=(1, 0, 0, 0)), survey.assignment.surroundings
+    demands = mission_demands(Mission.model_validate(_MISSION), airframe)
+    judge(demands)
+    state, surroundings = new_record(STATE, quaternion=(1, 0, 0, 0)), demands.prepared.surroundings
     loop = LoopState(airframe, find_profile("default"), 100, state, new_record(TRUTH))
-    loop.guidance.follow(survey.assignment.plan)
+    loop.guidance.follow(demands.prepared.plan)
     loop.tick(0.0)
     list(search_way_down(loop.guidance.pose, surroundings, pitch=1.0))
     jog_speeds(UP, ZERO, loop.guidance.pose, surroundings)

@@ -1,14 +1,26 @@
 """Alerts for the operator, and the timed events that are kept with a flight."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal
 from uuid import uuid4
 
 from pydantic import AwareDatetime, Field
 
-from morphquad_agent.flight.notices import Level
-from morphquad_agent.link.telemetry import WireModel
+from morphquad_agent.protocol.telemetry import WireModel
+
+Level = Literal["info", "warning", "critical"]
+
+
+@dataclass(frozen=True)
+class Notice:
+    level: Level
+    code: str
+    message: str
+    t: float | None
+    """Seconds since the mission's start, during a flight."""
+
 
 MAX_ALERTS = 32
 MAX_FLIGHT_EVENTS = 10_000

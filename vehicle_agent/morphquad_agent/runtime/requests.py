@@ -8,10 +8,10 @@ from functools import partial
 from uuid import uuid4
 
 from morphquad_agent.checks.check import judge
-from morphquad_agent.checks.survey import Survey
+from morphquad_agent.checks.demands import MissionDemands
 from morphquad_agent.flight.autopilot import Autopilot
-from morphquad_agent.flight.phases import Refused
-from morphquad_agent.link.protocol import (
+from morphquad_agent.protocol.commands import STREAMS, Refused
+from morphquad_agent.protocol.messages import (
     Ack,
     AnyRequest,
     Command,
@@ -25,7 +25,7 @@ from morphquad_agent.link.protocol import (
 )
 from morphquad_agent.recorder import FlightHeader, VehicleInfo
 from morphquad_agent.runtime.handover import LoadedMission
-from morphquad_agent.runtime.inbox import STREAMS, Order
+from morphquad_agent.runtime.inbox import QueuedCommand
 from morphquad_agent.runtime.loop import ControlLoop
 from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
@@ -48,7 +48,7 @@ def new_header(vehicle: VehicleInfo, mission_name: str, mission_text: str) -> Fl
     )
 
 
-class Commander:
+class RequestHandler:
     """Outlives each connection, so a request repeated after a reconnect is still recognised."""
 
     def __init__(self, loop: ControlLoop, autopilot: Autopilot, vehicle: VehicleInfo) -> None:
@@ -90,7 +90,7 @@ class Commander:
             words += f" with {chosen.kind} {chosen.model_dump_json(exclude_defaults=True)}"
         if request.by:
             words += f" by {request.by}"
-        done = self._loop.inbox.put(Order(request.name, act, request.expires_at, words))
+        done = self._loop.inbox.put(QueuedCommand(request.name, act, request.expires_at, words))
         return Ack(id=request.id, flight_id=await asyncio.wrap_future(done))
 
     def _action(
@@ -142,13 +142,15 @@ class Commander:
         self._loading = True
         try:
             mission = await asyncio.to_thread(parse_mission, request.text)
-            assignment = await asyncio.to_thread(self._autopilot.prepare, mission)
-            report = await asyncio.to_thread(judge, Survey(assignment, self._autopilot.airframe))
+            prepared = await asyncio.to_thread(self._autopilot.prepare, mission)
+            report = await asyncio.to_thread(
+                judge, MissionDemands(prepared, self._autopilot.airframe)
+            )
             if not report.ok:
                 reason = f"The mission failed its check:\n{report}"
                 return Ack(id=request.id, reason=reason, check=report)
-            digest, duration_s = mission_hash(request.text), assignment.plan.duration
+            digest, duration_s = mission_hash(request.text), prepared.plan.duration
             loaded = LoadedMission(mission.name, request.text, digest, duration_s)
-            return await self._order(request, partial(self._loop.load, assignment, loaded))
+            return await self._order(request, partial(self._loop.load, prepared, loaded))
         finally:
             self._loading = False

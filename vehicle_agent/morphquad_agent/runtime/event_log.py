@@ -2,15 +2,20 @@
 
 from collections.abc import Collection
 
-from morphquad_agent.flight.notices import Notice
-from morphquad_agent.link.events import MAX_FLIGHT_EVENTS, Alert, FlightEvent, with_alerts
-from morphquad_agent.runtime.logbook import Logbook
+from morphquad_agent.logbook import Logbook
+from morphquad_agent.protocol.events import (
+    MAX_FLIGHT_EVENTS,
+    Alert,
+    FlightEvent,
+    Notice,
+    with_alerts,
+)
 
 # So that a flood of commands leaves room for what goes wrong afterwards.
 MAX_COMMAND_EVENTS = MAX_FLIGHT_EVENTS // 2
 
 
-class Journal:
+class EventLog:
     def __init__(self, logbook: Logbook) -> None:
         self.alerts: list[Alert] = []
         """Replaced, never changed in place."""

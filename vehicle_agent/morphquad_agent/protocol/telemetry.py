@@ -4,15 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from morphquad_agent.flight.checklist import ChecklistItem
-
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 PerRotor = tuple[float, float, float, float]
 PerAxis = Annotated[list[float], Field(min_length=8, max_length=8)]
-CommandName = Literal[
-    "arm", "start", "pause", "resume", "hold", "abort", "land", "kill", "disarm", "reset", "calm"
-]
+Grade = Literal["ok", "warning", "blocked"]
+Value = float | str
 ErrorChannel = Literal[
     "error_x_m",
     "error_y_m",
@@ -28,6 +25,23 @@ class WireModel(BaseModel):
     """Base of everything sent. Unknown fields are ignored so that either end can grow first."""
 
     model_config = ConfigDict(json_schema_serialization_defaults_required=True, allow_inf_nan=False)
+
+
+class ChecklistItem(BaseModel):
+    name: str
+    grade: Grade
+    detail: str
+
+
+class Setting(BaseModel):
+    name: str
+    description: str
+    value: Value
+    default: Value
+    """From the airframe or the mission."""
+    low: float | None = None
+    high: float | None = None
+    choices: list[str] | None = None
 
 
 class Pose(WireModel):

@@ -14,7 +14,7 @@ from morphquad_missions.steps.push import Push
 from morphquad_missions.steps.turn_valve import TurnValve
 
 
-class Referee:
+class GroundTruth:
     def __init__(self, world: World, mission: Mission | None, magnet_force: Array) -> None:
         self._magnet_force = magnet_force
         self._world = world

@@ -8,28 +8,28 @@ from functools import cached_property
 import numpy as np
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.checks.findings import Code, Finding
 from morphquad_agent.clearance.along_plan import Clearances, clearances_along
 from morphquad_agent.control.preview import RATE_HZ
-from morphquad_agent.flight.assignment import Assignment
+from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.flight.winding import RESERVE_RAD, wound_angles
+from morphquad_agent.protocol.findings import Code, Finding
 from morphquad_missions.compiled import Array, Record
 
 Words = Callable[[int, bool], tuple[str, str]]
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
-    assignment: Assignment
+class MissionDemands:
+    prepared: PreparedMission
     airframe: Airframe
 
     @property
     def times(self) -> Array:
-        return self.assignment.preview.times
+        return self.prepared.preview.times
 
     @cached_property
     def references(self) -> Record:
-        return self.assignment.plan.references(self.times)
+        return self.prepared.plan.references(self.times)
 
     @cached_property
     def steps(self) -> np.typing.NDArray[np.int_]:
@@ -38,19 +38,19 @@ class Survey:
     @property
     def thrust_n(self) -> Array:
         """The most that any rotor is asked for."""
-        return np.asarray(self.assignment.preview.samples["demand"])
+        return np.asarray(self.prepared.preview.samples["demand"])
 
     @cached_property
     def gimbals_rad(self) -> Array:
         """α1…α4 and β1…β4, as wound on the floor."""
-        commands = self.assignment.preview.samples["command"]
-        return np.hstack(wound_angles(commands, self.assignment.winding))
+        commands = self.prepared.preview.samples["command"]
+        return np.hstack(wound_angles(commands, self.prepared.winding))
 
     @cached_property
     def cable_turns(self) -> Array:
         """The widest span that any gimbal has swept so far, the flight to the start included."""
-        low, high = self.assignment.transit_span
-        angles = self.assignment.preview.angles
+        low, high = self.prepared.transit_span
+        angles = self.prepared.preview.angles
         highest = np.maximum(np.maximum.accumulate(angles), high)
         lowest = np.minimum(np.minimum.accumulate(angles), low)
         return np.asarray((highest - lowest).max(axis=1) / math.tau)
@@ -67,14 +67,12 @@ class Survey:
 
     @property
     def battery_used(self) -> Array:
-        return self.assignment.battery_used
+        return self.prepared.battery_used
 
     @cached_property
     def clearances(self) -> Clearances:
-        assignment = self.assignment
-        return clearances_along(
-            assignment.plan, self.times, self.references, assignment.surroundings
-        )
+        prepared = self.prepared
+        return clearances_along(prepared.plan, self.times, self.references, prepared.surroundings)
 
     def worst_in_each_step(
         self, code: Code, values: Array, warn_above: float, fail_above: Array | float, words: Words
@@ -102,7 +100,7 @@ class Survey:
         return Finding(
             code=code,
             severity="error" if is_error else "warning",
-            t=round(min(float(self.times[sample]), self.assignment.plan.duration), 3),
+            t=round(min(float(self.times[sample]), self.prepared.plan.duration), 3),
             step=int(self.steps[sample]),
             message=message,
             fix=fix,

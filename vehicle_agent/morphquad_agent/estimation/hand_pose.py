@@ -51,7 +51,7 @@ class Camera:
 
 
 @dataclass(frozen=True, eq=False)
-class Sighting:
+class HandDetection:
     landmarks: Array
     """21 points in the image."""
     camera: Camera
@@ -59,9 +59,9 @@ class Sighting:
     """Since the image was taken."""
 
 
-def turn_to_hand(sighting: Sighting) -> Array | None:
+def turn_to_hand(detection: HandDetection) -> Array | None:
     """The turn, in the body frame, that puts the nose on the palm and body z along the fingers."""
-    rays = sighting.camera.rays(sighting.landmarks)
+    rays = detection.camera.rays(detection.landmarks)
     nose = unit(rays[list(PALM)].mean(axis=0))
     left = np.cross(rays[MIDDLE_KNUCKLE] - rays[WRIST], nose)
     # A NaN fails this comparison too.

@@ -8,25 +8,25 @@ import math
 from collections.abc import Callable
 
 from morphquad_agent.clearance.surroundings import Surroundings
-from morphquad_agent.flight.assignment import Assignment
-from morphquad_agent.flight.failsafes import Trouble, describe_trouble
+from morphquad_agent.flight.failsafes import Failsafe, describe_failsafe
 from morphquad_agent.flight.loop_state import LoopState
 from morphquad_agent.flight.manoeuvres import Task, come_down, wind_to
-from morphquad_agent.flight.notices import Level, Notice
-from morphquad_agent.flight.phases import ALOFT, Phase
+from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.flight.retreat import retreat_from
 from morphquad_agent.metrics import Outcome
+from morphquad_agent.protocol.commands import ALOFT, Phase
+from morphquad_agent.protocol.events import Level, Notice
 from morphquad_agent.signals import COMMAND
 from morphquad_missions.compiled import new_record
 from morphquad_missions.plan import Plan
 from morphquad_missions.reference import Mode
 
 
-class Sortie:
+class Flight:
     def __init__(
         self,
         loop: LoopState,
-        assignment: Assignment,
+        prepared: PreparedMission,
         transit: Plan | None,
         notify: Callable[[Notice], None],
         release: Callable[[], Task],
@@ -40,14 +40,14 @@ class Sortie:
         self.mission_time = 0.0
         """How far the plan has been played. It stops while the mission is paused."""
         self._loop = loop
-        self._assignment = assignment
+        self._prepared = prepared
         self._notify = notify
         self._release = release
         self._aborted = False
-        self._cause = Trouble.NONE
+        self._cause = Failsafe.NONE
         self._stranded = False
         self._in_mission = transit is None
-        self._task = self._fly(loop.guidance.follow(transit or assignment.plan))
+        self._task = self._fly(loop.guidance.follow(transit or prepared.plan))
         # A transit ends with the first tick at or past its end; the next one is t = 0.
         self._ticks = -math.ceil(transit.duration / loop.period - 0.001) - 1 if transit else 0
         self._rate_hz = round(1 / loop.period, 9)
@@ -62,7 +62,7 @@ class Sortie:
 
     @property
     def surroundings(self) -> Surroundings:
-        return self._assignment.surroundings.at(self.mission_time)
+        return self._prepared.surroundings.at(self.mission_time)
 
     def tell(self, level: Level, code: str, event: str) -> None:
         """Anything above `info` also stands in the flight's summary."""
@@ -70,11 +70,11 @@ class Sortie:
         if level != "info":
             self.warnings.append(f"At t = {self.t:.1f} s, {event}.")
 
-    def step(self, trouble: int) -> None:
+    def step(self, failsafe: int) -> None:
         if self._in_mission:
             self.mission_time = self._loop.guidance.head["played"]
-        if trouble:
-            self.give_up(Trouble(trouble))
+        if failsafe:
+            self.give_up(Failsafe(failsafe))
         next(self._task, None)
         self._ticks += 1
 
@@ -92,25 +92,25 @@ class Sortie:
     def land(self) -> None:
         if not self.mission_complete:
             self.tell("warning", "landed_early", "told to land before the mission's end")
-        self._begin_landing(Trouble.NONE)
+        self._begin_landing(Failsafe.NONE)
 
     def abort(self) -> None:
         self.tell("warning", "aborted", "told to abort")
         self._aborted = True
-        self._begin_landing(Trouble.NONE)
+        self._begin_landing(Failsafe.NONE)
 
-    def give_up(self, trouble: Trouble, code: str = "", words: str = "") -> None:
+    def give_up(self, failsafe: Failsafe, code: str = "", words: str = "") -> None:
         """A landing is not restarted, except that losing VIO changes how it must be flown."""
         aloft = self.phase in ALOFT and not self._stranded
-        goes_blind = trouble is Trouble.VIO_LOST and self._cause is not trouble
+        goes_blind = failsafe is Failsafe.VIO_LOST and self._cause is not failsafe
         if aloft or (goes_blind and self.phase in (*ALOFT, Phase.LANDING)):
             loop = self._loop
-            words = words or describe_trouble(trouble, loop.watch, loop.guidance.reference)
-            self.tell("critical", code or trouble.name.lower(), f"gave up: {words}")
+            words = words or describe_failsafe(failsafe, loop.watch, loop.guidance.reference)
+            self.tell("critical", code or failsafe.name.lower(), f"gave up: {words}")
             self._aborted = True
-            self._begin_landing(trouble)
+            self._begin_landing(failsafe)
 
-    def _begin_landing(self, cause: Trouble) -> None:
+    def _begin_landing(self, cause: Failsafe) -> None:
         self._cause, self._stranded = cause, False
         self._switch(Phase.LANDING, self._land())
 
@@ -119,7 +119,7 @@ class Sortie:
 
     def _fly(self, opening: Task) -> Task:
         """`opening` plays the transit or, if there is none, the plan itself."""
-        plan = self._assignment.plan
+        plan = self._prepared.plan
         yield from opening
         if not self._in_mission:
             while self.phase is Phase.PAUSED:

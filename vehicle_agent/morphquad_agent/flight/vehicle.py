@@ -5,20 +5,19 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from morphquad_agent.flight.assignment import Assignment
-from morphquad_agent.flight.checklist import ChecklistItem
-from morphquad_agent.flight.notices import Notice
-from morphquad_agent.flight.phases import Refused
+from morphquad_agent.estimation.hand_pose import HandDetection
+from morphquad_agent.flight.preparation import PreparedMission
+from morphquad_agent.protocol.commands import Refused
+from morphquad_agent.protocol.events import Notice
+from morphquad_agent.protocol.telemetry import CableWinding, ChecklistItem
 from morphquad_agent.signals import STATE, TRUTH
-from morphquad_agent.vehicles.servos.winding import Winding
-from morphquad_agent.vision.pointing import Sighting
 from morphquad_missions.compiled import Array, Record, as_floats, new_record
 from morphquad_missions.failsafes import Failsafes
 
 _MAX_NOTICES = 1000
 
 
-class Distress(NamedTuple):
+class Fault(NamedTuple):
     """A vehicle's own reason to give up and land."""
 
     code: str
@@ -54,14 +53,14 @@ class Vehicle(ABC):
         """Why the vehicle can fly no further, once that is known. Its motors are then cut."""
         self.taken_over: str | None = None
         """Who else is flying it now. The flight ends, and the motors are left to them."""
-        self.distress: Distress | None = None
+        self.fault: Fault | None = None
         self.watched = False
         """Armed by someone else. It is recorded, and sent no setpoint."""
         self.gimbal_fault: str | None = None
         """Why the gimbals may not reach their commands, so that nothing waits for them."""
         self.support = 0.0
         """Set before each `advance`: 0 on the floor, rising to 1 as the rotors take the weight."""
-        self.sighting: Sighting | None = None
+        self.detection: HandDetection | None = None
         """A hand that the vehicle's own camera reported during the last period."""
         self.limits = self.usual_limits
         """Kept by the autopilot: the failsafe limits in force."""
@@ -72,7 +71,7 @@ class Vehicle(ABC):
         """Apply a COMMAND for one period and update `state`. The time is NaN between flights."""
 
     @abstractmethod
-    def stage(self, assignment: Assignment) -> None:
+    def stage(self, prepared: PreparedMission) -> None:
         """Get ready for a mission, while disarmed. Raises Refused if it cannot fly that one."""
 
     @abstractmethod
@@ -83,7 +82,7 @@ class Vehicle(ABC):
         """This kind of vehicle's own conditions for arming."""
         return []
 
-    def winding(self) -> Winding | None:
+    def winding(self) -> CableWinding | None:
         """The count of the cables' turns, if this vehicle keeps one for the operator to confirm."""
         return None
 

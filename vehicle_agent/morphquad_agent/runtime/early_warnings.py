@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from morphquad_agent import channels
 from morphquad_agent.estimation.estimator import VIO_LOST_AFTER_S
-from morphquad_agent.flight.notices import Notice
-from morphquad_agent.flight.phases import Phase
-from morphquad_agent.link import channels
+from morphquad_agent.protocol.commands import Phase
+from morphquad_agent.protocol.events import Notice
 from morphquad_agent.recorder import Rows
 from morphquad_agent.runtime.handover import Tick
 
@@ -18,7 +18,7 @@ CABLE_MARGIN_DEG = 45.0
 QUIET_S = 10.0
 
 
-class Lookout:
+class EarlyWarnings:
     """Watches one flight."""
 
     def __init__(self, gimbal_range_deg: float) -> None:
