@@ -15,7 +15,7 @@ from uuid import uuid4
 import numpy as np
 
 from morphquad_agent.protocol.messages import Batch, FlightClosed
-from morphquad_backend.archive import statistics as error_statistics
+from morphquad_backend.archive import analysis as error_statistics
 from morphquad_backend.archive import thinning
 from morphquad_backend.archive.exports.formats import exported
 from support.archives import archive_in, rows_with

@@ -16,8 +16,8 @@ from statistics import median
 import numpy as np
 from pyulog import ULog
 
-from morphquad_backend.archive.importing_job import summarize
-from morphquad_backend.archive.readers.formats import read_log
+from morphquad_backend.archive.conversion import summarize
+from morphquad_backend.logs.formats import read_log
 from support.logs import ulog_message, write_ulog
 from support.processes import Station, station_in
 

@@ -17,10 +17,10 @@ from morphquad_agent.link.uploader import BATCH_BYTES, POLL_S
 from morphquad_agent.metrics import Summary
 from morphquad_agent.protocol import messages
 from morphquad_agent.recorder import FlightHeader, Rows
-from morphquad_backend.api.models.vehicles import Vehicle
 from morphquad_backend.cluster.bus import Bus
-from morphquad_backend.fleet.relayed import Sighting
+from morphquad_backend.fleet.relayed import VehicleReport
 from morphquad_backend.fleet.viewers import GLANCE_S
+from morphquad_backend.models.vehicles import Vehicle
 from support.onboard import onboard
 from support.processes import Station, receive
 
@@ -137,7 +137,9 @@ async def glance_at(count: int, recording: Recording, bus: Bus) -> None:
     telemetry = messages.State.model_validate_json(recording.frames[-1]).telemetry
     about = {"simulated": True, "connected": True, "profile": "default", "software_version": "1"}
     vehicle = Vehicle(id="far", telemetry=telemetry, age_s=0, alerts=[], commander=None, **about)
-    text = Sighting(instance="far", joined_at=0, glance=True, vehicle=vehicle).model_dump_json()
+    text = VehicleReport(
+        instance="far", joined_at=0, glance=True, vehicle=vehicle
+    ).model_dump_json()
     due = time.monotonic()
     for number in cycle(range(count)):
         await asyncio.sleep(due - time.monotonic())

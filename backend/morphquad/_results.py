@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from morphquad_agent import metrics
 from morphquad_agent.protocol.findings import CheckReport
-from morphquad_backend.api.models.flights import FlightListing
+from morphquad_backend.models.flights import FlightListing
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from morphquad._mission import Mission, _plain
 from morphquad._results import Flight, Winding, flight_of
 from morphquad_agent.vehicles.servos.config import AXES
 from morphquad_backend import client, flying
-from morphquad_backend.api.models.vehicles import CommandResult
+from morphquad_backend.models.vehicles import CommandResult
 
 Command = Literal["pause", "resume", "hold", "abort", "land", "kill", "disarm", "reset", "calm"]
 

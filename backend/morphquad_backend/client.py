@@ -11,16 +11,6 @@ from urllib.parse import quote
 import httpx
 
 from morphquad_agent.protocol.telemetry import Setting, Telemetry
-from morphquad_backend.api.models import base
-from morphquad_backend.api.models.flights import Flight, FlightListing
-from morphquad_backend.api.models.imports import ImportJob, ImportLimits
-from morphquad_backend.api.models.refusal import Refusal
-from morphquad_backend.api.models.vehicles import (
-    CommandRequest,
-    CommandResult,
-    Vehicle,
-    VehicleMission,
-)
 from morphquad_backend.errors import (
     Busy,
     Conflict,
@@ -30,6 +20,11 @@ from morphquad_backend.errors import (
     StationError,
     Unavailable,
 )
+from morphquad_backend.models import base
+from morphquad_backend.models.flights import Flight, FlightListing
+from morphquad_backend.models.imports import ImportJob, ImportLimits
+from morphquad_backend.models.refusal import Refusal
+from morphquad_backend.models.vehicles import CommandRequest, CommandResult, Vehicle, VehicleMission
 from morphquad_backend.tls import client_context
 from morphquad_missions.errors import MissionError, Problem
 

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from morphquad_agent.protocol.findings import CheckReport
-    from morphquad_backend.api.models.library import MissionDocument
 
 
 class StationError(Exception):
@@ -33,12 +32,6 @@ class FailedCheck(Conflict):
     def __init__(self, message: str, report: "CheckReport") -> None:
         super().__init__(message)
         self.report = report
-
-
-class SavedMeanwhile(Conflict):
-    def __init__(self, message: str, newer: "MissionDocument") -> None:
-        super().__init__(message)
-        self.newer = newer
 
 
 class Busy(StationError):

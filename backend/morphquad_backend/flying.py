@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from morphquad_agent.protocol.telemetry import Telemetry
-from morphquad_backend.api.models.flights import Flight
-from morphquad_backend.api.models.vehicles import CommandRequest, CommandResult, Vehicle
 from morphquad_backend.client import BRIEF_OUTAGE_S, OUTAGES, POLL_S, Client
 from morphquad_backend.errors import Conflict, NoAnswer, NotFound, StationError
+from morphquad_backend.models.flights import Flight
+from morphquad_backend.models.vehicles import CommandRequest, CommandResult, Vehicle
 
 PATIENCE_S = 60.0
 # With several servers, the one that is asked may not have heard of a command's effect yet.

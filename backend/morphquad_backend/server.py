@@ -14,7 +14,7 @@ from urllib.parse import quote
 
 from morphquad_backend.accounts.token import server_token
 from morphquad_backend.errors import StationError
-from morphquad_backend.monitoring.logs import logs_json, redact
+from morphquad_backend.log_output import logs_json, redact
 from morphquad_backend.settings import Settings
 from morphquad_backend.tls import check_certificate
 from morphquad_backend.workers.kernel_cache import place_kernel_cache

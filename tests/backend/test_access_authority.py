@@ -10,14 +10,15 @@ import httpx
 import pytest
 from starlette.responses import Response
 
-from morphquad_backend.accounts import authority, gate
+from morphquad_backend.accounts import authenticator as authenticator
+from morphquad_backend.accounts import authority
 from morphquad_backend.accounts.access import Access
 from morphquad_backend.accounts.principal import ADMIN
 from morphquad_backend.accounts.throttle import Throttle
 from morphquad_backend.api import guard
-from morphquad_backend.api.models.access import NewToken
 from morphquad_backend.database.engine import open_database
 from morphquad_backend.errors import Busy, Conflict, Forbidden, NoAnswer
+from morphquad_backend.models.access import NewToken
 
 
 class Bench:
@@ -30,11 +31,11 @@ class Bench:
 
     def person(self, name, role="operator"):
         token = self.access.accounts.add_token(NewToken(name=name, role=role))
-        return asyncio.run(self.access.gate.by_token(token.secret))
+        return asyncio.run(self.access.authenticator.by_token(token.secret))
 
     def page(self):
-        cookie = asyncio.run(self.access.gate.open_session(ADMIN))
-        return asyncio.run(self.access.gate.by_cookie(cookie))
+        cookie = asyncio.run(self.access.authenticator.open_session(ADMIN))
+        return asyncio.run(self.access.authenticator.by_cookie(cookie))
 
     def act(self, principal, action, answer=None, details=None):
         async def perform():
@@ -96,7 +97,7 @@ def test_a_lease_outlives_a_restart_and_lapses_only_when_quiet_and_disarmed(benc
     bench.start()
     assert bench.commander() == page.holder
     monkeypatch.setattr(authority, "QUIET_S", 0)
-    with bench.access.gate.connected(page, lambda: None):
+    with bench.access.authenticator.connected(page, lambda: None):
         assert bench.commander() == page.holder
     bench.disarmed = False
     assert bench.commander() == page.holder
@@ -108,9 +109,9 @@ def test_a_commander_who_is_at_another_server_keeps_the_lease(bench, monkeypatch
     page, now = bench.page(), time.monotonic()
     bench.act(page, "arm")
     assert bench.access.commanders_here() == {page.holder}
-    monkeypatch.setattr(gate, "time", SimpleNamespace(monotonic=lambda: now))
+    monkeypatch.setattr(authenticator, "time", SimpleNamespace(monotonic=lambda: now))
     now += 60
-    bench.access.gate.hear_of(page.holder)
+    bench.access.authenticator.hear_of(page.holder)
     assert bench.commander() == page.holder and bench.access.commanders_here() == set()
     now += 60
     assert bench.commander() is None
@@ -158,7 +159,9 @@ def test_limits_never_block_land_or_kill(bench, monkeypatch):
     assert bench.sent == ["arm", "land", "kill"]
 
     async def statuses(*paths):
-        app = httpx.ASGITransport(guard.Guard(Response(), bench.access.gate, ["localhost"]))
+        app = httpx.ASGITransport(
+            guard.Guard(Response(), bench.access.authenticator, ["localhost"])
+        )
         async with httpx.AsyncClient(transport=app, base_url="http://localhost/api") as client:
             headers = {"Authorization": "Bearer secret"}
             return [(await client.post(path, headers=headers)).status_code for path in paths]

@@ -10,12 +10,13 @@ from sqlalchemy import delete
 
 from morphquad_agent.protocol.messages import Batch, FlightClosed
 from morphquad_agent.trace import COLUMNS
-from morphquad_backend.api.models.browsing import FlightQuery
 from morphquad_backend.archive import browsing, thinning
-from morphquad_backend.archive.storage import samples_key
 from morphquad_backend.archive.store import Archive
 from morphquad_backend.archive.tables import CatalogueRow
 from morphquad_backend.errors import BadRequest, NotFound
+from morphquad_backend.library.plan_view import plan_view
+from morphquad_backend.models.browsing import FlightQuery
+from morphquad_backend.storage.files import samples_key
 from support.archives import add_flight, archive_on
 from support.records import SUMMARY, make_header, make_rows
 
@@ -173,7 +174,7 @@ def test_the_part_that_a_vehicle_left_behind_is_dropped(stores, tmp_path, monkey
 
 @pytest.mark.embedded_only
 def test_a_mission_of_a_later_format_is_archived_without_a_plan(stores):
-    archive = Archive(stores.scratch / "archive", stores.engine)
+    archive = Archive(stores.scratch / "archive", stores.engine, plan_view)
     flight = archive.flight(add_flight(archive, make_rows(2), mission_text="format: 99"))
     assert (flight.plan, flight.mission_text) == (None, "format: 99")
 

@@ -6,7 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 from sqlalchemy import delete
 
-from morphquad_backend.archive import statistics, thinning
+from morphquad_backend.archive import analysis, thinning
 from morphquad_backend.archive.comparing import compare
 from morphquad_backend.archive.runs import flight_run
 from morphquad_backend.archive.tables import CatalogueRow
@@ -45,8 +45,8 @@ def test_a_long_span_keeps_its_own_extremes_and_no_others(long, rows, buckets):
 
 def test_statistics_match_numpy_for_the_flight_its_steps_and_a_span(long):
     archive, flight_id = long
-    stats = archive.survey(archive.flight(flight_id)).stats
-    span = archive.read(flight_id, lambda samples: statistics.span_stats(samples, 10, 70))
+    stats = archive.analysis(archive.flight(flight_id)).stats
+    span = archive.read(flight_id, lambda samples: analysis.span_stats(samples, 10, 70))
     parts = [T >= 0, STEP == 0, STEP == 1, (T >= 10) & (T <= 70)]
     for found, rows in zip([stats.flight, *stats.steps, span], parts, strict=True):
         x, sizes = found.errors["error_x_m"], np.abs(NOISE[rows])
@@ -56,19 +56,19 @@ def test_statistics_match_numpy_for_the_flight_its_steps_and_a_span(long):
         assert found.errors["error_yaw_deg"].rmse == pytest.approx(2)
         assert found.errors["error_z_m"].p95 == 0
     assert (stats.flight.p95_exact, span.p95_exact) == (False, True)
-    early = archive.read(flight_id, lambda samples: statistics.span_stats(samples, 0, 5))
+    early = archive.read(flight_id, lambda samples: analysis.span_stats(samples, 0, 5))
     assert early.errors["error_y_m"].rmse is None
 
 
 def test_an_older_archive_gains_its_catalogue_and_derived_files(tmp_path):
     archive = archive_in(tmp_path)
     flight = archive.flight(add_flight(archive, rows_with(10)))
-    before = archive.survey(flight)
+    before = archive.analysis(flight)
     shutil.rmtree(tmp_path / "archive" / "derived")
     with archive.index.engine.begin() as connection:
         connection.execute(delete(CatalogueRow))
     archive = archive_in(tmp_path)
-    assert (archive.flight(flight.id), archive.survey(flight)) == (flight, before)
+    assert (archive.flight(flight.id), archive.analysis(flight)) == (flight, before)
 
 
 @pytest.mark.both_stores
@@ -82,7 +82,7 @@ def test_a_log_without_setpoints_has_gaps_but_no_rmse(stores, tmp_path):
         ["cut short"],
     )
     assert "outcome" not in flight.summary.model_dump_json()
-    assert [(g.start, g.end) for g in archive.survey(flight).marks.gaps] == [(1.98, 6)]
+    assert [(g.start, g.end) for g in archive.analysis(flight).marks.gaps] == [(1.98, 6)]
     assert archive.read(flight.id, lambda samples: thinning.track(samples, 2000)).t == t.tolist()
     archive.index.change(flight.id, deleted_at=flight.started_at)
     assert add_log(archive, tmp_path, columns, content=b"log") == flight
@@ -126,5 +126,5 @@ def test_a_log_with_position_and_attitude_on_different_rows_replays_whole(tmp_pa
     track = archive.read(flight_id, lambda samples: thinning.track(samples, 50))
     assert len(track.t) >= 49
     assert np.array(track.position)[:, 0] == pytest.approx(track.t, abs=0.011)
-    stats = archive.read(flight_id, statistics.flight_stats)
+    stats = archive.read(flight_id, analysis.flight_stats)
     assert stats.flight.errors["error_x_m"].share == 0.25

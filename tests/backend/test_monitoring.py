@@ -11,10 +11,10 @@ import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from morphquad_backend import log_output
 from morphquad_backend.errors import StationError
-from morphquad_backend.monitoring import logs
+from morphquad_backend.log_output import Redactor
 from morphquad_backend.monitoring.readiness import Readiness
-from morphquad_backend.monitoring.redaction import Redactor
 from morphquad_backend.settings import load_settings
 from morphquad_backend.workers.kernel_cache import place_kernel_cache
 from morphquad_backend.workers.worker import Worker
@@ -201,11 +201,11 @@ def test_a_worker_logs_as_its_server_does(monkeypatch, capfd):
     assert entry["exception"].endswith("could not convert string to float: '***'")
 
 
-@pytest.mark.parametrize("formatter", [logs.TextFormatter, logs.JsonFormatter])
+@pytest.mark.parametrize("formatter", [log_output.TextFormatter, log_output.JsonFormatter])
 def test_an_entry_hides_secrets_and_cannot_be_forged(formatter, monkeypatch):
     password, key = "p@ss/w:rd é", "k3y+with/slash"
-    monkeypatch.setattr(logs, "redact", Redactor())
-    logs.redact.hide_settings(
+    monkeypatch.setattr(log_output, "redact", Redactor())
+    log_output.redact.hide_settings(
         {
             "MORPHQUAD_DATABASE_URL": f"postgresql://me:{quote(password, '')}@db/lab",
             "MORPHQUAD_NATS_URL": "nats://me:first-one@a:4222, nats://second-one@b:4222",

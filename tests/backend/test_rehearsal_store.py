@@ -3,9 +3,9 @@ from uuid import uuid4
 
 import pytest
 
-from morphquad_backend.api.models.rehearsals import Rehearsal
-from morphquad_backend.archive.storage import rehearsal_key
+from morphquad_backend.models.rehearsals import Rehearsal
 from morphquad_backend.rehearsals.store import RehearsalStore
+from morphquad_backend.storage.files import rehearsal_key
 from support.archives import add_flight, archive_on
 from support.records import SUMMARY, make_rows
 

@@ -8,10 +8,10 @@ from io import BytesIO
 import pytest
 
 from morphquad_agent.protocol.messages import Batch, FlightClosed
-from morphquad_backend.archive import s3 as client
-from morphquad_backend.archive.cache import FileCache
-from morphquad_backend.archive.storage import put
 from morphquad_backend.errors import StationError, Unavailable
+from morphquad_backend.storage import s3 as client
+from morphquad_backend.storage.files import put
+from morphquad_backend.storage.s3 import FileCache
 from support.archives import add_flight, archive_on
 from support.processes import HOP, frozen, station_in
 from support.records import SUMMARY, make_header, make_rows

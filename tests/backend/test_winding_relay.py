@@ -7,8 +7,8 @@ import pytest
 
 from morphquad_agent.protocol.messages import FROM_SERVER, Ack, Hello, State
 from morphquad_agent.recorder import VehicleInfo
-from morphquad_backend.api.models.vehicles import WindingRequest
 from morphquad_backend.fleet.vehicle import LinkedVehicle
+from morphquad_backend.models.vehicles import WindingRequest
 from support.flying import AIRFRAME
 from support.frames import frame
 

@@ -15,8 +15,8 @@ from morphquad_agent.protocol.events import FlightEvent
 from morphquad_agent.protocol.messages import FROM_AGENT
 from morphquad_agent.recorder import LONGEST_TIME_S, Record, UntimedRows
 from morphquad_agent.trace import COLUMNS
-from morphquad_backend.api.models.vehicles import AcknowledgeRequest, SettingsRequest
 from morphquad_backend.archive.exports.formats import exported
+from morphquad_backend.models.vehicles import AcknowledgeRequest, SettingsRequest
 from support.archives import add_flight, archive_in, rows_with
 from support.records import make_header
 

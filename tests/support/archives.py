@@ -12,7 +12,7 @@ from morphquad_agent.protocol.messages import Batch, FlightClosed
 from morphquad_agent.trace import COLUMNS
 from morphquad_backend.archive.store import Archive
 from morphquad_backend.settings import Settings
-from morphquad_backend.stores import open_stores
+from morphquad_backend.storage.stores import open_stores
 from support.records import SUMMARY, make_header, make_rows
 
 

@@ -1,7 +1,7 @@
 """Made-up live frames."""
 
 from morphquad_agent.protocol.telemetry import ErrorRange, LoopTiming, Telemetry
-from morphquad_backend.api.models.vehicles import Vehicle
+from morphquad_backend.models.vehicles import Vehicle
 
 
 def frame(name, error=0.0, connected=True, age_s=0.0, **telemetry):

@@ -18,7 +18,7 @@ from rosbags.rosbag2 import Writer as Ros2Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from morphquad_agent.recorder import Record
-from morphquad_backend.archive.readers.ros_types import MAVROS
+from morphquad_backend.logs.ros_types import MAVROS
 from support.records import make_header
 
 TIMES = np.arange(501) / 50

@@ -9,23 +9,22 @@ from types import SimpleNamespace
 
 import pytest
 
-from morphquad_backend.accounts.leases import Lease
-from morphquad_backend.accounts.shared_leases import SharedLeases
-from morphquad_backend.cluster import relay
+from morphquad_backend.accounts.leases import Lease, SharedLeases
 from morphquad_backend.cluster.bus import Bus
 from morphquad_backend.cluster.membership import open_bus
 from morphquad_backend.cluster.peers import Peers
 from morphquad_backend.errors import StationError
+from morphquad_backend.fleet import relay
 from morphquad_backend.fleet.fleet import Fleet
-from morphquad_backend.fleet.relayed import RelayedVehicle, Sighting
+from morphquad_backend.fleet.relayed import RelayedVehicle, VehicleReport
 from morphquad_backend.settings import Settings
-from morphquad_backend.stores import open_stores
+from morphquad_backend.storage.stores import open_stores
 from support.frames import frame
 
 
-def sighting(instance="agent", joined_at=0, name="v", glance=True, **vehicle):
+def report(instance="agent", joined_at=0, name="v", glance=True, **vehicle):
     view = frame(name, **vehicle)
-    return Sighting(instance=instance, joined_at=joined_at, glance=glance, vehicle=view)
+    return VehicleReport(instance=instance, joined_at=joined_at, glance=glance, vehicle=view)
 
 
 async def until(condition):
@@ -58,12 +57,12 @@ def test_a_backlog_neither_passes_for_fresh_nor_revives_its_sender():
 @pytest.mark.parametrize(
     ("winner", "loser"),
     [
-        pytest.param(sighting(clock=2), sighting(clock=1), id="it-moved"),
-        pytest.param(sighting("x", 1), sighting("y", 2, clock=9), id="twins"),
-        pytest.param(sighting("y", 2), sighting("x", 1, age_s=3), id="a-silent-holder"),
+        pytest.param(report(clock=2), report(clock=1), id="it-moved"),
+        pytest.param(report("x", 1), report("y", 2, clock=9), id="twins"),
+        pytest.param(report("y", 2), report("x", 1, age_s=3), id="a-silent-holder"),
         pytest.param(
-            sighting("y", connected=False, age_s=5),
-            sighting("x", connected=False, age_s=9),
+            report("y", connected=False, age_s=5),
+            report("x", connected=False, age_s=9),
             id="both-gone",
         ),
     ],
@@ -78,9 +77,9 @@ def test_servers_pick_the_same_claim_in_whatever_order_they_hear(winner, loser):
 
 def test_a_relayed_frame_ages_on_its_way_and_a_late_one_is_dropped():
     fleet, now = Fleet(None), time.monotonic()
-    fleet.hear(RelayedVehicle("a", now - 0.6, sighting()))
+    fleet.hear(RelayedVehicle("a", now - 0.6, report()))
     assert fleet.views() == []
-    fleet._relayed["v"] = RelayedVehicle("a", now - 0.2, sighting(age_s=0.1))
+    fleet._relayed["v"] = RelayedVehicle("a", now - 0.2, report(age_s=0.1))
     assert fleet.view("v").age_s >= 0.3 - 1e-9
 
 
@@ -128,8 +127,8 @@ def test_in_a_large_fleet_only_watched_vehicles_cross_at_full_rate(nats, monkeyp
 
     async def follow():
         present = set()
-        gate = SimpleNamespace(hear_of=present.add)
-        access = SimpleNamespace(commanders_here=lambda: {"pilot"}, gate=gate)
+        authenticator = SimpleNamespace(hear_of=present.add)
+        access = SimpleNamespace(commanders_here=lambda: {"pilot"}, authenticator=authenticator)
         buses, fleet = [Bus([nats.url], "secret") for _ in range(2)], Fleet(None)
         there, here = (
             relay.Relay(buses[0], Fleet(None), access),
@@ -138,7 +137,7 @@ def test_in_a_large_fleet_only_watched_vehicles_cross_at_full_rate(nats, monkeyp
 
         def clocks_after(glance, clock):
             for name in ("a.1", "b"):
-                there.share(sighting(name=name, glance=glance, clock=clock))
+                there.share(report(name=name, glance=glance, clock=clock))
             return [each.telemetry.clock for each in fleet.views()]
 
         async with running(*buses, there, here):

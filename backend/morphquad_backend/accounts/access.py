@@ -8,10 +8,9 @@ from typing import NoReturn
 from sqlalchemy import Engine
 
 from morphquad_backend.accounts.audit import Audit
+from morphquad_backend.accounts.authenticator import Authenticator
 from morphquad_backend.accounts.authority import Authority
-from morphquad_backend.accounts.gate import Gate
-from morphquad_backend.accounts.leases import LocalLeases
-from morphquad_backend.accounts.shared_leases import SharedLeases
+from morphquad_backend.accounts.leases import LocalLeases, SharedLeases
 from morphquad_backend.accounts.sign_in import SignIns
 from morphquad_backend.accounts.store import Accounts
 from morphquad_backend.database.writer import Writer
@@ -32,23 +31,29 @@ class Access:
         self._writer = Writer(engine)
         self.accounts = Accounts(engine)
         self.audit = Audit(engine, self._writer)
-        self.gate = Gate(admin_token, self.accounts)
-        self.sign_ins = SignIns(self.gate, self.accounts, self.audit)
+        self.authenticator = Authenticator(admin_token, self.accounts)
+        self.sign_ins = SignIns(self.authenticator, self.accounts, self.audit)
         self._leases = SharedLeases(engine) if shared else LocalLeases(engine, self._writer)
-        self.authority = Authority(self._leases, self.audit, self.gate.quiet_s, is_disarmed)
+        self.authority = Authority(
+            self._leases, self.audit, self.authenticator.quiet_s, is_disarmed
+        )
 
     async def refresh(self) -> None:
         """Brings a change to the accounts into force."""
         # Taken first: the credential of a newer lease might be missing from this reading.
         leases = self._leases.all()
-        if await self.gate.refresh():
+        if await self.authenticator.refresh():
             with suppress(Unavailable):
                 await self._leases.refresh()
                 await self.authority.sweep(leases)
 
     def commanders_here(self) -> set[str]:
         """The holders of leases who are using this server."""
-        return set(filter(self.gate.is_here, (each.holder for each in self._leases.all().values())))
+        return set(
+            filter(
+                self.authenticator.is_here, (each.holder for each in self._leases.all().values())
+            )
+        )
 
     async def keep_fresh(self) -> NoReturn:
         while True:

@@ -15,10 +15,10 @@ from sqlalchemy.orm import Session
 
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.accounts.tables import AuditRow
-from morphquad_backend.api.models.access import AuditEntry, AuditResult
 from morphquad_backend.database.outages import AWAY, is_outage
 from morphquad_backend.database.writer import Writer
 from morphquad_backend.errors import NoAnswer, StationError
+from morphquad_backend.models.access import AuditEntry, AuditResult
 from morphquad_missions.errors import MissionError
 
 BURST_GAP_S = 1.0

@@ -10,8 +10,8 @@ from morphquad_backend.accounts.audit import Audit, Details
 from morphquad_backend.accounts.leases import Lease, Leases
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.accounts.throttle import Throttle
-from morphquad_backend.api.models.access import Commander
 from morphquad_backend.errors import Busy, Conflict, Forbidden, NotFound
+from morphquad_backend.models.access import Commander
 
 T = TypeVar("T")
 
@@ -27,7 +27,10 @@ class Authority:
         quiet_s: Callable[[str], float | None],
         is_disarmed: Callable[[str], bool],
     ) -> None:
-        """`quiet_s` is the gate's. `is_disarmed` raises for a vehicle whose link is not here."""
+        """`quiet_s` gives the seconds since a holder was last seen, or None once it is revoked.
+
+        `is_disarmed` takes a vehicle's id, and raises if that vehicle is not linked to this server.
+        """
         self._leases, self._audit = leases, audit
         self._quiet_s, self._is_disarmed = quiet_s, is_disarmed
         self._throttle = Throttle(COMMANDS_PER_S, COMMAND_BURST)

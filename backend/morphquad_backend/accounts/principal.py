@@ -1,10 +1,8 @@
 """Who is asking."""
 
 from dataclasses import dataclass
-from typing import Literal
 
-UserRole = Literal["viewer", "operator", "admin"]
-Role = Literal["viewer", "operator", "admin", "vehicle"]
+from morphquad_backend.models.roles import Role
 
 _GRANTS: dict[Role, tuple[Role, ...]] = {
     "viewer": ("viewer",),

@@ -5,7 +5,7 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 
 from morphquad_backend.accounts.audit import Audit, printable
-from morphquad_backend.accounts.gate import Gate
+from morphquad_backend.accounts.authenticator import Authenticator
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.accounts.store import Accounts
 from morphquad_backend.accounts.throttle import Throttle
@@ -13,8 +13,8 @@ from morphquad_backend.errors import Busy, Forbidden, Unauthorized
 
 
 class SignIns:
-    def __init__(self, gate: Gate, accounts: Accounts, audit: Audit) -> None:
-        self._gate, self._accounts, self._audit = gate, accounts, audit
+    def __init__(self, authenticator: Authenticator, accounts: Accounts, audit: Audit) -> None:
+        self._authenticator, self._accounts, self._audit = authenticator, accounts, audit
         # Never by name alone, or anyone could lock an operator out.
         self._per_account = Throttle(1 / 30, burst=5)
         self._per_address = Throttle(1 / 5, burst=30)
@@ -34,7 +34,7 @@ class SignIns:
 
     async def with_token(self, token: str, address: str) -> Principal:
         """A good token is never held back: it would work as Bearer anyway."""
-        principal = await self._gate.by_token(token.strip())
+        principal = await self._authenticator.by_token(token.strip())
         if principal is None:
             self._count_attempt(None, address)
             raise self._wrong("unknown", address, "the token is wrong")

@@ -10,18 +10,12 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, sessionmaker
 
 from morphquad_backend.accounts.passwords import hash_password, password_matches
-from morphquad_backend.accounts.principal import ADMIN, Principal, Role
+from morphquad_backend.accounts.principal import ADMIN, Principal
 from morphquad_backend.accounts.tables import SessionRow, TokenRow, UserRow
-from morphquad_backend.api.models.access import (
-    IssuedToken,
-    NewToken,
-    NewUser,
-    Token,
-    User,
-    UserChange,
-)
 from morphquad_backend.database.columns import Bytewise
 from morphquad_backend.errors import Conflict, NotFound
+from morphquad_backend.models.access import IssuedToken, NewToken, NewUser, Token, User, UserChange
+from morphquad_backend.models.roles import Role
 
 SESSION_LIFETIME = timedelta(days=30)
 MAX_SESSIONS_EACH = 100

@@ -5,7 +5,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from morphquad_backend.api.models.access import (
+from morphquad_backend.api.roles import ADMIN, Admin
+from morphquad_backend.api.station import INTERNAL, TheStation
+from morphquad_backend.models.access import (
     AuditEntry,
     IssuedToken,
     NewToken,
@@ -14,8 +16,6 @@ from morphquad_backend.api.models.access import (
     User,
     UserChange,
 )
-from morphquad_backend.api.roles import ADMIN, Admin
-from morphquad_backend.api.station import INTERNAL, TheStation
 
 router = APIRouter()
 

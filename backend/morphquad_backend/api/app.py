@@ -24,11 +24,11 @@ from morphquad_backend.api import (
     vehicles,
 )
 from morphquad_backend.api.guard import Guard
-from morphquad_backend.api.models.refusal import Refusal
 from morphquad_backend.api.refusals import add_refusals
 from morphquad_backend.api.roles import VIEWER, refuse_undeclared
 from morphquad_backend.api.station import Station
-from morphquad_backend.cluster.membership import taking_part
+from morphquad_backend.fleet.relay import relaying
+from morphquad_backend.models.refusal import Refusal
 from morphquad_backend.settings import LOOPBACK_NAMES
 
 PAGE = Path(__file__).parent.parent / "static"
@@ -64,7 +64,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     bus, fleet, access = station.bus, station.fleet, station.access
     refreshing = asyncio.create_task(access.keep_fresh())
     try:
-        async with taking_part(bus, fleet, access) if bus else nullcontext():
+        async with relaying(bus, fleet, access) if bus else nullcontext():
             yield
     finally:
         refreshing.cancel()
@@ -77,7 +77,7 @@ def create_app(station: Station, hosts: Collection[str] = LOOPBACK_NAMES) -> Fas
         from morphquad_backend.api.forwarding import Forwarding
 
         app.add_middleware(Forwarding, station=station, bus=station.bus)
-    app.add_middleware(Guard, gate=station.access.gate, hosts=hosts)
+    app.add_middleware(Guard, authenticator=station.access.authenticator, hosts=hosts)
     health.add_monitoring(app, station)
     if (PAGE / "index.html").exists():
         app.frontend("/", directory=PAGE)

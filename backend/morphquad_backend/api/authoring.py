@@ -5,11 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from morphquad_backend.api.models.authoring import CheckedPlan, Converted, Stretch
-from morphquad_backend.api.models.base import FILE_BODY, MissionText
 from morphquad_backend.api.roles import OPERATOR, VIEWER
 from morphquad_backend.api.station import INTERNAL, TheStation
 from morphquad_backend.library import authoring
+from morphquad_backend.models.authoring import CheckedPlan, Converted, Stretch
+from morphquad_backend.models.base import FILE_BODY, MissionText
 
 router = APIRouter(tags=[INTERNAL])
 

@@ -9,7 +9,6 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from morphquad_agent.channels import ERROR_CHANNELS
 from morphquad_backend.api.downloads import download
-from morphquad_backend.api.models.comparisons import Alignment, Comparison
 from morphquad_backend.api.roles import VIEWER
 from morphquad_backend.api.sampling import comma_separated, few_channels
 from morphquad_backend.api.station import INTERNAL, TheStation
@@ -17,6 +16,7 @@ from morphquad_backend.archive.comparing import compare
 from morphquad_backend.archive.exports.formats import ENDINGS_AND_TYPES
 from morphquad_backend.archive.runs import Run, flight_run, rehearsal_run
 from morphquad_backend.errors import BadRequest
+from morphquad_backend.models.comparisons import Alignment, Comparison
 
 MAX_RUNS = 20
 

@@ -7,15 +7,23 @@ from fastapi import APIRouter, Query, Response
 
 from morphquad_agent.channels import ERROR_CHANNELS
 from morphquad_backend.api.downloads import download
-from morphquad_backend.api.models.browsing import (
+from morphquad_backend.api.roles import VIEWER, Operator
+from morphquad_backend.api.sampling import Seconds, SeriesQuery, TrackQuery, few_channels
+from morphquad_backend.api.station import INTERNAL, TheStation
+from morphquad_backend.archive import analysis, browsing
+from morphquad_backend.archive.exports.formats import ENDINGS_AND_TYPES, blocks, exported
+from morphquad_backend.archive.runs import flight_run
+from morphquad_backend.archive.samples import clipped
+from morphquad_backend.archive.thinning import check_channels
+from morphquad_backend.models.browsing import (
     Facets,
     FlightFilter,
     FlightLabels,
     FlightQuery,
     HistoryPoint,
 )
-from morphquad_backend.api.models.comparisons import ExportFormat
-from morphquad_backend.api.models.flights import (
+from morphquad_backend.models.comparisons import ExportFormat
+from morphquad_backend.models.flights import (
     Flight,
     FlightListing,
     FlightStats,
@@ -24,14 +32,6 @@ from morphquad_backend.api.models.flights import (
     SpanStats,
     Track,
 )
-from morphquad_backend.api.roles import VIEWER, Operator
-from morphquad_backend.api.sampling import Seconds, SeriesQuery, TrackQuery, few_channels
-from morphquad_backend.api.station import INTERNAL, TheStation
-from morphquad_backend.archive import browsing, statistics
-from morphquad_backend.archive.exports.formats import ENDINGS_AND_TYPES, blocks, exported
-from morphquad_backend.archive.runs import flight_run
-from morphquad_backend.archive.samples import clipped
-from morphquad_backend.archive.thinning import check_channels
 
 router = APIRouter()
 
@@ -142,13 +142,13 @@ def get_track(id: str, station: TheStation, query: TrackQuery) -> Track:
 
 @router.get("/flights/{id}/marks", tags=[INTERNAL], dependencies=[VIEWER])
 def get_marks(id: str, station: TheStation) -> Marks:
-    return station.archive.survey(station.archive.flight(id)).marks
+    return station.archive.analysis(station.archive.flight(id)).marks
 
 
 @router.get("/flights/{id}/stats", tags=[INTERNAL], dependencies=[VIEWER])
 def get_stats(id: str, station: TheStation) -> FlightStats:
     """Of the whole flight, and of each step."""
-    return station.archive.survey(station.archive.flight(id)).stats
+    return station.archive.analysis(station.archive.flight(id)).stats
 
 
 @router.get("/flights/{id}/span-stats", tags=[INTERNAL], dependencies=[VIEWER])
@@ -156,4 +156,4 @@ def get_span_stats(
     id: str, station: TheStation, start: Seconds = None, end: Seconds = None
 ) -> SpanStats:
     """Both ends are included."""
-    return station.archive.read(id, lambda samples: statistics.span_stats(samples, start, end))
+    return station.archive.read(id, lambda samples: analysis.span_stats(samples, start, end))

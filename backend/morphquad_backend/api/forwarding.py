@@ -87,7 +87,7 @@ class Forwarding:
     async def _answer(self, packed: bytes, began: float) -> bytes:
         head, body = _unpack(packed)
         principal = Principal(**head["principal"])
-        self._station.access.gate.hear_of(principal.holder)
+        self._station.access.authenticator.hear_of(principal.holder)
         scope: Scope = {
             "type": "http",
             "app": self._root,

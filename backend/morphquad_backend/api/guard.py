@@ -3,6 +3,7 @@
 import asyncio
 import re
 from collections.abc import Collection
+from urllib.parse import urlsplit
 
 from starlette import status
 from starlette.datastructures import MutableHeaders
@@ -11,10 +12,9 @@ from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from morphquad_agent.protocol.messages import LINK_PATH
-from morphquad_backend.accounts.gate import Gate
+from morphquad_backend.accounts.authenticator import Authenticator
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.accounts.throttle import Throttle
-from morphquad_backend.api.origins import check_host, check_origin
 from morphquad_backend.api.refusals import refuse
 from morphquad_backend.api.sizes import close_socket, limited_body, small_messages
 
@@ -35,9 +35,9 @@ _HEADERS = {
 class Guard:
     """Everything under /api is closed unless listed here, so a new route cannot be left open."""
 
-    def __init__(self, app: ASGIApp, gate: Gate, hosts: Collection[str]) -> None:
+    def __init__(self, app: ASGIApp, authenticator: Authenticator, hosts: Collection[str]) -> None:
         self._app = app
-        self._gate = gate
+        self._authenticator = authenticator
         self._hosts = hosts
         self._throttle = Throttle(REQUESTS_PER_S, REQUEST_BURST)
 
@@ -70,12 +70,12 @@ class Guard:
         scheme, _, token = connection.headers.get("authorization", "").partition(" ")
         is_link, by_token = connection.scope["path"] == LINK_PATH, scheme.lower() == "bearer"
         if by_token:
-            principal = await self._gate.by_token(token.strip())
+            principal = await self._authenticator.by_token(token.strip())
             if principal is None:
                 raise HTTPException(401, "the token is wrong, or has been revoked")
         else:
-            cookie = "" if is_link else connection.cookies.get(self._gate.cookie_name, "")
-            principal = await self._gate.by_cookie(cookie)
+            cookie = "" if is_link else connection.cookies.get(self._authenticator.cookie_name, "")
+            principal = await self._authenticator.by_cookie(cookie)
             if principal is None:
                 raise HTTPException(401, "sign in, or send a token as Bearer")
         check_origin(connection, by_cookie=not by_token)
@@ -94,7 +94,7 @@ class Guard:
         revocation = asyncio.timeout(None)
         try:
             async with revocation:
-                with self._gate.connected(principal, lambda: revocation.reschedule(0)):
+                with self._authenticator.connected(principal, lambda: revocation.reschedule(0)):
                     await self._app(scope, receive, send)
         except TimeoutError:
             if not revocation.expired():
@@ -116,3 +116,28 @@ def _with_headers(send: Send) -> Send:
         await send(message)
 
     return sending
+
+
+def check_host(connection: HTTPConnection, allowed: Collection[str]) -> None:
+    """Keeps out a site that points a name of its own at this machine (DNS rebinding)."""
+    try:
+        name = urlsplit("//" + connection.headers.get("host", "")).hostname or ""
+    except ValueError:
+        name = ""
+    if name.removesuffix(".") not in allowed:
+        raise HTTPException(
+            400, f"this server does not answer to {name[:100]!r}; start it with --allow-host"
+        )
+
+
+def check_origin(connection: HTTPConnection, by_cookie: bool) -> None:
+    """Keeps out requests that another site's page makes through the user's browser."""
+    origin = connection.headers.get("origin")
+    # SameSite does not tell ports apart, and browsers send Origin with all but plain reads.
+    if origin is None and (not by_cookie or connection.scope.get("method") in ("GET", "HEAD")):
+        return
+    host = connection.headers.get("host", "").lower()
+    # Plain HTTP may have been HTTPS before a proxy, but never the other way round.
+    schemes = ("https",) if connection.scope["scheme"] in ("https", "wss") else ("http", "https")
+    if (origin or "").lower() not in [f"{scheme}://{host}" for scheme in schemes]:
+        raise HTTPException(403, "the request comes from another site's page")

@@ -25,7 +25,7 @@ def add_monitoring(app: FastAPI, station: Station) -> None:
     """Call it after adding the guard, so that both layers stand in front of it."""
     bus = station.bus
     readiness = Readiness(station.stores.problems, (lambda: bus.connected) if bus else None)
-    app.state.metrics = Metrics(station, readiness)
+    app.state.metrics = Metrics(station.fleet, bus, readiness)
     app.add_middleware(Observer, metrics=app.state.metrics, routes=app.routes)
     app.add_middleware(_Probes, readiness=readiness)
 

@@ -5,11 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request
 from starlette.requests import ClientDisconnect
 
-from morphquad_backend.api.models.base import FILE_BODY
-from morphquad_backend.api.models.imports import MAX_UPLOAD_BYTES, ImportJob, ImportLimits
 from morphquad_backend.api.roles import OPERATOR, VIEWER
 from morphquad_backend.api.station import TheStation
 from morphquad_backend.errors import BadRequest
+from morphquad_backend.models.base import FILE_BODY
+from morphquad_backend.models.imports import MAX_UPLOAD_BYTES, ImportJob, ImportLimits
 
 router = APIRouter()
 

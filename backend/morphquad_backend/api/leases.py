@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter
 
-from morphquad_backend.api.models.access import Commander, LeaseRequest
 from morphquad_backend.api.roles import Operator
 from morphquad_backend.api.station import TheStation
+from morphquad_backend.models.access import Commander, LeaseRequest
 
 router = APIRouter()
 

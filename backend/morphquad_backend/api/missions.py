@@ -6,8 +6,11 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Path, Query, Response
 
-from morphquad_backend.api.models.base import MissionText
-from morphquad_backend.api.models.library import (
+from morphquad_backend.api.roles import OPERATOR, VIEWER
+from morphquad_backend.api.station import INTERNAL, TheStation
+from morphquad_backend.library.shipped import templates
+from morphquad_backend.models.base import MissionText
+from morphquad_backend.models.library import (
     MAX_VERSION,
     Archiving,
     MissionDocument,
@@ -17,9 +20,6 @@ from morphquad_backend.api.models.library import (
     Template,
     VersionListing,
 )
-from morphquad_backend.api.roles import OPERATOR, VIEWER
-from morphquad_backend.api.station import INTERNAL, TheStation
-from morphquad_backend.library.shipped import templates
 from morphquad_missions.schema import mission_schema
 
 router = APIRouter()

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from morphquad_backend.api.app import create_api
-from morphquad_backend.api.models.live import LiveMessage
+from morphquad_backend.models.vehicles import LiveMessage
 
 
 def openapi_document() -> dict[str, Any]:

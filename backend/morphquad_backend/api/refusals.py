@@ -10,9 +10,10 @@ from sqlalchemy.exc import SQLAlchemyError
 from starlette.exceptions import HTTPException
 
 from morphquad_backend import errors
-from morphquad_backend.api.models.refusal import Refusal
 from morphquad_backend.database.outages import unavailable
 from morphquad_backend.library.plan_view import problem_views
+from morphquad_backend.library.store import SavedMeanwhile
+from morphquad_backend.models.refusal import Refusal
 from morphquad_missions.errors import MissionError
 
 _STATUS = {
@@ -43,7 +44,7 @@ def add_refusals(app: FastAPI) -> None:
             next((status for kind, status in _STATUS.items() if isinstance(error, kind)), 500),
             str(error),
             check=error.report if isinstance(error, errors.FailedCheck) else None,
-            newer=error.newer if isinstance(error, errors.SavedMeanwhile) else None,
+            newer=error.newer if isinstance(error, SavedMeanwhile) else None,
         )
 
     @app.exception_handler(SQLAlchemyError)

@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from morphquad_backend.api.models.flights import Series, Track
-from morphquad_backend.api.models.rehearsals import Rehearsal, RehearsalRequest
 from morphquad_backend.api.roles import OPERATOR, VIEWER
 from morphquad_backend.api.sampling import SeriesQuery, TrackQuery
 from morphquad_backend.api.station import INTERNAL, TheStation
+from morphquad_backend.models.flights import Series, Track
+from morphquad_backend.models.rehearsals import Rehearsal, RehearsalRequest
 
 router = APIRouter(tags=[INTERNAL])
 

@@ -11,9 +11,10 @@ from fastapi import Depends, Request, WebSocketException, status
 from fastapi.dependencies.models import Dependant
 from starlette.requests import HTTPConnection
 
-from morphquad_backend.accounts.principal import Principal, Role
+from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.api.station import TheStation
 from morphquad_backend.errors import Forbidden
+from morphquad_backend.models.roles import Role
 
 
 @dataclass(frozen=True)

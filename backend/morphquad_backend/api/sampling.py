@@ -6,10 +6,10 @@ from typing import Annotated
 from fastapi import Depends, Query
 
 from morphquad_agent.channels import ERROR_CHANNELS
-from morphquad_backend.api.models.flights import Series, Track
 from morphquad_backend.archive import thinning
 from morphquad_backend.archive.samples import Samples
 from morphquad_backend.errors import BadRequest
+from morphquad_backend.models.flights import Series, Track
 
 MAX_PANELS = 16
 Seconds = Annotated[float | None, Query(allow_inf_nan=False)]

@@ -7,10 +7,10 @@ from fastapi import APIRouter, Request, Response
 from morphquad_agent.version import software_version
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.accounts.store import SESSION_LIFETIME
-from morphquad_backend.api.models.session import Session, SignIn
 from morphquad_backend.api.roles import ANYONE, Viewer
 from morphquad_backend.api.station import INTERNAL, TheStation
 from morphquad_backend.errors import Unauthorized
+from morphquad_backend.models.access import Session, SignIn
 
 router = APIRouter(tags=[INTERNAL])
 
@@ -20,26 +20,26 @@ async def sign_in(
     body: SignIn, request: Request, response: Response, station: TheStation
 ) -> Session:
     """Trades a token, or a name and a password, for a cookie."""
-    access, gate = station.access, station.access.gate
+    access, authenticator = station.access, station.access.authenticator
     address = request.client.host if request.client else ""
     opener: str | Principal
     if body.token is None:
         opener = await access.sign_ins.with_password(body.name or "", body.password or "", address)
     else:
         opener = await access.sign_ins.with_token(body.token, address)
-    cookie = request.cookies.get(gate.cookie_name, "")
-    principal = await gate.by_cookie(cookie)
+    cookie = request.cookies.get(authenticator.cookie_name, "")
+    principal = await authenticator.by_cookie(cookie)
     # Following the link again, say in a second tab, must not cost the browser its command.
     if not (principal and _opened_by(principal, opener)):
         if principal:
             await _close(principal, station)
-        cookie = await gate.open_session(opener)
-        principal = await gate.by_cookie(cookie)
+        cookie = await authenticator.open_session(opener)
+        principal = await authenticator.by_cookie(cookie)
     if principal is None:
         raise Unauthorized("the session could not be opened; try again")
     access.audit.record(principal, "sign_in", {"address": address})
     response.set_cookie(
-        gate.cookie_name,
+        authenticator.cookie_name,
         cookie,
         max_age=int(SESSION_LIFETIME.total_seconds()),
         path="/api",
@@ -64,7 +64,7 @@ async def get_session(principal: Viewer) -> Session:
 async def sign_out(principal: Viewer, response: Response, station: TheStation) -> None:
     """Ends the session, closes its sockets and frees the vehicles that it commands."""
     await _close(principal, station)
-    response.delete_cookie(station.access.gate.cookie_name, path="/api")
+    response.delete_cookie(station.access.authenticator.cookie_name, path="/api")
 
 
 async def _close(principal: Principal, station: TheStation) -> None:

@@ -9,7 +9,7 @@ from starlette.requests import HTTPConnection
 from starlette.types import Message, Receive, Scope, Send
 
 from morphquad_agent.protocol.messages import MAX_MESSAGE_BYTES
-from morphquad_backend.api.models.imports import MAX_UPLOAD_BYTES
+from morphquad_backend.models.imports import MAX_UPLOAD_BYTES
 
 MAX_BODY_BYTES = 64_000
 _MISSION_ROUTES = re.compile(

@@ -20,7 +20,7 @@ from morphquad_backend.library.store import Library
 from morphquad_backend.rehearsals.queue import Rehearsals
 from morphquad_backend.rehearsals.store import RehearsalStore
 from morphquad_backend.settings import Settings
-from morphquad_backend.stores import Stores, open_stores
+from morphquad_backend.storage.stores import Stores, open_stores
 from morphquad_backend.workers.warming import warm_simulator
 from morphquad_backend.workers.worker import Worker
 

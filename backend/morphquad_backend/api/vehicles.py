@@ -12,8 +12,11 @@ from pydantic import BaseModel
 from morphquad_agent.protocol.messages import mission_hash
 from morphquad_agent.protocol.telemetry import Setting
 from morphquad_backend.accounts.principal import Principal
-from morphquad_backend.api.models.base import MissionText
-from morphquad_backend.api.models.vehicles import (
+from morphquad_backend.api.roles import VIEWER, Operator
+from morphquad_backend.api.station import INTERNAL, Station, TheStation
+from morphquad_backend.fleet.vehicle import LinkedVehicle
+from morphquad_backend.models.base import MissionText
+from morphquad_backend.models.vehicles import (
     AcknowledgeRequest,
     CommandRequest,
     CommandResult,
@@ -25,9 +28,6 @@ from morphquad_backend.api.models.vehicles import (
     VehicleMission,
     WindingRequest,
 )
-from morphquad_backend.api.roles import VIEWER, Operator
-from morphquad_backend.api.station import INTERNAL, Station, TheStation
-from morphquad_backend.fleet.vehicle import LinkedVehicle
 
 router = APIRouter()
 Body = TypeVar("Body", bound=BaseModel)

@@ -5,17 +5,11 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Engine, func, select
 
-from morphquad_backend.api.models.browsing import (
-    Facet,
-    Facets,
-    FlightFilter,
-    FlightQuery,
-    HistoryPoint,
-)
 from morphquad_backend.archive.tables import CatalogueRow as Entry
 from morphquad_backend.archive.tables import TagRow
 from morphquad_backend.database.columns import Bytewise
 from morphquad_backend.errors import BadRequest
+from morphquad_backend.models.browsing import Facet, Facets, FlightFilter, FlightQuery, HistoryPoint
 
 MAX_FACETS = 500
 _SORTED_BY: dict[str, Any] = {

@@ -7,7 +7,11 @@ from itertools import islice
 import numpy as np
 
 from morphquad_agent.recorder import Rows
-from morphquad_backend.api.models.comparisons import (
+from morphquad_backend.archive.analysis import span_stats
+from morphquad_backend.archive.runs import Run
+from morphquad_backend.archive.samples import Span, read
+from morphquad_backend.archive.thinning import check_channels, nullable, thinned
+from morphquad_backend.models.comparisons import (
     Alignment,
     ComparedRun,
     Comparison,
@@ -15,10 +19,6 @@ from morphquad_backend.api.models.comparisons import (
     Distribution,
     Envelope,
 )
-from morphquad_backend.archive.runs import Run
-from morphquad_backend.archive.samples import Span, read
-from morphquad_backend.archive.statistics import span_stats
-from morphquad_backend.archive.thinning import check_channels, nullable, thinned
 
 BINS = 40
 # Comparing lines takes quadratic time at worst.
@@ -43,7 +43,7 @@ def compare(
             for name, tally in tallies.items():
                 tally.add(index, at, chunk[name])
     flown = [index for index, run in enumerate(runs) if run.kind != "rehearsal"]
-    grounded = [run for run in runs if run.survey.marks.airborne is None]
+    grounded = [run for run in runs if run.analysis.marks.airborne is None]
     return Comparison(
         align=align,
         runs=compared,
@@ -61,7 +61,7 @@ def compare(
 def _compared(
     run: Run, base: Run, names: Sequence[str], align: Alignment, airborne: bool, buckets: int
 ) -> ComparedRun:
-    marks, stats = run.survey.marks, run.survey.stats.flight
+    marks, stats = run.analysis.marks, run.analysis.stats.flight
     offset = marks.steps[0].start if marks.steps else marks.start
     span: Span = run.samples.span
     if marks.airborne and align == "takeoff":

@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
+from morphquad_backend.archive.analysis import Analysis, analyze, longest_period
 from morphquad_backend.archive.extremes import paired_extremes
 from morphquad_backend.archive.samples import (
     ERRORS,
@@ -16,13 +17,12 @@ from morphquad_backend.archive.samples import (
     read,
     write_chunks,
 )
-from morphquad_backend.archive.storage import Storage, samples_key
-from morphquad_backend.archive.survey import Survey, longest_period, survey
+from morphquad_backend.storage.files import Storage, samples_key
 
 # Raise it when the content of these files changes.
 VERSION = 1
 BLOCK_ROWS = 32
-_ERRORS, _OVERVIEW, _SURVEY = "errors.parquet", "overview.parquet", "survey.json"
+_ERRORS, _OVERVIEW, _ANALYSIS = "errors.parquet", "overview.parquet", "survey.json"
 
 
 class SamplesWithErrors:
@@ -51,7 +51,7 @@ class QuickSamples(SamplesWithErrors):
 
 
 def is_derived(storage: Storage, flight_id: str) -> bool:
-    return all(storage.exists(_key(flight_id, part)) for part in (_ERRORS, _OVERVIEW, _SURVEY))
+    return all(storage.exists(_key(flight_id, part)) for part in (_ERRORS, _OVERVIEW, _ANALYSIS))
 
 
 def derive(storage: Storage, flight_id: str, floor_known: bool) -> None:
@@ -63,8 +63,8 @@ def derive(storage: Storage, flight_id: str, floor_known: bool) -> None:
             samples = SamplesWithErrors(trace, ArchivedSamples(errors))
             with storage.writing(_key(flight_id, _OVERVIEW)) as path:
                 write_chunks(path, samples.columns, _overview(samples))
-            with storage.writing(_key(flight_id, _SURVEY)) as path:
-                path.write_text(survey(samples, floor_known).model_dump_json(), "utf-8")
+            with storage.writing(_key(flight_id, _ANALYSIS)) as path:
+                path.write_text(analyze(samples, floor_known).model_dump_json(), "utf-8")
 
 
 @contextmanager
@@ -74,9 +74,9 @@ def quick_samples(storage: Storage, flight_id: str) -> Iterator[QuickSamples]:
         yield QuickSamples(*(ArchivedSamples(files.enter_context(storage.open(k))) for k in keys))
 
 
-def stored_survey(storage: Storage, flight_id: str) -> Survey:
-    with storage.open(_key(flight_id, _SURVEY)) as file:
-        return Survey.model_validate_json(file.read())
+def stored_analysis(storage: Storage, flight_id: str) -> Analysis:
+    with storage.open(_key(flight_id, _ANALYSIS)) as file:
+        return Analysis.model_validate_json(file.read())
 
 
 def joined(chunks: Sequence[Chunk]) -> Chunk:

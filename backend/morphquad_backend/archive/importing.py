@@ -11,11 +11,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from morphquad_backend.api.models.flights import Flight
-from morphquad_backend.api.models.imports import ImportJob
-from morphquad_backend.archive import importing_job
+from morphquad_backend.archive import conversion
 from morphquad_backend.archive.store import Archive
 from morphquad_backend.errors import Busy, Conflict, NotFound, StationError
+from morphquad_backend.models.flights import Flight
+from morphquad_backend.models.imports import ImportJob
 from morphquad_backend.workers.worker import Worker
 
 logger = logging.getLogger(__name__)
@@ -36,7 +36,7 @@ class Imports:
         self._folder = folder
         self._archive = archive
         self._new_id = new_id
-        self._worker = Worker(importing_job.warm_up, NICENESS)
+        self._worker = Worker(conversion.warm_up, NICENESS)
         self._runner = ThreadPoolExecutor(1, "imports")
         self._places = threading.BoundedSemaphore(MAX_UNFINISHED)
         self._jobs: dict[str, ImportJob] = {}
@@ -91,7 +91,7 @@ class Imports:
             self._update(job.id, progress=share)
             return True
 
-        log, summary = self._worker.run_watched(go_on, importing_job.prepare, original, parquet)
+        log, summary = self._worker.run_watched(go_on, conversion.prepare, original, parquet)
         self._update(job.id, progress=0.9)
         return self._archive.add_imported(
             parquet,

@@ -34,7 +34,7 @@ class Incoming:
 
     def append(self, batch: Batch) -> int:
         """Stores the batch only if it continues exactly where the copy ends."""
-        with self.holding(batch.flight_id) as record:
+        with self.locked(batch.flight_id) as record:
             if len(batch.data) % record.row_bytes:
                 raise BadRequest("a batch must hold whole rows")
             if batch.first_row == record.count():
@@ -42,7 +42,7 @@ class Incoming:
             return record.count()
 
     @contextmanager
-    def holding(self, flight_id: str) -> Iterator[Record]:
+    def locked(self, flight_id: str) -> Iterator[Record]:
         """No other thread changes the copy meanwhile."""
         with self._lock(flight_id):
             if (record := self.find(flight_id)) is None:

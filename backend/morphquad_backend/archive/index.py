@@ -1,17 +1,24 @@
-"""The SQL index: each archived flight, with its tags and notes."""
+"""The SQL index: an entry for each archived flight, made from its log, with its tags and notes."""
 
 import json
 import math
+from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 from pydantic import ValidationError
 from sqlalchemy import Connection, Engine, delete, insert, select, update
 from sqlalchemy.exc import IntegrityError
 
-from morphquad_backend.api.models.flights import Flight, FlightListing
+from morphquad_agent.metrics import Summary
+from morphquad_agent.protocol.messages import FlightClosed, mission_hash
+from morphquad_agent.recorder import FlightHeader
+from morphquad_backend.archive.samples import channel_names
 from morphquad_backend.archive.tables import CatalogueRow, FlightRow, TagRow
 from morphquad_backend.database.engine import exclusive
 from morphquad_backend.errors import BadRequest, NotFound
+from morphquad_backend.models.flights import Flight, FlightListing
+from morphquad_backend.models.plans import PlanView
 
 _COLUMNS = [name for name in FlightRow.__table__.columns.keys() if name != "details"]  # noqa: SIM118
 
@@ -117,3 +124,43 @@ def _catalogue_row(listing: FlightListing) -> dict[str, Any]:
         "searchable": "\n".join(words).casefold(),
         "listing": listing.model_dump_json(),
     }
+
+
+def describe(header: FlightHeader, closed: FlightClosed, plan: PlanView | None) -> Flight:
+    return Flight(
+        id=header.id,
+        vehicle_id=header.vehicle.name,
+        mission_name=header.mission_name,
+        mission_hash=mission_hash(header.mission_text),
+        mission_text=header.mission_text,
+        started_at=header.started_at,
+        samples=closed.rows,
+        summary=closed.summary,
+        channels=channel_names(header.columns),
+        plan=plan,
+        events=sorted(closed.events, key=lambda event: event.t),
+        **header.vehicle.model_dump(exclude={"name"}),
+    )
+
+
+def describe_imported(
+    name: str, started_at: datetime, columns: Sequence[str], count: int, summary: Summary
+) -> Flight:
+    return Flight(
+        id="",
+        vehicle_id="",
+        mission_name=name,
+        mission_hash="",
+        mission_text="",
+        started_at=started_at,
+        simulated=False,
+        profile="",
+        airframe={},
+        software_version="",
+        seed=None,
+        rate_hz=(count - 1) / summary.duration_s if summary.duration_s else 0,
+        samples=count,
+        summary=summary,
+        channels=channel_names(columns),
+        plan=None,
+    )

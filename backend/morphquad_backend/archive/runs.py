@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from morphquad_agent.recorder import FlightHeader
-from morphquad_backend.api.models.flights import Flight, Kind
-from morphquad_backend.api.models.rehearsals import Rehearsal
+from morphquad_backend.archive.analysis import Analysis, analyze
 from morphquad_backend.archive.samples import ArchivedSamples, Samples
 from morphquad_backend.archive.store import Archive
-from morphquad_backend.archive.survey import Survey, survey
+from morphquad_backend.models.flights import Flight, Kind
+from morphquad_backend.models.rehearsals import Rehearsal
 
 _SET_UP = {"simulated", "profile", "seed", "rate_hz", "software_version", "airframe"}
 _CHANGED = "settings changed in flight"
@@ -23,7 +23,7 @@ class Run:
     kind: Kind | Literal["rehearsal"]
     label: str
     samples: Samples
-    survey: Survey
+    analysis: Analysis
     mission_text: str
     parameters: dict[str, str]
     flight: Flight | None = None
@@ -40,7 +40,7 @@ def flight_run(archive: Archive, flight_id: str) -> Iterator[Run]:
     dated = flight.origin is None or flight.origin.start_known
     when = f"{flight.started_at:%Y-%m-%d %H:%M:%S %Z}" if dated else "undated"
     label = f"{flight.mission_name}, {when} ({flight.kind})"
-    found = archive.survey(flight)
+    found = archive.analysis(flight)
     with archive.samples(flight_id) as samples:
         yield Run(
             flight.id, flight.kind, label, samples, found, flight.mission_text, parameters, flight
@@ -57,7 +57,7 @@ def rehearsal_run(rehearsal: Rehearsal, samples: ArchivedSamples) -> Run:
         kind="rehearsal",
         label=f"{rehearsal.mission_name} (rehearsal)",
         samples=samples,
-        survey=survey(samples, floor_known=True),
+        analysis=analyze(samples, floor_known=True),
         mission_text=header.mission_text,
         parameters=_flat(set_up) | {_CHANGED: "none"},
     )

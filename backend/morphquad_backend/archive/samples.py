@@ -60,7 +60,7 @@ def clipped(samples: Samples, start: float | None, end: float | None) -> Span:
     return first if start is None else max(start, first), last if end is None else min(end, last)
 
 
-def describing(
+def file_metadata(
     header: FlightHeader | None, summary: Summary, events: Sequence[FlightEvent]
 ) -> dict[str, str]:
     """The metadata with which a file describes itself, so that it is of use without the index."""
@@ -90,7 +90,7 @@ def write_parquet(
 ) -> None:
     named = (by_name(rows, header.columns) for rows in chunks)
     with replacing(path) as scratch:
-        write_chunks(scratch, header.columns, named, describing(header, summary, ()))
+        write_chunks(scratch, header.columns, named, file_metadata(header, summary, ()))
 
 
 class ArchivedSamples:
@@ -135,3 +135,35 @@ class ArrivingSamples:
 
     def _time(self, row: int) -> float:
         return float(self._record.read(row, 1)[0, self.columns.index("t")])
+
+
+MAX_FILL_S = 1.0
+_UNMOVED = dict(zip(POSE, (0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0), strict=True))
+
+
+def forward_filled(samples: Samples, names: Sequence[str], span: Span) -> Iterator[Chunk]:
+    """Like `read`, but a gap in the pose takes its last value. Not for measuring errors."""
+    latest = {name: (-np.inf, np.nan) for name in names if name in POSE}
+    for chunk in read(samples, names, (span[0] - MAX_FILL_S, span[1])):
+        t = chunk["t"]
+        for name in latest:
+            known = np.isfinite(chunk[name])
+            times = np.append(latest[name][0], t[known])
+            values = np.append(latest[name][1], chunk[name][known])
+            last = np.cumsum(known)
+            chunk[name] = np.where(t - times[last] <= MAX_FILL_S, values[last], np.nan)
+            latest[name] = times[-1], values[-1]
+        if (inside := t >= span[0]).any():
+            yield {name: column[inside] for name, column in chunk.items()}
+
+
+def drawable(samples: Samples, names: Sequence[str], span: Span) -> Iterator[Chunk]:
+    """A log with no attitude at all is drawn level, and one with no position at the origin."""
+    for chunk in forward_filled(samples, names, span):
+        for name in set(POSE).difference(samples.columns):
+            chunk[name] = np.full(len(chunk["t"]), _UNMOVED[name])
+        yield chunk
+
+
+def channel_names(columns: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys([*ERRORS, *(name for name in columns if name != "t")]))

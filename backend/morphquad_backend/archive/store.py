@@ -22,31 +22,30 @@ from morphquad_agent.metrics import Summary
 from morphquad_agent.protocol.events import FlightEvent
 from morphquad_agent.protocol.messages import Batch, FlightClosed, Held
 from morphquad_agent.recorder import FLIGHT_ID_PATTERN, FlightHeader, Record, by_name
-from morphquad_backend.api.models.flights import Flight, Origin
-from morphquad_backend.api.models.plans import PlanView
-from morphquad_backend.archive import derived, foreign
-from morphquad_backend.archive.description import describe, describe_foreign
+from morphquad_backend.archive import conversion, derived
+from morphquad_backend.archive.analysis import Analysis
 from morphquad_backend.archive.incoming import Incoming
-from morphquad_backend.archive.index import Index
+from morphquad_backend.archive.index import Index, describe, describe_imported
 from morphquad_backend.archive.samples import (
     ROW_GROUP,
     ArrivingSamples,
     Samples,
-    describing,
+    file_metadata,
     write_chunks,
 )
-from morphquad_backend.archive.storage import FolderStorage, Storage, original_key, put, samples_key
-from morphquad_backend.archive.survey import Survey
 from morphquad_backend.archive.thinning import TRACK_COLUMNS
 from morphquad_backend.database.outages import reporting_outages
 from morphquad_backend.errors import BadRequest, NotFound, StationError, Unavailable
-from morphquad_backend.library.plan_view import PlanViewer, plan_view
+from morphquad_backend.models.flights import Flight, Origin
+from morphquad_backend.models.plans import PlanView
+from morphquad_backend.storage.files import FolderStorage, Storage, original_key, put, samples_key
 from morphquad_missions.errors import MissionError
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 SWEEP_S = 60.0
+PlanViewer = Callable[[str, Airframe], PlanView]
 
 
 class Archive:
@@ -54,7 +53,7 @@ class Archive:
         self,
         folder: Path,
         engine: Engine,
-        view: PlanViewer = plan_view,
+        view: PlanViewer,
         storage: Storage | None = None,
     ) -> None:
         self._view = view
@@ -82,7 +81,7 @@ class Archive:
     @reporting_outages()
     def finish(self, closed: FlightClosed) -> Flight:
         """Two servers may do so at once. They store the same rows, and the first entry stays."""
-        with self._incoming.holding(closed.flight_id) as record:
+        with self._incoming.locked(closed.flight_id) as record:
             if not self.index.has(closed.flight_id):
                 self._store(record, closed)
             self._incoming.discard(closed.flight_id)
@@ -99,7 +98,7 @@ class Archive:
     @reporting_outages()
     def add_imported(
         self,
-        columns: foreign.Columns,
+        columns: conversion.Columns,
         *,
         name: str,
         source_format: str,
@@ -120,8 +119,8 @@ class Archive:
         with self._slow_lock(flight_id):
             if known := self.imported(sha256):
                 return known
-            names = foreign.column_names(columns)
-            count, measured = foreign.measure(columns, warnings)
+            names = conversion.column_names(columns)
+            count, measured = conversion.measure(columns, warnings)
             summary = (summary or measured).model_copy()
             summary.warnings = list(dict.fromkeys([*summary.warnings, *warnings]))
             if header:
@@ -129,7 +128,7 @@ class Archive:
                 closed = FlightClosed(flight_id=flight_id, rows=count, summary=summary)
                 flight = describe(header, closed, _plan(header, self._view))
             else:
-                flight = describe_foreign(name, started_at or now, names, count, summary)
+                flight = describe_imported(name, started_at or now, names, count, summary)
             flight.id, flight.kind = flight_id, "imported"
             flight.events = sorted(events, key=lambda event: event.t)
             flight.start_known = bool(header or started_at)
@@ -144,8 +143,8 @@ class Archive:
             with original.open("rb") as file:
                 put(self._storage, original_key(flight_id), file)
             with self._storage.writing(samples_key(flight_id)) as path:
-                metadata = describing(header, summary, flight.events)
-                write_chunks(path, names, foreign.chunks(columns), metadata)
+                metadata = file_metadata(header, summary, flight.events)
+                write_chunks(path, names, conversion.chunks(columns), metadata)
             self.index.add(flight)
             return self._prepared(flight_id)
 
@@ -167,10 +166,10 @@ class Archive:
                 samples = files.enter_context(derived.quick_samples(self._storage, flight_id))
             yield samples
 
-    def survey(self, flight: Flight) -> Survey:
+    def analysis(self, flight: Flight) -> Analysis:
         """With the steps named and the events marked."""
         self._derive(flight.id)
-        found = derived.stored_survey(self._storage, flight.id)
+        found = derived.stored_analysis(self._storage, flight.id)
         kinds = {step.index: step.kind for step in flight.plan.steps} if flight.plan else {}
         for mark, stats in zip(found.marks.steps, found.stats.steps, strict=True):
             mark.kind = stats.kind = kinds.get(mark.index, "")
@@ -216,7 +215,7 @@ class Archive:
         header = record.header
         flight = describe(header, closed, _plan(header, self._view))
         chunks = (by_name(rows, header.columns) for rows in record.chunks(ROW_GROUP))
-        metadata = describing(header, closed.summary, flight.events)
+        metadata = file_metadata(header, closed.summary, flight.events)
         with self._storage.writing(samples_key(flight.id)) as path:
             write_chunks(path, header.columns, chunks, metadata)
         self.index.add(flight)

@@ -9,20 +9,24 @@ import numpy as np
 from morphquad_agent import channels
 from morphquad_agent.channels import POSE, REFERENCE_POSE
 from morphquad_agent.recorder import Rows
-from morphquad_backend.api.models.flights import Series, Track
 from morphquad_backend.archive.derived import BLOCK_ROWS, QuickSamples, joined
 from morphquad_backend.archive.extremes import extreme_rows, paired_extremes
-from morphquad_backend.archive.holding import drawable
-from morphquad_backend.archive.samples import ERRORS, ROW_GROUP, Chunk, Samples, Span, clipped, read
+from morphquad_backend.archive.samples import (
+    ROW_GROUP,
+    Chunk,
+    Samples,
+    Span,
+    channel_names,
+    clipped,
+    drawable,
+    read,
+)
 from morphquad_backend.errors import BadRequest
+from morphquad_backend.models.flights import Series, Track
 
 TRACK_COLUMNS = ("t", *POSE, *REFERENCE_POSE, *channels.ALPHA, *channels.BETA)
 # Up to about this many rows, every value keeps its own time.
 _EXACT_ROWS = 3 * ROW_GROUP
-
-
-def channel_names(columns: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys([*ERRORS, *(name for name in columns if name != "t")]))
 
 
 def check_channels(names: Sequence[str], columns: Sequence[str]) -> None:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from morphquad_backend.accounts.principal import Role, UserRole
 from morphquad_backend.cli.options import DataOption
 from morphquad_backend.cli.output import remark
 from morphquad_backend.errors import NotFound, StationError
+from morphquad_backend.models.roles import Role, UserRole
 
 if TYPE_CHECKING:
     from morphquad_backend.accounts.store import Accounts
@@ -27,7 +27,7 @@ def add_user(
     data: DataOption = None,
 ) -> None:
     """Add a user. The password is asked for, or read from standard input."""
-    from morphquad_backend.api.models.access import NewUser
+    from morphquad_backend.models.access import NewUser
 
     password = _ask_password()
     with _accounts(data, "add_user") as (accounts, audited):
@@ -44,7 +44,7 @@ def change_user(
     data: DataOption = None,
 ) -> None:
     """Change a user's role or password. A new password signs them out."""
-    from morphquad_backend.api.models.access import UserChange
+    from morphquad_backend.models.access import UserChange
 
     if not (role or password):
         raise StationError("nothing to change: give --role or --password")
@@ -79,7 +79,7 @@ def add_token(
     data: DataOption = None,
 ) -> None:
     """Make a token and print it. It cannot be shown again."""
-    from morphquad_backend.api.models.access import NewToken
+    from morphquad_backend.models.access import NewToken
 
     with _accounts(data, "add_token") as (accounts, audited):
         token = accounts.add_token(NewToken(name=name, role=role))
@@ -125,7 +125,7 @@ def _accounts(
     from morphquad_backend.database.outages import reporting_outages
     from morphquad_backend.database.writer import Writer
     from morphquad_backend.settings import load_settings
-    from morphquad_backend.stores import database_place
+    from morphquad_backend.storage.stores import database_place
 
     engine = open_database(database_place(load_settings(data=data)))
     if action is None:

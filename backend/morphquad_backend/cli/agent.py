@@ -12,7 +12,7 @@ import typer
 from morphquad_backend.cli import options
 from morphquad_backend.cli.service import report, service
 from morphquad_backend.errors import StationError
-from morphquad_backend.monitoring.logs import redact
+from morphquad_backend.log_output import redact
 
 DEFAULT_NAME = "sim-1"
 REAL_NAME = "morphquad"

@@ -19,7 +19,7 @@ FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="The backup, 
 def backup(file: FileArgument, data: DataOption = None) -> None:
     """Copy the flights, library, accounts and audit trail to a file. The server may be running."""
     from morphquad_backend.archive.backup.saving import back_up
-    from morphquad_backend.cli.files import output_file
+    from morphquad_backend.cli.output import output_file
     from morphquad_backend.settings import load_settings
 
     settings = load_settings(data=data)

@@ -28,7 +28,7 @@ def convert(
     airframe: options.AirframeOption = None,
 ) -> None:
     """Convert another tool's mission, and list what cannot be carried over."""
-    from morphquad_backend.cli.files import output_file
+    from morphquad_backend.cli.output import output_file
     from morphquad_missions import importers
     from morphquad_missions.errors import MissionError
 

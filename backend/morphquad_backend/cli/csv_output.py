@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from morphquad_agent.recorder import Rows
-from morphquad_backend.cli.files import output_file
+from morphquad_backend.cli.output import output_file
 from morphquad_backend.errors import StationError
 
 

@@ -33,7 +33,7 @@ def experiments(
     ] = None,
 ) -> None:
     """Fly the paper's experiments in the simulator, check the targets and write a report."""
-    from morphquad_backend.cli.files import output_file
+    from morphquad_backend.cli.output import output_file
 
     seeds = seeds or (1 if quick else DEFAULT_SEEDS)
     with output_file(out) as file:

@@ -14,7 +14,7 @@ from morphquad_backend.cli.output import UNUSABLE_INPUT, complain, conclude, rem
 from morphquad_backend.errors import StationError
 
 if TYPE_CHECKING:
-    from morphquad_backend.archive.readers.log import Log
+    from morphquad_backend.logs.log import Log
 
 
 def analyze(
@@ -27,18 +27,18 @@ def analyze(
     """Print the summary of a log. No server is needed."""
     flown = _read(log)
     if reference:
-        from morphquad_backend.archive.readers.reference import with_reference
+        from morphquad_backend.logs.reference import with_reference
 
         flown = with_reference(flown, _read(reference))
 
-    from morphquad_backend.archive.importing_job import summarize
+    from morphquad_backend.archive.conversion import summarize
 
     remark(f"Read as {flown.source_format}, from {', '.join(flown.sources)}")
     conclude(summarize(flown), as_json)
 
 
 def _read(path: Path) -> "Log":
-    from morphquad_backend.archive.readers.formats import read_log
+    from morphquad_backend.logs.formats import read_log
 
     try:
         return read_log(path)

@@ -1,11 +1,16 @@
-"""What the commands print. Results go to standard output, and everything else to standard error."""
+"""What the commands print and write. Results go to standard output, the rest to standard error."""
 
 import sys
-from typing import TYPE_CHECKING, NoReturn
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO, NoReturn
 
 import typer
 
-from morphquad_backend.monitoring.logs import printable
+from morphquad_agent.durable import replacing
+from morphquad_backend.errors import StationError
+from morphquad_backend.log_output import printable
 
 if TYPE_CHECKING:
     from morphquad_agent.metrics import Summary
@@ -55,3 +60,16 @@ def _describe(summary: "Summary") -> str:
         *(("Warning", warning) for warning in summary.warnings),
     ]
     return "\n".join(f"{label:<16} {value}" for label, value in lines if value)
+
+
+@contextmanager
+def output_file(path: Path) -> Iterator[BinaryIO]:
+    """An unwritable path fails before any work is done."""
+    try:
+        with ExitStack() as stack:
+            # A pipe or a device cannot be replaced, and a directory fails to open.
+            special = path.exists() and not path.is_file()
+            target = path if special else stack.enter_context(replacing(path.resolve()))
+            yield stack.enter_context(target.open("wb"))
+    except OSError as error:
+        raise StationError(f"cannot write {path}: {error.strerror or error}") from None

@@ -10,7 +10,7 @@ import typer
 
 from morphquad_backend.cli.output import UNUSABLE_INPUT, complain, explain, remark
 from morphquad_backend.errors import StationError
-from morphquad_backend.monitoring.logs import logs_json, redact, start_logging
+from morphquad_backend.log_output import logs_json, redact, start_logging
 
 logger = logging.getLogger(__name__)
 

@@ -47,7 +47,7 @@ def sitl(
         vehicle_file,
     )
     from morphquad_agent.vehicles.real.address import LOOPBACK
-    from morphquad_backend.cli.files import output_file
+    from morphquad_backend.cli.output import output_file
     from morphquad_missions.reader import parse_mission
 
     if vio_port == PX4_LINK_PORT:

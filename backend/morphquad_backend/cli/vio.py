@@ -14,7 +14,7 @@ def vio_forwarder(
     out: Annotated[Path | None, typer.Option(help="Write it here, or else print it.")] = None,
 ) -> None:
     """Write the script that forwards a ROS odometry or pose topic to the agent as VIO."""
-    from morphquad_backend.cli.files import output_file
+    from morphquad_backend.cli.output import output_file
 
     script = (files("morphquad_agent") / "vio_forwarder.py").read_text(encoding="utf-8")
     if out is None:

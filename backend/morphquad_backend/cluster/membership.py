@@ -1,16 +1,10 @@
-"""Whether the settings make this server one of several, and its part among them."""
+"""Opens the bus if the settings make this server one of several, and numbers its jobs."""
 
-import asyncio
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 from uuid import uuid4
 
-from morphquad_backend.accounts.access import Access
 from morphquad_backend.errors import StationError
-from morphquad_backend.fleet.fleet import Fleet
-from morphquad_backend.fleet.viewers import GLANCE_S
 from morphquad_backend.settings import Settings
 
 if TYPE_CHECKING:
@@ -20,7 +14,7 @@ _SHARED = ("database_url", "s3_url", "token")
 
 
 def open_bus(settings: Settings) -> "Bus | None":
-    """None for a server on its own. It connects later, in `taking_part`."""
+    """The bus, not yet connected, or None for a server on its own."""
     if not settings.nats_url:
         return None
     if missing := [f"MORPHQUAD_{name.upper()}" for name in _SHARED if not getattr(settings, name)]:
@@ -45,22 +39,6 @@ def new_job_id(bus: "Bus | None") -> str:
     """It begins with the server's id, by which the others know where the job runs."""
     prefix = bus.id if bus else ""
     return prefix + uuid4().hex[len(prefix) :]
-
-
-@asynccontextmanager
-async def taking_part(bus: "Bus", fleet: Fleet, access: Access) -> AsyncIterator[None]:
-    from morphquad_backend.cluster.relay import Relay
-
-    relay = Relay(bus, fleet, access)
-    tasks = [asyncio.create_task(bus.run()), asyncio.create_task(relay.run())]
-    try:
-        # Long enough to hear of every vehicle before the first request asks for one.
-        await asyncio.sleep(GLANCE_S * 1.2)
-        yield
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.wait(tasks)
 
 
 def _is_nats_url(url: str) -> bool:

@@ -5,14 +5,13 @@ from collections.abc import Callable, Collection
 from typing import Protocol
 
 from morphquad_agent.protocol.events import with_alerts
-from morphquad_backend.api.models.access import Commander
-from morphquad_backend.api.models.live import FlightArchived
-from morphquad_backend.api.models.vehicles import Vehicle
 from morphquad_backend.errors import Conflict, NotFound
 from morphquad_backend.fleet.alerts import link_down
-from morphquad_backend.fleet.relayed import NAME_HELD_S, RelayedVehicle, Sighting
+from morphquad_backend.fleet.relayed import NAME_HELD_S, RelayedVehicle, VehicleReport
 from morphquad_backend.fleet.vehicle import STALE_S, LinkedVehicle
 from morphquad_backend.fleet.viewers import Glances, Viewers
+from morphquad_backend.models.access import Commander
+from morphquad_backend.models.vehicles import FlightArchived, Vehicle
 
 MAX_NAMES_SHOWN = 20
 
@@ -25,7 +24,7 @@ class Commanders(Protocol):
 
 
 class OtherServers(Protocol):
-    def share(self, sighting: Sighting) -> None: ...
+    def share(self, report: VehicleReport) -> None: ...
 
     def tell(self, news: str) -> None: ...
 
@@ -77,7 +76,7 @@ class Fleet:
             vehicle.alerts = holder.alerts
         else:
             if relayed := self._relayed.get(name):
-                if relayed.sighting().is_live and relayed.sent.instance != vehicle.instance:
+                if relayed.report().is_live and relayed.sent.instance != vehicle.instance:
                     raise taken
                 vehicle.alerts.add(*self._relayed.pop(name).sent.vehicle.alerts)
             self._commanders.on_arrival(name)
@@ -89,7 +88,7 @@ class Fleet:
             glance = self._glances.is_due(view)
             self.viewers.show(view, glance)
             if self.relay:
-                self.relay.share(_sighting(vehicle, view, glance))
+                self.relay.share(_report(vehicle, view, glance))
 
     def announce_archived(self, news: FlightArchived) -> None:
         text = news.model_dump_json()
@@ -137,7 +136,7 @@ class Fleet:
         """Vehicles that send nothing are repeated, for servers that started after they left."""
         for name, vehicle in self._linked.items():
             if self.relay and not (view := self.view(name)).connected:
-                self.relay.share(_sighting(vehicle, view, glance=True))
+                self.relay.share(_report(vehicle, view, glance=True))
 
     def lose_relayed(self, is_lost: Callable[[str], bool]) -> None:
         """Marks the vehicles of the servers that can no longer be reached."""
@@ -152,15 +151,15 @@ class Fleet:
 
     def _gives_way(self, name: str, new: RelayedVehicle) -> bool:
         if linked := self._linked.get(name):
-            return new.sighting().outranks(_sighting(linked, linked.view(), glance=False))
+            return new.report().outranks(_report(linked, linked.view(), glance=False))
         if old := self._relayed.get(name):
             if old.server == new.server:
                 return new.sent_at >= old.sent_at
-            return new.sighting().outranks(old.sighting())
+            return new.report().outranks(old.report())
         return True
 
 
-def _sighting(vehicle: LinkedVehicle, view: Vehicle, glance: bool) -> Sighting:
-    return Sighting(
+def _report(vehicle: LinkedVehicle, view: Vehicle, glance: bool) -> VehicleReport:
+    return VehicleReport(
         instance=vehicle.instance, joined_at=vehicle.joined_at, glance=glance, vehicle=view
     )

@@ -9,12 +9,12 @@ from contextlib import suppress
 from morphquad_agent.link.heartbeat import BEAT_PERIOD_S
 from morphquad_agent.protocol import messages
 from morphquad_agent.protocol.messages import Batch, FlightClosed, FlightOpened, Held, Upload
-from morphquad_backend.api.models.flights import FlightListing
-from morphquad_backend.api.models.live import FlightArchived
 from morphquad_backend.archive.store import Archive
 from morphquad_backend.errors import BadRequest, Conflict, StationError
 from morphquad_backend.fleet.fleet import Fleet
 from morphquad_backend.fleet.vehicle import STALE_S, LinkedVehicle
+from morphquad_backend.models.flights import FlightListing
+from morphquad_backend.models.vehicles import FlightArchived
 from morphquad_backend.workers.worker import Worker
 
 logger = logging.getLogger(__name__)

@@ -5,13 +5,13 @@ import time
 from dataclasses import dataclass
 
 from morphquad_agent.protocol.telemetry import WireModel
-from morphquad_backend.api.models.vehicles import Vehicle
+from morphquad_backend.models.vehicles import Vehicle
 
 # A name is free for another process once its holder has been silent for this long.
 NAME_HELD_S = 2.0
 
 
-class Sighting(WireModel):
+class VehicleReport(WireModel):
     """What one server tells the others about a vehicle."""
 
     instance: str
@@ -30,7 +30,7 @@ class Sighting(WireModel):
     def is_live(self) -> bool:
         return self.vehicle.connected and self.age_s < NAME_HELD_S
 
-    def outranks(self, other: "Sighting") -> bool:
+    def outranks(self, other: "VehicleReport") -> bool:
         """Every server decides alike, so they all send a name's commands to one aircraft."""
         mine, theirs = self.vehicle.telemetry, other.vehicle.telemetry
         if self.instance == other.instance and mine and theirs:
@@ -45,7 +45,7 @@ class Sighting(WireModel):
 class RelayedVehicle:
     server: str
     sent_at: float  # On our monotonic clock.
-    sent: Sighting
+    sent: VehicleReport
 
     def view(self) -> Vehicle:
         vehicle = self.sent.vehicle
@@ -53,7 +53,7 @@ class RelayedVehicle:
             return vehicle
         return vehicle.model_copy(update={"age_s": vehicle.age_s + self.delay_s})
 
-    def sighting(self) -> Sighting:
+    def report(self) -> VehicleReport:
         return self.sent.model_copy(update={"vehicle": self.view()})
 
     @property

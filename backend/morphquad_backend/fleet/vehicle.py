@@ -13,8 +13,11 @@ from morphquad_agent.airframe import Airframe
 from morphquad_agent.protocol import messages
 from morphquad_agent.protocol.messages import Ack, AnyRequest, Hello, State, mission_hash
 from morphquad_agent.protocol.telemetry import Setting, Telemetry
-from morphquad_backend.api.models.access import Commander
-from morphquad_backend.api.models.vehicles import (
+from morphquad_backend.errors import Conflict, FailedCheck, NoAnswer, NotFound
+from morphquad_backend.fleet.alerts import AlertBoard, link_down
+from morphquad_backend.library.plan_view import plan_view
+from morphquad_backend.models.access import Commander
+from morphquad_backend.models.vehicles import (
     CommandRequest,
     CommandResult,
     DisturbanceRequest,
@@ -25,9 +28,6 @@ from morphquad_backend.api.models.vehicles import (
     VehicleMission,
     WindingRequest,
 )
-from morphquad_backend.errors import Conflict, FailedCheck, NoAnswer, NotFound
-from morphquad_backend.fleet.alerts import AlertBoard, link_down
-from morphquad_backend.library.plan_view import plan_view
 from morphquad_backend.workers.worker import Worker
 
 COMMAND_LIFETIME_S = 1.0

@@ -12,8 +12,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from itertools import count
 
-from morphquad_backend.api.models.live import VehicleFrame
-from morphquad_backend.api.models.vehicles import Vehicle
+from morphquad_backend.models.vehicles import Vehicle, VehicleFrame
 
 GLANCE_S = 1.0
 MAX_WAITING_NEWS = 256

@@ -7,7 +7,10 @@ from morphquad_agent.airframe import Airframe
 from morphquad_agent.checks.check import judge, mission_demands
 from morphquad_agent.checks.stretch import stretch_durations
 from morphquad_agent.protocol.messages import mission_hash
-from morphquad_backend.api.models.authoring import (
+from morphquad_backend.library.plan_view import view_of
+from morphquad_backend.library.planning import located_in, parsed, read
+from morphquad_backend.library.timeline import timeline
+from morphquad_backend.models.authoring import (
     CheckedPlan,
     CheckView,
     Converted,
@@ -15,9 +18,6 @@ from morphquad_backend.api.models.authoring import (
     FindingView,
     Stretch,
 )
-from morphquad_backend.library.plan_view import view_of
-from morphquad_backend.library.planning import located_in, parsed, read
-from morphquad_backend.library.timeline import timeline
 from morphquad_backend.workers.warming import warm_check
 from morphquad_missions.documents.decoding import MAX_BYTES, decode_text
 from morphquad_missions.errors import MissionError, Problem

@@ -3,8 +3,8 @@
 from functools import cache
 from pathlib import Path
 
-from morphquad_backend.api.models.library import MissionDocument, Template
 from morphquad_backend.library.drafts import read_draft
+from morphquad_backend.models.library import MissionDocument, Template
 from morphquad_missions.examples import example_names, example_text
 
 _TEMPLATES = ("pipe", "valve", "perch", "push", "blank")

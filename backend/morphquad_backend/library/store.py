@@ -6,16 +6,16 @@ from uuid import uuid4
 from sqlalchemy import Engine, insert, select, update
 
 from morphquad_agent.protocol.messages import mission_hash
-from morphquad_backend.api.models.library import (
+from morphquad_backend.errors import Conflict, NotFound
+from morphquad_backend.library.drafts import Draft, copy_of, read_draft
+from morphquad_backend.library.shipped import examples
+from morphquad_backend.library.tables import MissionRow, VersionRow
+from morphquad_backend.models.library import (
     MissionDocument,
     MissionListing,
     MissionVersion,
     VersionListing,
 )
-from morphquad_backend.errors import Conflict, NotFound, SavedMeanwhile
-from morphquad_backend.library.drafts import Draft, copy_of, read_draft
-from morphquad_backend.library.shipped import examples
-from morphquad_backend.library.tables import MissionRow, VersionRow
 from morphquad_backend.workers.worker import Worker
 
 _LISTINGS = select(
@@ -138,3 +138,9 @@ def _version_row(mission_id: str, version: int, draft: Draft) -> dict[str, objec
 
 def _searchable(mission: Draft | MissionListing) -> str:
     return f"{mission.name}\n{mission.description}".casefold()
+
+
+class SavedMeanwhile(Conflict):
+    def __init__(self, message: str, newer: MissionDocument) -> None:
+        super().__init__(message)
+        self.newer = newer

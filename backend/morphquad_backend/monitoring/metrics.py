@@ -3,15 +3,18 @@
 import asyncio
 import time
 from concurrent.futures import ThreadPoolExecutor
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import prometheus_client as prometheus
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from morphquad_agent.version import software_version
-from morphquad_backend.api.station import Station
+from morphquad_backend.fleet.fleet import Fleet
 from morphquad_backend.monitoring.readiness import Readiness
+
+if TYPE_CHECKING:
+    from morphquad_backend.cluster.bus import Bus
 
 LAG_INTERVAL_S = 0.1
 _LAG_BUCKETS_S = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0)
@@ -19,8 +22,8 @@ _REQUEST_BUCKETS_S = (0.005, 0.025, 0.1, 0.25, 1.0, 5.0, 30.0)
 
 
 class Metrics:
-    def __init__(self, station: Station, readiness: Readiness) -> None:
-        self._station, self._readiness = station, readiness
+    def __init__(self, fleet: Fleet, bus: "Bus | None", readiness: Readiness) -> None:
+        self._fleet, self._bus, self._readiness = fleet, bus, readiness
         # Its own thread, so that a scrape is answered while an outage holds all the others.
         self._writer = ThreadPoolExecutor(1, "metrics")
         prometheus.disable_created_metrics()  # type: ignore[no-untyped-call]
@@ -58,7 +61,7 @@ class Metrics:
             self._lag.observe(max(0.0, time.monotonic() - due))
 
     async def render(self) -> bytes:
-        snapshot = _Snapshot(self._station, await self._readiness.parts())
+        snapshot = _Snapshot(self._fleet, self._bus, await self._readiness.parts())
         return await asyncio.get_running_loop().run_in_executor(
             self._writer,
             lambda: b"".join(map(prometheus.generate_latest, (self._registry, snapshot))),
@@ -68,9 +71,9 @@ class Metrics:
 class _Snapshot(Collector):
     """Taken on the event loop, which alone may look at the fleet."""
 
-    def __init__(self, station: Station, parts: dict[str, bool]) -> None:
-        viewers, linked = station.fleet.viewers, len(station.fleet.linked())
-        peers = len(station.bus.peers) if station.bus else 0
+    def __init__(self, fleet: Fleet, bus: "Bus | None", parts: dict[str, bool]) -> None:
+        viewers, linked = fleet.viewers, len(fleet.linked())
+        peers = len(bus.peers) if bus else 0
         up = GaugeMetricFamily("morphquad_dependency_up", "1 if it answers", labels=["part"])
         for part, is_up in parts.items():
             up.add_metric([part], is_up)

@@ -16,7 +16,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from morphquad_agent.protocol.commands import CommandName
 from morphquad_backend.accounts.throttle import Throttle
-from morphquad_backend.monitoring.logs import logs_json
+from morphquad_backend.log_output import logs_json
 from morphquad_backend.monitoring.metrics import Metrics
 
 logger = logging.getLogger(__name__)

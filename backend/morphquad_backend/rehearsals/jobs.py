@@ -8,11 +8,11 @@ from morphquad_agent.metrics import Summary
 from morphquad_agent.recorder import FlightHeader, VehicleInfo
 from morphquad_agent.trace import COLUMNS
 from morphquad_agent.version import software_version
-from morphquad_backend.api.models.rehearsals import Rehearsal, RehearsalWind
 from morphquad_backend.archive.samples import ROW_GROUP, write_parquet
 from morphquad_backend.errors import BadRequest, StationError
 from morphquad_backend.library.planning import plan_text
-from morphquad_backend.workers.progress import report_progress
+from morphquad_backend.models.rehearsals import Rehearsal, RehearsalWind
+from morphquad_backend.workers.worker import report_progress
 from morphquad_missions.disturbances import Wind
 from morphquad_missions.reader import parse_mission
 

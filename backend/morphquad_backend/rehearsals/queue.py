@@ -10,13 +10,12 @@ from typing import Any
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.protocol.messages import mission_hash
-from morphquad_backend.api.models.rehearsals import Rehearsal, RehearsalWind
 from morphquad_backend.archive.samples import ArchivedSamples
 from morphquad_backend.errors import Busy, Conflict, NotFound, StationError, Unavailable
+from morphquad_backend.models.rehearsals import Rehearsal, RehearsalWind
 from morphquad_backend.rehearsals import jobs
 from morphquad_backend.rehearsals.store import RehearsalStore
-from morphquad_backend.workers.progress import Cancelled
-from morphquad_backend.workers.worker import Worker
+from morphquad_backend.workers.worker import Cancelled, Worker
 
 logger = logging.getLogger(__name__)
 

@@ -8,13 +8,13 @@ from typing import Any, BinaryIO
 from sqlalchemy import JSON, delete, exists, insert, select
 from sqlalchemy.orm import Mapped, mapped_column
 
-from morphquad_backend.api.models.rehearsals import Rehearsal
-from morphquad_backend.archive.storage import rehearsal_key
 from morphquad_backend.archive.tables import FlightRow
 from morphquad_backend.database.columns import Base, String, Text, UtcTime
 from morphquad_backend.database.outages import reporting_outages
 from morphquad_backend.errors import NotFound, Unavailable
-from morphquad_backend.stores import Stores
+from morphquad_backend.models.rehearsals import Rehearsal
+from morphquad_backend.storage.files import rehearsal_key
+from morphquad_backend.storage.stores import Stores
 
 KEPT = 50
 

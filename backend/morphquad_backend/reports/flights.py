@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from morphquad_agent.channels import ERROR_CHANNELS
-from morphquad_backend.api.models.comparisons import Comparison
-from morphquad_backend.api.models.flights import Flight, SpanStats
 from morphquad_backend.archive.runs import Run
 from morphquad_backend.archive.thinning import track
+from morphquad_backend.models.comparisons import Comparison
+from morphquad_backend.models.flights import Flight, SpanStats
 from morphquad_backend.reports.page import Html, chart, page, paragraph, section, table
 from morphquad_backend.reports.panels import (
     GREY,
@@ -30,7 +30,7 @@ _METHOD = paragraph(
 
 
 def flight_report(run: Run, flight: Flight) -> str:
-    stats, span = run.survey.stats, run.samples.span
+    stats, span = run.analysis.stats, run.samples.span
     steps = [row for s in stats.steps for row in _stats_rows(f"{s.index + 1} {s.kind}".strip(), s)]
     events = [[f"{e.t:.2f}", e.kind, e.level, e.message] for e in flight.events]
     parts = [

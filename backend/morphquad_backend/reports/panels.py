@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
-from morphquad_backend.api.models.comparisons import Comparison
-from morphquad_backend.api.models.flights import Interval, Marks
 from morphquad_backend.archive.runs import Run
 from morphquad_backend.archive.samples import Span
 from morphquad_backend.archive.thinning import thinned
+from morphquad_backend.models.comparisons import Comparison
+from morphquad_backend.models.flights import Interval, Marks
 
 Values = Sequence[float | None]
 Figure = Literal["series", "envelope", "distribution"]
@@ -51,7 +51,7 @@ def title_of(channel: str) -> str:
 
 def flight_panels(run: Run, names: Sequence[str], span: Span) -> list[Panel]:
     """Each channel with its reference, if it has one. Rules mark the steps, and shade the gaps."""
-    marks, panels = run.survey.marks, []
+    marks, panels = run.analysis.marks, []
     rules = [step.start for step in marks.steps if span[0] < step.start < span[1]]
     for name in names:
         shown = [name, *({f"ref_{name}"} & set(run.samples.columns))]

@@ -9,8 +9,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from morphquad_backend.errors import StationError
-from morphquad_backend.monitoring.logs import start_logging
-from morphquad_backend.workers.progress import Cancelled, listener
+from morphquad_backend.log_output import start_logging
+from morphquad_backend.workers.worker import Cancelled, listener
 from morphquad_missions.errors import MissionError
 
 logger = logging.getLogger("morphquad_backend.worker")  # Here __name__ is "__main__".

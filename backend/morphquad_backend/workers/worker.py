@@ -1,9 +1,10 @@
-"""The server's end of a worker process."""
+"""Runs jobs in a worker process, and lets a job report its progress or be cancelled."""
 
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from contextvars import ContextVar
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any, ParamSpec, TypeVar, cast
@@ -92,3 +93,16 @@ class Worker:
             with self._running[0] as process:
                 process.kill()
             self._running = None
+
+
+listener: ContextVar[Callable[[float], bool]] = ContextVar("listener")
+
+
+class Cancelled(Exception):
+    pass
+
+
+def report_progress(share: float) -> None:
+    """Raises Cancelled if the job should stop."""
+    if not listener.get()(share):
+        raise Cancelled

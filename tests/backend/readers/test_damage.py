@@ -4,9 +4,9 @@ import struct
 import pytest
 from pytest import approx
 
-from morphquad_backend.archive.importing_job import summarize
-from morphquad_backend.archive.readers.formats import read_log
-from morphquad_backend.archive.readers.log import CUT_SHORT, DAMAGED, LogError
+from morphquad_backend.archive.conversion import summarize
+from morphquad_backend.logs.formats import read_log
+from morphquad_backend.logs.log import CUT_SHORT, DAMAGED, LogError
 from support import logs
 
 

@@ -6,13 +6,13 @@ from mcap.writer import Writer
 from pytest import approx
 from scipy.spatial.transform import Rotation
 
-from morphquad_backend.archive.importing_job import summarize
-from morphquad_backend.archive.readers import frames
-from morphquad_backend.archive.readers.formats import read_log
-from morphquad_backend.archive.readers.log import LogError
-from morphquad_backend.archive.readers.reference import with_reference
-from morphquad_backend.archive.readers.streams import Stream, assemble
+from morphquad_backend.archive.conversion import summarize
 from morphquad_backend.archive.samples import write_parquet
+from morphquad_backend.logs import frames
+from morphquad_backend.logs.formats import read_log
+from morphquad_backend.logs.log import LogError
+from morphquad_backend.logs.reference import with_reference
+from morphquad_backend.logs.streams import Stream, assemble
 from support import logs
 from support.records import SUMMARY, make_header
 

@@ -5,7 +5,7 @@ import json
 import pytest
 from pytest import approx
 
-from morphquad_backend.api.models.imports import MAX_UPLOAD_BYTES
+from morphquad_backend.models.imports import MAX_UPLOAD_BYTES
 from support import logs
 from support.processes import morphquad, wait_for
 

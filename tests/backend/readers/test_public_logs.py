@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from morphquad_backend.archive.importing_job import summarize
-from morphquad_backend.archive.readers.formats import read_log
-from morphquad_backend.archive.readers.reference import with_reference
+from morphquad_backend.archive.conversion import summarize
+from morphquad_backend.logs.formats import read_log
+from morphquad_backend.logs.reference import with_reference
 
 LOGS = Path(__file__).parents[4] / "shared" / "data" / "logs"
 pytestmark = pytest.mark.skipif(not LOGS.is_dir(), reason="the public test logs are not here")

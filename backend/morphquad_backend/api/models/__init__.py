@@ -1,1 +1,0 @@
-"""The API's bodies, one feature a file. The page's types are generated from them."""

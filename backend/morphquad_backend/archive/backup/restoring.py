@@ -26,7 +26,6 @@ from morphquad_backend.archive.backup.contents import (
     kept_tables,
     workspace,
 )
-from morphquad_backend.archive.storage import Storage, put
 from morphquad_backend.database.columns import storable
 from morphquad_backend.database.engine import (
     database_name,
@@ -38,7 +37,8 @@ from morphquad_backend.database.engine import (
 from morphquad_backend.database.outages import cause
 from morphquad_backend.errors import StationError
 from morphquad_backend.settings import Settings
-from morphquad_backend.stores import database_place, open_files
+from morphquad_backend.storage.files import Storage, put
+from morphquad_backend.storage.stores import database_place, open_files
 
 _KEY = re.compile(r"(flights|rehearsals)/[0-9a-f]{32}\.parquet|originals/[0-9a-f]{32}")
 _DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, RuntimeError)

@@ -21,18 +21,18 @@ from morphquad_backend.archive.backup.contents import (
     kept_tables,
     workspace,
 )
-from morphquad_backend.archive.storage import (
+from morphquad_backend.database.engine import database_name, migrate, open_database, snapshot
+from morphquad_backend.database.outages import cause
+from morphquad_backend.errors import StationError
+from morphquad_backend.settings import Settings
+from morphquad_backend.storage.files import (
     BLOCK_BYTES,
     Storage,
     original_key,
     rehearsal_key,
     samples_key,
 )
-from morphquad_backend.database.engine import database_name, migrate, open_database, snapshot
-from morphquad_backend.database.outages import cause
-from morphquad_backend.errors import StationError
-from morphquad_backend.settings import Settings
-from morphquad_backend.stores import database_place, open_files
+from morphquad_backend.storage.stores import database_place, open_files
 
 
 def back_up(settings: Settings, target: BinaryIO) -> Manifest:

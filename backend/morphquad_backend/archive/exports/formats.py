@@ -3,13 +3,13 @@
 from collections.abc import Generator
 from typing import BinaryIO
 
-from morphquad_backend.api.models.comparisons import ExportFormat
-from morphquad_backend.api.models.flights import Flight
 from morphquad_backend.archive.exports import text
 from morphquad_backend.archive.exports.mcap_file import mcap
-from morphquad_backend.archive.storage import BLOCK_BYTES
 from morphquad_backend.archive.store import Archive
 from morphquad_backend.errors import Conflict
+from morphquad_backend.models.comparisons import ExportFormat
+from morphquad_backend.models.flights import Flight
+from morphquad_backend.storage.files import BLOCK_BYTES
 
 Pieces = Generator[bytes, None, None]
 

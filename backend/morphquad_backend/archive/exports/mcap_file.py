@@ -10,8 +10,8 @@ from mcap.writer import Writer
 from pydantic_core import to_json
 
 from morphquad_agent.channels import POSE, REFERENCE_POSE
-from morphquad_backend.api.models.flights import Flight
 from morphquad_backend.archive.samples import ERRORS, Samples, read
+from morphquad_backend.models.flights import Flight
 
 Json = dict[str, Any]
 

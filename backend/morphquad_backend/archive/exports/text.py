@@ -6,8 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from morphquad_backend.archive.holding import held
-from morphquad_backend.archive.samples import Chunk, Samples, read
+from morphquad_backend.archive.samples import Chunk, Samples, forward_filled, read
 
 _TUM_ORDER = ("x", "y", "z", "qx", "qy", "qz", "qw")
 
@@ -21,7 +20,7 @@ def csv(samples: Samples, columns: Sequence[str]) -> Iterator[bytes]:
 def tum(samples: Samples, prefix: str) -> Iterator[bytes]:
     """The format has no way to leave a value out, so rows without a whole pose are skipped."""
     columns = ["t", *(prefix + name for name in _TUM_ORDER)]
-    for chunk in held(samples, columns, samples.span):
+    for chunk in forward_filled(samples, columns, samples.span):
         if (whole := np.isfinite([chunk[name] for name in columns]).all(axis=0)).any():
             yield _lines({name: chunk[name][whole] for name in columns}, columns, " ")
 

@@ -1,0 +1,91 @@
+"""Converts an imported log to the archive's form, and measures its errors.
+
+`prepare` is the job that the import worker runs.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet as pq
+
+from morphquad_agent.metrics import ErrorStats, Summary, tracking_errors
+from morphquad_agent.recorder import Rows
+from morphquad_agent.trace import COLUMNS
+from morphquad_backend.archive.samples import ROW_GROUP, Chunk, write_chunks
+from morphquad_backend.errors import BadRequest
+from morphquad_backend.logs.formats import read_log
+from morphquad_backend.logs.log import Log
+from morphquad_backend.workers.worker import report_progress
+
+Columns = Mapping[str, Rows] | Path
+
+
+def column_names(columns: Columns) -> tuple[str, ...]:
+    given = pq.read_schema(columns).names if isinstance(columns, Path) else columns
+    if "t" not in given:
+        raise BadRequest("the log has no times")
+    return tuple(name for name in COLUMNS if name in given)
+
+
+def chunks(columns: Columns) -> Iterator[Chunk]:
+    names, latest = column_names(columns), -np.inf
+    for piece in _pieces(columns, names):
+        chunk = {name: np.asarray(piece[name], np.float64) for name in names}
+        times = chunk["t"]
+        if not np.isfinite(times).all() or (np.diff(times, prepend=latest) < 0).any():
+            raise BadRequest("the log's times must be numbers, and in order")
+        latest = times[-1]
+        yield {name: np.where(np.isinf(column), np.nan, column) for name, column in chunk.items()}
+
+
+def measure(columns: Columns, warnings: Sequence[str]) -> tuple[int, Summary]:
+    """The number of samples, and their summary."""
+    stats, first, last = ErrorStats(), np.inf, -np.inf
+    for chunk in chunks(columns):
+        absent = dict.fromkeys(COLUMNS, np.full(len(chunk["t"]), np.nan))
+        stats.add(tracking_errors(absent | chunk))
+        first, last = min(first, chunk["t"][0]), chunk["t"][-1]
+    if not stats.count:
+        raise BadRequest("the log has no samples")
+    return stats.count, Summary(
+        duration_s=round(last - first, 6),
+        position_rmse_m=stats.position_rmse_m,
+        attitude_rmse_deg=stats.attitude_rmse_deg,
+        warnings=list(warnings),
+    )
+
+
+def _pieces(columns: Columns, names: Sequence[str]) -> Iterator[Chunk]:
+    if isinstance(columns, Path):
+        with pq.ParquetFile(columns, pre_buffer=False) as file:
+            for batch in file.iter_batches(ROW_GROUP, columns=names, use_threads=False):
+                yield {name: batch[name].to_numpy(zero_copy_only=False) for name in names}
+    else:
+        for first in range(0, len(columns["t"]), ROW_GROUP):
+            yield {name: columns[name][first : first + ROW_GROUP] for name in names}
+
+
+# The rest is for writing, and for the archive.
+_READING_SHARE = 0.8
+
+
+def summarize(log: Log) -> Summary:
+    """The errors are always measured afresh. Only our own files know how the flight ended."""
+    _, summary = measure(log.columns, log.warnings)
+    if log.report:
+        summary.outcome, summary.task = log.report.outcome, log.report.task
+        summary.warnings = list(dict.fromkeys([*log.report.warnings, *summary.warnings]))
+    return summary
+
+
+def warm_up() -> None:
+    """Nothing is compiled. Unpickling this has imported what a job needs."""
+
+
+def prepare(original: Path, parquet: Path) -> tuple[Log, Summary]:
+    """The log comes back without its columns, which are in the file."""
+    log = read_log(original, lambda share: report_progress(_READING_SHARE * share))
+    write_chunks(parquet, column_names(log.columns), chunks(log.columns))
+    return replace(log, columns={}), summarize(log)

@@ -1,1 +1,0 @@
-"""Other tools' logs and our own exports, read into the trace's columns. One reader a file."""

@@ -1,0 +1,74 @@
+"""Finding and labelling archived flights."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+
+from pydantic import Field, StringConstraints
+
+from morphquad_agent.metrics import Outcome
+from morphquad_agent.protocol.telemetry import WireModel
+from morphquad_backend.models.base import RequestModel
+from morphquad_backend.models.flights import Kind
+
+Tag = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=64, pattern=r"^\P{Cc}*$"),
+]
+Words = Annotated[str, StringConstraints(max_length=1000, pattern=r"^[^\x00]*$")]
+Moment = Annotated[datetime, Field(description="UTC unless it names a zone")]
+SortKey = Literal["date", "mission", "vehicle", "outcome", "rmse", "duration", "tag", "kind"]
+
+
+class FlightFilter(WireModel):
+    q: Words = Field(default="", description="Words in the mission, vehicle, tags, notes or id")
+    mission: Words | None = Field(default=None, description="The mission's exact name")
+    mission_hash: Words | None = None
+    vehicle: Words | None = None
+    kind: Kind | None = None
+    outcome: Outcome | None = None
+    tag: list[Words] = Field(default=[], max_length=32, description="All must be present")
+    since: Moment | None = None
+    until: Moment | None = None
+    min_rmse_m: float | None = None
+    max_rmse_m: float | None = None
+    deleted: bool = Field(default=False, description="The deleted flights instead of the others")
+
+
+class FlightQuery(FlightFilter):
+    sort: SortKey = "date"
+    order: Literal["asc", "desc"] = "desc"
+    limit: int | None = Field(default=None, ge=1, le=10**9, description="All by default")
+    offset: int = Field(default=0, ge=0, le=10**9)
+
+
+class Facet(WireModel):
+    value: str
+    count: int
+
+
+class Facets(WireModel):
+    """How many flights match, and the commonest values among them."""
+
+    total: int
+    missions: list[Facet]
+    vehicles: list[Facet]
+    kinds: list[Facet]
+    outcomes: list[Facet]
+    tags: list[Facet]
+
+
+class HistoryPoint(WireModel):
+    id: str
+    started_at: datetime
+    mission_hash: str
+    kind: Kind
+    outcome: Outcome | None
+    rmse_m: float | None
+    attitude_rmse_deg: float | None
+
+
+class FlightLabels(RequestModel):
+    """What is left out stays as it is."""
+
+    tags: list[Tag] | None = Field(default=None, max_length=32)
+    notes: str | None = Field(default=None, max_length=10_000, pattern=r"^[^\x00]*$")
