@@ -1,16 +1,15 @@
 """A vehicle under a script's command."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Any
 
 from morphquad._errors import StationError, public_errors
 from morphquad._mission import Mission, _plain
 from morphquad._results import Flight, Winding, flight_of
+from morphquad_agent.protocol.commands import CommandName
 from morphquad_agent.vehicles.servos.config import AXES
 from morphquad_backend import client, flying
 from morphquad_backend.models.vehicles import CommandResult
-
-Command = Literal["pause", "resume", "hold", "abort", "land", "kill", "disarm", "reset", "calm"]
 
 
 class Vehicle:
@@ -40,7 +39,8 @@ class Vehicle:
             telemetry = client.patiently(lambda: self._server.telemetry(self.name))
         return telemetry is not None and action in telemetry.allowed
 
-    def command(self, name: Command) -> None:
+    def command(self, name: CommandName) -> None:
+        """Sends a command that has no arguments, such as `pause`, `land` or `kill`."""
         self._send("commands", {"command": name})
 
     def point(self, quaternion: Sequence[float]) -> None:

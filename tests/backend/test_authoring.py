@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from ruamel.yaml import YAML
 
+from morphquad_agent.airframe import load_airframe
 from morphquad_agent.simulation import simulate
 from morphquad_backend.library.shipped import templates
 from morphquad_backend.rehearsals.queue import MAX_UNFINISHED
@@ -53,6 +54,15 @@ def test_a_finding_has_its_line_shows_on_the_timeline_and_is_stretched_away(serv
         _, index, kind, field = edit["path"]
         mended["steps"][index][kind][field] = edit["value"]
     assert call(server, "POST", "/plan", text=json.dumps(mended))["check"]["ok"]
+
+
+@pytest.mark.embedded_only
+def test_a_plan_gives_the_reach_of_the_feet_and_of_a_mounted_fork(server):
+    airframe = load_airframe()
+    valve = next(each.text for each in templates() if each.id == "valve")
+    for text, fork_m in ((HOP, None), (valve, airframe.fork.reach_m)):
+        reach = call(server, "POST", "/plan", text=text)["reach"]
+        assert reach == {"feet_m": airframe.leg_length_m, "fork_m": fork_m}
 
 
 def test_only_one_of_several_simultaneous_saves_wins(server):

@@ -16,6 +16,7 @@ from morphquad_backend.models.authoring import (
     Converted,
     Edit,
     FindingView,
+    Reach,
     Stretch,
 )
 from morphquad_backend.workers.warming import warm_check
@@ -26,7 +27,7 @@ _OUR_OWN = re.compile(r'^ *"?steps"? *:', re.MULTILINE)
 
 
 def warm_up(data: Path, airframe: Airframe) -> None:
-    """Unpickling this function imports the jobs too."""
+    """Compiles the check. Unpickling this function in the worker also imports the jobs."""
     warm_check(data, airframe)
 
 
@@ -45,21 +46,27 @@ def checked_plan(text: str, airframe: Airframe) -> CheckedPlan:
         hash=mission_hash(text),
         check=CheckView(ok=report.ok, findings=findings),
         timeline=timeline(demands, view.path.t),
+        reach=Reach(
+            feet_m=airframe.envelope.rest_height,
+            fork_m=airframe.envelope.fork.reach if "fork" in mission.tools else None,
+        ),
     )
 
 
 def checked_plan_json(text: str, airframe: Airframe) -> bytes:
-    """Ready to send, so that the server handles one object instead of thousands."""
+    """A CheckedPlan as JSON, so that the server unpickles one object instead of thousands."""
     return checked_plan(text, airframe).model_dump_json().encode()
 
 
 def stretch(text: str, airframe: Airframe) -> Stretch:
+    """The edits that give more time to the steps that are too fast for the airframe."""
     with parsed(text) as mission:
         edits = stretch_durations(mission, airframe)
     return Stretch(edits=[Edit(path=list(path), value=value) for path, value in edits])
 
 
 def converted(content: bytes, filename: str, name: str | None, airframe: Airframe) -> Converted:
+    """Another tool's file as a mission. `name` picks one of several trajectories in it."""
     from morphquad_missions.importers import AmbiguousSource, convert
 
     try:

@@ -16,12 +16,16 @@ AuditResult = Literal["accepted", "refused", "unknown"]
 
 
 class User(WireModel):
+    """A person who signs in with a password."""
+
     name: str
     role: UserRole
     created_at: datetime
 
 
 class NewUser(RequestModel):
+    """A user to add."""
+
     name: UserName
     role: UserRole
     password: Password
@@ -31,6 +35,8 @@ class NewUser(RequestModel):
 
 
 class UserChange(RequestModel):
+    """A user's new role or password. What is left out stays as it is."""
+
     role: UserRole | None = None
     password: Password | None = None
 
@@ -40,6 +46,8 @@ class UserChange(RequestModel):
 
 
 class Token(WireModel):
+    """An API token, without its secret."""
+
     id: str
     name: str
     role: Role
@@ -47,6 +55,8 @@ class Token(WireModel):
 
 
 class NewToken(RequestModel):
+    """A token to issue."""
+
     name: str = Field(
         pattern=VEHICLE_NAME_PATTERN, description="With the role `vehicle`, the vehicle's id"
     )
@@ -54,20 +64,28 @@ class NewToken(RequestModel):
 
 
 class IssuedToken(Token):
+    """A token that has just been issued, with its secret."""
+
     secret: str = Field(description="Shown only this once", repr=False)
 
 
 class Commander(WireModel):
+    """Whoever is in command of a vehicle."""
+
     name: str
     holder: str = Field(description="Equals the session's `holder` when the command is yours")
     since: datetime
 
 
 class LeaseRequest(RequestModel):
+    """A request to take command of a vehicle."""
+
     takeover: bool = Field(default=False, description="Take command even from someone else")
 
 
 class AuditEntry(WireModel):
+    """One request in the audit trail, with its result."""
+
     id: int
     at: datetime
     who: str
@@ -80,6 +98,8 @@ class AuditEntry(WireModel):
 
 
 class SignIn(RequestModel):
+    """Either a token, or a name and a password."""
+
     token: str | None = Field(default=None, max_length=1024, repr=False)
     name: str | None = Field(default=None, max_length=200)
     password: str | None = Field(default=None, max_length=1024, repr=False)
@@ -92,6 +112,8 @@ class SignIn(RequestModel):
 
 
 class Session(WireModel):
+    """Who is signed in."""
+
     user: str
     role: Role
     holder: str = Field(description="Names this sign-in, and survives a reload")

@@ -8,10 +8,14 @@ from morphquad_backend.models.plans import PlanView
 
 
 class FindingView(Finding):
+    """A finding of the pre-flight check, with its place in the text."""
+
     line: int | None = Field(description="Of its step in the text, from 1")
 
 
 class CheckView(WireModel):
+    """The result of the pre-flight check."""
+
     ok: bool = Field(description="No finding is an error")
     findings: list[FindingView]
 
@@ -25,6 +29,8 @@ class Gauge(WireModel):
 
 
 class Timeline(WireModel):
+    """What a mission demands of the vehicle over time."""
+
     thrust_n: Gauge = Field(description="Of the hardest-working rotor")
     servo_rate_deg_s: Gauge = Field(description="Of the fastest servo")
     cable_turns: Gauge = Field(description="The widest span that a gimbal has swept so far")
@@ -33,22 +39,38 @@ class Timeline(WireModel):
     beta: list[PerRotor]
 
 
+class Reach(WireModel):
+    """How far from the vehicle's centre its parts touch things."""
+
+    feet_m: float = Field(description="To the soles, along the body's -z")
+    fork_m: float | None = Field(description="To the tips, along +x; null if no step mounts it")
+
+
 class CheckedPlan(PlanView):
+    """A plan with its pre-flight check, for the editor."""
+
     hash: str = Field(description="SHA-256 of the text")
     check: CheckView
     timeline: Timeline
+    reach: Reach
 
 
 class Edit(WireModel):
+    """A new value for the field at `path` in a mission."""
+
     path: list[str | int]
     value: float | list[float]
 
 
 class Stretch(WireModel):
+    """The edits that give more time to steps that are too fast."""
+
     edits: list[Edit] = Field(description="Empty when more time helps no step")
 
 
 class Converted(WireModel):
+    """Another tool's file as a mission's text."""
+
     text: str | None = Field(description="Null when one of `names` must be chosen first")
     source_format: str | None = None
     notes: list[str] = Field(default=[], description="What was not carried over")

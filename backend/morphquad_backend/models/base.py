@@ -11,6 +11,8 @@ FILE_BODY = {"requestBody": {"required": True, "content": _BINARY}}
 
 
 class RequestModel(WireModel):
+    """The base of request bodies, which refuses unknown fields."""
+
     model_config = ConfigDict(extra="forbid")
 
     @field_validator("*")
@@ -37,4 +39,6 @@ class Problem(WireModel):
 
 
 class MissionText(RequestModel):
+    """A mission file's content."""
+
     text: str

@@ -20,6 +20,8 @@ SortKey = Literal["date", "mission", "vehicle", "outcome", "rmse", "duration", "
 
 
 class FlightFilter(WireModel):
+    """Which flights to include. All the given conditions must hold."""
+
     q: Words = Field(default="", description="Words in the mission, vehicle, tags, notes or id")
     mission: Words | None = Field(default=None, description="The mission's exact name")
     mission_hash: Words | None = None
@@ -35,6 +37,8 @@ class FlightFilter(WireModel):
 
 
 class FlightQuery(FlightFilter):
+    """A filter with the order and the page of its results."""
+
     sort: SortKey = "date"
     order: Literal["asc", "desc"] = "desc"
     limit: int | None = Field(default=None, ge=1, le=10**9, description="All by default")
@@ -42,6 +46,8 @@ class FlightQuery(FlightFilter):
 
 
 class Facet(WireModel):
+    """A value, and how many matching flights have it."""
+
     value: str
     count: int
 
@@ -58,6 +64,8 @@ class Facets(WireModel):
 
 
 class HistoryPoint(WireModel):
+    """One flight's tracking error, for a trend over time."""
+
     id: str
     started_at: datetime
     mission_hash: str

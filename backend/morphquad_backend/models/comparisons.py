@@ -12,6 +12,8 @@ ExportFormat = Literal["csv", "parquet", "tum", "tum-reference", "mcap", "svg", 
 
 
 class ComparedRun(WireModel):
+    """One flight or rehearsal in a comparison."""
+
     id: str
     kind: Kind | Literal["rehearsal"]
     label: str
@@ -35,16 +37,22 @@ class Envelope(WireModel):
 
 
 class Distribution(WireModel):
+    """A histogram of one channel for each run. Its edges are in the channel's unit."""
+
     edges: list[float] = Field(description="Empty if no run has the channel")
     shares: list[list[float]] = Field(description="For each run, the share of samples in each bin")
 
 
 class Difference(WireModel):
+    """A parameter whose value differs between the runs."""
+
     name: str
     values: list[str | None] = Field(description="For each run; null where it is unknown")
 
 
 class Comparison(WireModel):
+    """Several runs on one time axis, with how they spread and what differed."""
+
     align: Alignment
     runs: list[ComparedRun]
     envelopes: dict[str, Envelope] = Field(description="By channel. Rehearsals are left out")

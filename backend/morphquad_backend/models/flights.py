@@ -49,6 +49,8 @@ class Origin(WireModel):
 
 
 class Flight(FlightListing):
+    """An archived flight: everything but its samples."""
+
     mission_text: str
     airframe: dict[str, Any]
     software_version: str
@@ -71,11 +73,15 @@ class Series(WireModel):
 
 
 class Interval(WireModel):
+    """A stretch of a flight's time, in seconds."""
+
     start: float
     end: float
 
 
 class FlownStep(Interval):
+    """When a mission's step was flown. Its index counts from 0."""
+
     index: int
     kind: str = Field(default="", description="Empty if the flight has no plan")
 
@@ -90,6 +96,8 @@ class Marks(Interval):
 
 
 class SpanStats(Interval):
+    """Tracking error over a stretch of time, in each channel's unit."""
+
     samples: int
     errors: dict[str, AxisStats] = Field(
         description="By error channel; error_position_m is the distance from the reference"
@@ -98,11 +106,15 @@ class SpanStats(Interval):
 
 
 class StepStats(SpanStats):
+    """Tracking error during one step. Its index counts from 0."""
+
     index: int
     kind: str = ""
 
 
 class FlightStats(WireModel):
+    """Tracking error over the whole flight, and in each step."""
+
     flight: SpanStats
     steps: list[StepStats]
 

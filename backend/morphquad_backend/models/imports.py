@@ -10,6 +10,8 @@ MAX_UPLOAD_BYTES = 4_000_000_000
 
 
 class ImportJob(WireModel):
+    """The state of one uploaded log."""
+
     id: str
     filename: str
     state: Literal["queued", "running", "done", "failed"]
@@ -21,4 +23,6 @@ class ImportJob(WireModel):
 
 
 class ImportLimits(WireModel):
+    """What the server accepts as an upload."""
+
     max_bytes: int = Field(description="A larger upload is refused with 413")

@@ -11,6 +11,8 @@ MAX_VERSION = 2**31 - 2
 
 
 class MissionListing(WireModel):
+    """A mission in the library, without its text."""
+
     id: str
     name: str
     description: str
@@ -21,18 +23,26 @@ class MissionListing(WireModel):
 
 
 class MissionDocument(MissionListing):
+    """A mission in the library, with its newest text."""
+
     text: str
 
 
 class MissionSave(MissionText):
+    """A new version of a saved mission."""
+
     base_version: int = Field(ge=1, le=MAX_VERSION, description="The version that was edited")
 
 
 class Archiving(RequestModel):
+    """Whether to hide a mission from the library's list."""
+
     archived: bool
 
 
 class VersionListing(WireModel):
+    """One saved version of a mission, without its text."""
+
     version: int
     name: str
     saved_at: datetime | None
@@ -40,10 +50,14 @@ class VersionListing(WireModel):
 
 
 class MissionVersion(VersionListing):
+    """One saved version of a mission, with its text."""
+
     text: str
 
 
 class Template(WireModel):
+    """A starting point for a new mission."""
+
     id: str
     name: str
     description: str

@@ -1,15 +1,16 @@
 """A plan as the page draws it."""
 
-from typing import Literal
-
 from pydantic import Field
 
 from morphquad_agent.protocol.telemetry import Quaternion, Vector, WireModel
 from morphquad_backend.models.base import Problem
+from morphquad_missions.solids import Shape
 
 
 class SolidView(WireModel):
-    shape: Literal["box", "cylinder", "capsule", "sphere"]
+    """A primitive shape. Lengths are in metres, and the quaternion is w, x, y, z."""
+
+    shape: Shape
     position: Vector
     quaternion: Quaternion
     size: Vector = Field(description="Half extents of a box, else radius, half length along z, 0")
@@ -17,12 +18,14 @@ class SolidView(WireModel):
 
 
 class SceneSolid(SolidView):
+    """One solid of a scene object, in the east-north-up world frame."""
+
     object_id: str
     object_type: str
 
 
 class VehicleShape(WireModel):
-    """In the body frame."""
+    """The vehicle's shape, in metres in the forward-left-up body frame."""
 
     solids: list[SolidView]
     rotor_positions: list[Vector]
@@ -31,6 +34,8 @@ class VehicleShape(WireModel):
 
 
 class PlanStep(WireModel):
+    """When a step starts and ends, in seconds from the start of the plan."""
+
     index: int
     kind: str
     start: float
@@ -38,7 +43,7 @@ class PlanStep(WireModel):
 
 
 class PosePath(WireModel):
-    """Thinned poses, as lists of equal length."""
+    """Thinned poses in lists of equal length: seconds, east-north-up metres, and w, x, y, z."""
 
     t: list[float]
     position: list[Vector]
@@ -53,6 +58,8 @@ class FenceView(WireModel):
 
 
 class PlanView(WireModel):
+    """A planned mission as the page draws it, in metres and seconds, east-north-up."""
+
     name: str
     duration_s: float
     starts_on_floor: bool

@@ -9,6 +9,8 @@ from morphquad_backend.models.library import MissionDocument
 
 
 class Refusal(WireModel):
+    """Why a request failed."""
+
     detail: str
     problems: list[Problem] = Field(default=[])
     check: CheckReport | None = Field(

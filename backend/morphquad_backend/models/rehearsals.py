@@ -20,10 +20,14 @@ class RehearsalWind(RequestModel):
 
 
 class RehearsalRequest(MissionText):
+    """A mission to simulate, with any added wind."""
+
     wind: RehearsalWind | None = None
 
 
 class Rehearsal(WireModel):
+    """A simulated flight of a mission's text, and how far it has got."""
+
     id: str
     mission_name: str
     mission_hash: str

@@ -16,12 +16,16 @@ from morphquad_backend.models.plans import PlanView
 
 
 class VehicleMission(WireModel):
+    """The mission that a vehicle holds."""
+
     hash: str = Field(description="SHA-256 of the text; start must name it")
     text: str
     plan: PlanView
 
 
 class Vehicle(WireModel):
+    """A vehicle's latest state, as the server knows it."""
+
     id: str = Field(description="The vehicle's name")
     simulated: bool
     connected: bool = Field(description="When false, telemetry is the last that was heard")
@@ -45,19 +49,27 @@ class _Once(RequestModel):
 
 
 class CommandRequest(_Once):
+    """A command that is sent by its name."""
+
     command: CommandName
     mission_hash: str | None = Field(default=None, max_length=64, description="Required by start")
 
 
 class SettingsRequest(_Once):
+    """New gains or failsafe limits."""
+
     values: SettingValues = Field(description="By name. All are changed, or none")
 
 
 class DisturbanceRequest(_Once):
+    """A disturbance to apply to a simulated vehicle."""
+
     disturbance: LiveDisturbance
 
 
 class WindingRequest(_Once):
+    """The operator's confirmation of how the gimbals' cables are wound."""
+
     count_id: str = Field(max_length=64, description="Of the telemetry's winding that was seen")
     angles_deg: PerAxis = Field(description="Of that winding, without the added turns")
     added_turns: AddedTurns = Field(
@@ -77,14 +89,20 @@ class JogRequest(RequestModel):
 
 
 class PointRequest(RequestModel):
+    """The attitude that a `track` step should turn to."""
+
     quaternion: Quaternion = Field(description="The target attitude: w, x, y, z; body to world")
 
 
 class AcknowledgeRequest(RequestModel):
+    """The alerts to clear."""
+
     ids: list[str] = Field(max_length=100)
 
 
 class CommandResult(WireModel):
+    """The vehicle's answer to a request."""
+
     id: str
     accepted: bool
     reason: str | None = Field(default=None, description="Why the vehicle refused")
@@ -101,6 +119,8 @@ class VehicleFrame(WireModel):
 
 
 class FlightArchived(WireModel):
+    """Sent when a flight has been stored in the archive."""
+
     type: Literal["archived"] = "archived"
     flight: FlightListing
 

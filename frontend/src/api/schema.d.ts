@@ -1065,7 +1065,10 @@ export interface components {
             /** Detail */
             detail: string;
         };
-        /** Commander */
+        /**
+         * Commander
+         * @description Whoever is in command of a vehicle.
+         */
         Commander: {
             /** Name */
             name: string;
@@ -1092,7 +1095,10 @@ export interface components {
             /** Max */
             max: number;
         };
-        /** FlightArchived */
+        /**
+         * FlightArchived
+         * @description Sent when a flight has been stored in the archive.
+         */
         FlightArchived: {
             /**
              * @description discriminator enum property added by openapi-typescript
@@ -1398,7 +1404,10 @@ export interface components {
             /** @description Of the flight's last 5 s */
             rmse_recent: components["schemas"]["Rmse"] | null;
         };
-        /** Vehicle */
+        /**
+         * Vehicle
+         * @description A vehicle's latest state, as the server knows it.
+         */
         Vehicle: {
             /**
              * Id
@@ -1442,17 +1451,26 @@ export interface components {
             type: "vehicle";
             vehicle: components["schemas"]["Vehicle"];
         };
-        /** AcknowledgeRequest */
+        /**
+         * AcknowledgeRequest
+         * @description The alerts to clear.
+         */
         AcknowledgeRequest: {
             /** Ids */
             ids: string[];
         };
-        /** Archiving */
+        /**
+         * Archiving
+         * @description Whether to hide a mission from the library's list.
+         */
         Archiving: {
             /** Archived */
             archived: boolean;
         };
-        /** AuditEntry */
+        /**
+         * AuditEntry
+         * @description One request in the audit trail, with its result.
+         */
         AuditEntry: {
             /** Id */
             id: number;
@@ -1514,7 +1532,10 @@ export interface components {
             /** Findings */
             findings: components["schemas"]["Finding"][];
         };
-        /** CheckView */
+        /**
+         * CheckView
+         * @description The result of the pre-flight check.
+         */
         CheckView: {
             /**
              * Ok
@@ -1524,7 +1545,10 @@ export interface components {
             /** Findings */
             findings: components["schemas"]["FindingView"][];
         };
-        /** CheckedPlan */
+        /**
+         * CheckedPlan
+         * @description A plan with its pre-flight check, for the editor.
+         */
         CheckedPlan: {
             /** Name */
             name: string;
@@ -1550,8 +1574,12 @@ export interface components {
             hash: string;
             check: components["schemas"]["CheckView"];
             timeline: components["schemas"]["Timeline"];
+            reach: components["schemas"]["Reach"];
         };
-        /** CommandRequest */
+        /**
+         * CommandRequest
+         * @description A command that is sent by its name.
+         */
         CommandRequest: {
             /**
              * Id
@@ -1569,7 +1597,10 @@ export interface components {
              */
             mission_hash?: string | null;
         };
-        /** CommandResult */
+        /**
+         * CommandResult
+         * @description The vehicle's answer to a request.
+         */
         CommandResult: {
             /** Id */
             id: string;
@@ -1586,7 +1617,10 @@ export interface components {
              */
             flight_id: string | null;
         };
-        /** ComparedRun */
+        /**
+         * ComparedRun
+         * @description One flight or rehearsal in a comparison.
+         */
         ComparedRun: {
             /** Id */
             id: string;
@@ -1608,7 +1642,10 @@ export interface components {
              */
             mission_diff: string[];
         };
-        /** Comparison */
+        /**
+         * Comparison
+         * @description Several runs on one time axis, with how they spread and what differed.
+         */
         Comparison: {
             /**
              * Align
@@ -1639,7 +1676,10 @@ export interface components {
             /** Warnings */
             warnings: string[];
         };
-        /** Converted */
+        /**
+         * Converted
+         * @description Another tool's file as a mission's text.
+         */
         Converted: {
             /**
              * Text
@@ -1661,7 +1701,10 @@ export interface components {
              */
             names: string[];
         };
-        /** Difference */
+        /**
+         * Difference
+         * @description A parameter whose value differs between the runs.
+         */
         Difference: {
             /** Name */
             name: string;
@@ -1671,7 +1714,10 @@ export interface components {
              */
             values: (string | null)[];
         };
-        /** Distribution */
+        /**
+         * Distribution
+         * @description A histogram of one channel for each run. Its edges are in the channel's unit.
+         */
         Distribution: {
             /**
              * Edges
@@ -1684,7 +1730,10 @@ export interface components {
              */
             shares: number[][];
         };
-        /** DisturbanceRequest */
+        /**
+         * DisturbanceRequest
+         * @description A disturbance to apply to a simulated vehicle.
+         */
         DisturbanceRequest: {
             /**
              * Id
@@ -1693,7 +1742,10 @@ export interface components {
             id?: string;
             disturbance: components["schemas"]["LiveDisturbance"];
         };
-        /** Edit */
+        /**
+         * Edit
+         * @description A new value for the field at `path` in a mission.
+         */
         Edit: {
             /** Path */
             path: (string | number)[];
@@ -1721,7 +1773,10 @@ export interface components {
             /** Runs */
             runs: number[];
         };
-        /** Facet */
+        /**
+         * Facet
+         * @description A value, and how many matching flights have it.
+         */
         Facet: {
             /** Value */
             value: string;
@@ -1794,7 +1849,10 @@ export interface components {
              */
             fix: string;
         };
-        /** FindingView */
+        /**
+         * FindingView
+         * @description A finding of the pre-flight check, with its place in the text.
+         */
         FindingView: {
             /**
              * Code
@@ -1829,7 +1887,10 @@ export interface components {
              */
             line: number | null;
         };
-        /** Flight */
+        /**
+         * Flight
+         * @description An archived flight: everything but its samples.
+         */
         Flight: {
             /** Id */
             id: string;
@@ -1948,13 +2009,19 @@ export interface components {
             /** Notes */
             notes?: string | null;
         };
-        /** FlightStats */
+        /**
+         * FlightStats
+         * @description Tracking error over the whole flight, and in each step.
+         */
         FlightStats: {
             flight: components["schemas"]["SpanStats"];
             /** Steps */
             steps: components["schemas"]["StepStats"][];
         };
-        /** FlownStep */
+        /**
+         * FlownStep
+         * @description When a mission's step was flown. Its index counts from 0.
+         */
         FlownStep: {
             /** Start */
             start: number;
@@ -1984,7 +2051,10 @@ export interface components {
              */
             limit: number;
         };
-        /** HistoryPoint */
+        /**
+         * HistoryPoint
+         * @description One flight's tracking error, for a trend over time.
+         */
         HistoryPoint: {
             /** Id */
             id: string;
@@ -2007,7 +2077,10 @@ export interface components {
             /** Attitude Rmse Deg */
             attitude_rmse_deg: number | null;
         };
-        /** ImportJob */
+        /**
+         * ImportJob
+         * @description The state of one uploaded log.
+         */
         ImportJob: {
             /** Id */
             id: string;
@@ -2046,7 +2119,10 @@ export interface components {
              */
             error: string | null;
         };
-        /** ImportLimits */
+        /**
+         * ImportLimits
+         * @description What the server accepts as an upload.
+         */
         ImportLimits: {
             /**
              * Max Bytes
@@ -2095,14 +2171,20 @@ export interface components {
              */
             duration: number;
         };
-        /** Interval */
+        /**
+         * Interval
+         * @description A stretch of a flight's time, in seconds.
+         */
         Interval: {
             /** Start */
             start: number;
             /** End */
             end: number;
         };
-        /** IssuedToken */
+        /**
+         * IssuedToken
+         * @description A token that has just been issued, with its secret.
+         */
         IssuedToken: {
             /** Id */
             id: string;
@@ -2163,7 +2245,10 @@ export interface components {
              */
             seen_clock?: number | null;
         };
-        /** LeaseRequest */
+        /**
+         * LeaseRequest
+         * @description A request to take command of a vehicle.
+         */
         LeaseRequest: {
             /**
              * Takeover
@@ -2206,7 +2291,10 @@ export interface components {
              */
             events: components["schemas"]["FlightEvent"][];
         };
-        /** MissionDocument */
+        /**
+         * MissionDocument
+         * @description A mission in the library, with its newest text.
+         */
         MissionDocument: {
             /** Id */
             id: string;
@@ -2238,7 +2326,10 @@ export interface components {
             /** Text */
             text: string;
         };
-        /** MissionListing */
+        /**
+         * MissionListing
+         * @description A mission in the library, without its text.
+         */
         MissionListing: {
             /** Id */
             id: string;
@@ -2268,7 +2359,10 @@ export interface components {
              */
             archived: boolean;
         };
-        /** MissionSave */
+        /**
+         * MissionSave
+         * @description A new version of a saved mission.
+         */
         MissionSave: {
             /** Text */
             text: string;
@@ -2278,12 +2372,18 @@ export interface components {
              */
             base_version: number;
         };
-        /** MissionText */
+        /**
+         * MissionText
+         * @description A mission file's content.
+         */
         MissionText: {
             /** Text */
             text: string;
         };
-        /** MissionVersion */
+        /**
+         * MissionVersion
+         * @description One saved version of a mission, with its text.
+         */
         MissionVersion: {
             /** Version */
             version: number;
@@ -2299,7 +2399,10 @@ export interface components {
             /** Text */
             text: string;
         };
-        /** NewToken */
+        /**
+         * NewToken
+         * @description A token to issue.
+         */
         NewToken: {
             /**
              * Name
@@ -2312,7 +2415,10 @@ export interface components {
              */
             role: "viewer" | "operator" | "admin" | "vehicle";
         };
-        /** NewUser */
+        /**
+         * NewUser
+         * @description A user to add.
+         */
         NewUser: {
             /** Name */
             name: string;
@@ -2351,7 +2457,10 @@ export interface components {
              */
             start_known: boolean;
         };
-        /** PlanStep */
+        /**
+         * PlanStep
+         * @description When a step starts and ends, in seconds from the start of the plan.
+         */
         PlanStep: {
             /** Index */
             index: number;
@@ -2362,7 +2471,10 @@ export interface components {
             /** End */
             end: number;
         };
-        /** PlanView */
+        /**
+         * PlanView
+         * @description A planned mission as the page draws it, in metres and seconds, east-north-up.
+         */
         PlanView: {
             /** Name */
             name: string;
@@ -2382,7 +2494,10 @@ export interface components {
             vehicle: components["schemas"]["VehicleShape"];
             geofence: components["schemas"]["FenceView"] | null;
         };
-        /** PointRequest */
+        /**
+         * PointRequest
+         * @description The attitude that a `track` step should turn to.
+         */
         PointRequest: {
             /**
              * Quaternion
@@ -2397,7 +2512,7 @@ export interface components {
         };
         /**
          * PosePath
-         * @description Thinned poses, as lists of equal length.
+         * @description Thinned poses in lists of equal length: seconds, east-north-up metres, and w, x, y, z.
          */
         PosePath: {
             /** T */
@@ -2489,7 +2604,26 @@ export interface components {
                 number
             ];
         };
-        /** Refusal */
+        /**
+         * Reach
+         * @description How far from the vehicle's centre its parts touch things.
+         */
+        Reach: {
+            /**
+             * Feet M
+             * @description To the soles, along the body's -z
+             */
+            feet_m: number;
+            /**
+             * Fork M
+             * @description To the tips, along +x; null if no step mounts it
+             */
+            fork_m: number | null;
+        };
+        /**
+         * Refusal
+         * @description Why a request failed.
+         */
         Refusal: {
             /** Detail */
             detail: string;
@@ -2503,7 +2637,10 @@ export interface components {
             /** @description When a save was refused because someone else saved first */
             newer: components["schemas"]["MissionDocument"] | null;
         };
-        /** Rehearsal */
+        /**
+         * Rehearsal
+         * @description A simulated flight of a mission's text, and how far it has got.
+         */
         Rehearsal: {
             /** Id */
             id: string;
@@ -2536,7 +2673,10 @@ export interface components {
              */
             error: string | null;
         };
-        /** RehearsalRequest */
+        /**
+         * RehearsalRequest
+         * @description A mission to simulate, with any added wind.
+         */
         RehearsalRequest: {
             /** Text */
             text: string;
@@ -2570,7 +2710,10 @@ export interface components {
              */
             toward_deg: number;
         };
-        /** SceneSolid */
+        /**
+         * SceneSolid
+         * @description One solid of a scene object, in the east-north-up world frame.
+         */
         SceneSolid: {
             /**
              * Shape
@@ -2627,7 +2770,10 @@ export interface components {
              */
             resolution_s: number;
         };
-        /** Session */
+        /**
+         * Session
+         * @description Who is signed in.
+         */
         Session: {
             /** User */
             user: string;
@@ -2661,7 +2807,10 @@ export interface components {
             /** Choices */
             choices?: string[] | null;
         };
-        /** SettingsRequest */
+        /**
+         * SettingsRequest
+         * @description New gains or failsafe limits.
+         */
         SettingsRequest: {
             /**
              * Id
@@ -2676,7 +2825,10 @@ export interface components {
                 [key: string]: number | string;
             };
         };
-        /** SignIn */
+        /**
+         * SignIn
+         * @description Either a token, or a name and a password.
+         */
         SignIn: {
             /** Token */
             token?: string | null;
@@ -2685,7 +2837,10 @@ export interface components {
             /** Password */
             password?: string | null;
         };
-        /** SolidView */
+        /**
+         * SolidView
+         * @description A primitive shape. Lengths are in metres, and the quaternion is w, x, y, z.
+         */
         SolidView: {
             /**
              * Shape
@@ -2720,7 +2875,10 @@ export interface components {
              */
             part: string;
         };
-        /** SpanStats */
+        /**
+         * SpanStats
+         * @description Tracking error over a stretch of time, in each channel's unit.
+         */
         SpanStats: {
             /** Start */
             start: number;
@@ -2741,7 +2899,10 @@ export interface components {
              */
             p95_exact: boolean;
         };
-        /** StepStats */
+        /**
+         * StepStats
+         * @description Tracking error during one step. Its index counts from 0.
+         */
         StepStats: {
             /** Start */
             start: number;
@@ -2769,7 +2930,10 @@ export interface components {
              */
             kind: string;
         };
-        /** Stretch */
+        /**
+         * Stretch
+         * @description The edits that give more time to steps that are too fast.
+         */
         Stretch: {
             /**
              * Edits
@@ -2777,7 +2941,10 @@ export interface components {
              */
             edits: components["schemas"]["Edit"][];
         };
-        /** Template */
+        /**
+         * Template
+         * @description A starting point for a new mission.
+         */
         Template: {
             /** Id */
             id: string;
@@ -2788,7 +2955,10 @@ export interface components {
             /** Text */
             text: string;
         };
-        /** Timeline */
+        /**
+         * Timeline
+         * @description What a mission demands of the vehicle over time.
+         */
         Timeline: {
             /** @description Of the hardest-working rotor */
             thrust_n: components["schemas"]["Gauge"];
@@ -2816,7 +2986,10 @@ export interface components {
                 number
             ][];
         };
-        /** Token */
+        /**
+         * Token
+         * @description An API token, without its secret.
+         */
         Token: {
             /** Id */
             id: string;
@@ -2881,7 +3054,10 @@ export interface components {
                 number
             ] | null)[];
         };
-        /** User */
+        /**
+         * User
+         * @description A person who signs in with a password.
+         */
         User: {
             /** Name */
             name: string;
@@ -2896,14 +3072,20 @@ export interface components {
              */
             created_at: string;
         };
-        /** UserChange */
+        /**
+         * UserChange
+         * @description A user's new role or password. What is left out stays as it is.
+         */
         UserChange: {
             /** Role */
             role?: ("viewer" | "operator" | "admin") | null;
             /** Password */
             password?: string | null;
         };
-        /** VehicleMission */
+        /**
+         * VehicleMission
+         * @description The mission that a vehicle holds.
+         */
         VehicleMission: {
             /**
              * Hash
@@ -2916,7 +3098,7 @@ export interface components {
         };
         /**
          * VehicleShape
-         * @description In the body frame.
+         * @description The vehicle's shape, in metres in the forward-left-up body frame.
          */
         VehicleShape: {
             /** Solids */
@@ -2932,7 +3114,10 @@ export interface components {
             /** Max Thrust N */
             max_thrust_n: number;
         };
-        /** VersionListing */
+        /**
+         * VersionListing
+         * @description One saved version of a mission, without its text.
+         */
         VersionListing: {
             /** Version */
             version: number;
@@ -3035,7 +3220,10 @@ export interface components {
              */
             period: number;
         };
-        /** WindingRequest */
+        /**
+         * WindingRequest
+         * @description The operator's confirmation of how the gimbals' cables are wound.
+         */
         WindingRequest: {
             /**
              * Id

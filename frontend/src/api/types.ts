@@ -39,6 +39,7 @@ export type Rehearsal = Schemas["Rehearsal"];
 export type Series = Omit<Schemas["Series"], "resolution_s">;
 export type Session = Schemas["Session"];
 export type Setting = Schemas["Setting"];
+export type SolidShape = Schemas["SolidView"]["shape"];
 export type SpanStats = Schemas["SpanStats"];
 export type Stretch = Schemas["Stretch"];
 export type Summary = Schemas["Summary"];

@@ -1,3 +1,5 @@
+import type { SolidShape } from "../api/types";
+
 /** World is east-north-up, the body forward-left-up; quaternions are w, x, y, z. */
 export interface Pose {
   position: readonly number[];
@@ -6,7 +8,7 @@ export interface Pose {
 
 /** Half extents for a box; otherwise radius and half length along local z. */
 export interface Solid extends Pose {
-  shape: "box" | "cylinder" | "capsule" | "sphere";
+  shape: SolidShape;
   size: readonly number[];
   part: string;
   object_id?: string;

@@ -1,10 +1,11 @@
 import { Link as TextLink } from "@radix-ui/themes";
 import { Link } from "wouter";
+import { COMMANDS } from "../../api/tables.gen";
 import { Definitions } from "../../ui/Explain";
 import { words } from "../../ui/format";
 import { Panel } from "../../ui/Panel";
 import { TERMS, type Term } from "../../ui/terms";
-import { COMMANDS } from "../fly/commands/CommandBar";
+import { BUTTONS } from "../fly/commands/CommandBar";
 import "./help.css";
 
 function View({ name }: { name: string }) {
@@ -37,8 +38,8 @@ export function HelpView() {
       <Panel title="Commands">
         <dl className="definitions">
           {Object.entries({
-            ...COMMANDS,
-            kill_motors: "Stop all motors at once, after a long press. A flying vehicle falls",
+            ...Object.fromEntries(BUTTONS.map((name) => [name, COMMANDS[name].description])),
+            kill_motors: `${COMMANDS.kill.description}, after a long press. A flying vehicle falls`,
           }).map(([name, effect]) => (
             <div key={name}>
               <dt>{words(name)}</dt>

@@ -4,6 +4,7 @@ import { useEffect, useState } from "react";
 import useSWR from "swr";
 import { Link, useLocation } from "wouter";
 import { url } from "../../../api/http";
+import { LOG_FORMAT_NAMES } from "../../../api/tables.gen";
 import type { Facets, FlightListing } from "../../../api/types";
 import { setParameters, useParameters } from "../../../ui/address";
 import { IconAction, QUIET } from "../../../ui/buttons";
@@ -13,7 +14,6 @@ import { Panel } from "../../../ui/Panel";
 import { Pending } from "../../../ui/Pending";
 import { useAccount } from "../../settings/session";
 import { remove, restore } from "../changes";
-import { FORMATS } from "../imports/queue";
 import { comparePath, listQuery } from "../paths";
 import { clearFilters, FilterBar } from "./FilterBar";
 import { FlightTable, useSorting } from "./FlightTable";
@@ -42,7 +42,8 @@ function Nothing({ filtered }: { filtered: boolean }) {
   );
   return (
     <Empty title="No flights yet" action={action}>
-      Every flight is stored here when it ends. {canOperate && `You can also drop ${FORMATS} here.`}
+      Every flight is stored here when it ends.{" "}
+      {canOperate && `You can also drop logs here: ${LOG_FORMAT_NAMES}.`}
     </Empty>
   );
 }

@@ -1,6 +1,7 @@
 import { useEffect, useState } from "react";
+import { LOG_FORMAT_NAMES } from "../../../api/tables.gen";
 import { useAccount } from "../../settings/session";
-import { FORMATS, importLogs } from "./queue";
+import { importLogs } from "./queue";
 
 /** Takes files dropped anywhere in the window. */
 export function DropZone() {
@@ -28,7 +29,7 @@ export function DropZone() {
   return (
     <div className="drop-zone">
       <strong>{canOperate ? "Drop logs to import them" : "A viewer cannot import logs"}</strong>
-      {canOperate && <p className="muted">{FORMATS}</p>}
+      {canOperate && <p className="muted">{LOG_FORMAT_NAMES}</p>}
     </div>
   );
 }

@@ -4,7 +4,6 @@ import { get, isOutage, messageOf, upload, url } from "../../../api/http";
 import type { ImportJob, ImportLimits } from "../../../api/types";
 import { createStore } from "../../../ui/store";
 
-export const FORMATS = "ROS 1 and 2 bags, MCAP, ULog, tlog, DataFlash, TUM, EuRoC and CSV";
 const POLL_MS = 300;
 
 export interface Import extends Partial<Omit<ImportJob, "state">> {

@@ -1,5 +1,7 @@
 import { Button } from "@radix-ui/themes";
 import type { LiveVehicle } from "../../../api/live";
+import { COMMANDS } from "../../../api/tables.gen";
+import type { CommandName } from "../../../api/types";
 import { words } from "../../../ui/format";
 import { phaseOf } from "../status";
 import { VehicleName } from "../VehicleName";
@@ -7,20 +9,9 @@ import { permits } from "./authority";
 import { KillSwitch } from "./KillSwitch";
 import { sendCommand, useStanding } from "./requests";
 
-export const COMMANDS = {
-  arm: "Run the checklist and get ready. A real vehicle's rotors may start",
-  start: "Fly the mission",
-  pause: "Slow to a stop along the path",
-  resume: "Go on from the pause",
-  hold: "Leave the mission for good, and hover",
-  land: "Get clear, level out and descend",
-  abort: "Land, and mark the flight as aborted",
-  disarm: "Stand down before the start",
-} as const;
-type Name = keyof typeof COMMANDS;
-
-// Commands that begin something need fresh data. Those that end something may always be tried.
-const BEGINS: readonly Name[] = ["arm", "start", "resume"];
+export const BUTTONS = (Object.keys(COMMANDS) as CommandName[]).filter(
+  (name) => COMMANDS[name].button,
+);
 
 interface Props {
   vehicle: LiveVehicle;
@@ -28,17 +19,18 @@ interface Props {
   missionHash?: string;
 }
 
-export function CommandButton({ vehicle, missionHash, name }: Props & { name: Name }) {
+export function CommandButton({ vehicle, missionHash, name }: Props & { name: CommandName }) {
   const { id, stale, telemetry } = vehicle;
-  const begins = BEGINS.includes(name);
+  const { begins, description } = COMMANDS[name];
   const blocked = name === "arm" && telemetry?.checklist.some(({ grade }) => grade === "blocked");
+  // Commands that begin something need fresh data. Those that end something may always be tried.
   const ready = begins ? !stale && missionHash && !blocked : true;
   const permitted = permits(useStanding(vehicle), name);
   return (
     <Button
       variant={begins ? "solid" : "surface"}
       color={name === "abort" ? "amber" : undefined}
-      title={COMMANDS[name]}
+      title={description}
       disabled={!(permitted && ready && telemetry?.allowed.includes(name))}
       onClick={() => sendCommand(id, name, missionHash)}
     >
@@ -61,7 +53,7 @@ export function CommandBar({ vehicle, missionHash }: Props) {
         {text}
       </output>
       <div className="commands">
-        {(Object.keys(COMMANDS) as Name[]).map((name) => (
+        {BUTTONS.map((name) => (
           <CommandButton key={name} vehicle={vehicle} missionHash={missionHash} name={name} />
         ))}
       </div>

@@ -1,3 +1,4 @@
+import { COMMANDS } from "../../../api/tables.gen";
 import type { Session, Vehicle } from "../../../api/types";
 
 /** What this sign-in is to a vehicle. With `free`, its first command takes command. */
@@ -12,7 +13,9 @@ export function standingOf(
   return commander.holder === me.holder ? "mine" : "taken";
 }
 
-const ANY_OPERATOR = ["land", "abort", "kill"];
+const ANY_OPERATOR = Object.entries(COMMANDS).flatMap(([name, rule]) =>
+  rule.anyOperator ? [name] : [],
+);
 
 /** Only greys controls out: the server decides. */
 export function permits(standing: Standing, action: string): boolean {

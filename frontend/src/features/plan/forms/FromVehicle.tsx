@@ -1,21 +1,29 @@
 import { Crosshair2Icon } from "@radix-ui/react-icons";
 import { Button } from "@radix-ui/themes";
-import { Vector3 } from "three";
-import type { PlanView } from "../../../api/types";
+import type { CheckedPlan } from "../../../api/types";
 import { useVehicle } from "../../fly/selection";
 import { edit } from "../document/actions";
 import { type Fields, type Path, valueAt } from "../document/tree";
 import { attitudeEdit, frameOf, holdsPose, rounded, vector } from "../handles/poses";
 
-const AT_FEET = {
-  part: "leg",
+interface Touch {
+  reach: keyof CheckedPlan["reach"];
+  /** The direction of that reach, in the body frame. */
+  outward: number[];
+  /** The object's field that faces back along it. */
+  key: string;
+  help: string;
+}
+
+const AT_FEET: Touch = {
+  reach: "feet_m",
   outward: [0, 0, -1],
   key: "normal",
   help: "Puts the face's middle at the feet.",
 };
-const TOUCHES: Record<string, typeof AT_FEET> = {
+const TOUCHES: Record<string, Touch> = {
   valve: {
-    part: "tool",
+    reach: "fork_m",
     outward: [1, 0, 0],
     key: "axis",
     help: "Puts the wheel's middle between the fork's tips.",
@@ -23,18 +31,6 @@ const TOUCHES: Record<string, typeof AT_FEET> = {
   wall: AT_FEET,
   board: AT_FEET,
 };
-
-/** How far the part's capsules reach from the vehicle's centre in a direction. */
-function reachOf(plan: PlanView | undefined, part: string, outward: Vector3): number {
-  const reaches = (plan?.vehicle.solids ?? [])
-    .filter((solid) => solid.part === part)
-    .map((solid) => {
-      const { position, quaternion } = frameOf(solid);
-      const half = new Vector3(0, 0, solid.size[1]).applyQuaternion(quaternion);
-      return position.dot(outward) + Math.abs(half.dot(outward)) + solid.size[0];
-    });
-  return Math.max(0, ...reaches);
-}
 
 /** Takes a pose, or the place of an object that it touches, from the live vehicle. */
 export function FromVehicle({
@@ -44,7 +40,7 @@ export function FromVehicle({
 }: {
   mission: Fields;
   path: Path;
-  plan?: PlanView;
+  plan?: CheckedPlan;
 }) {
   const vehicle = useVehicle();
   const type = valueAt(mission, [...path, "type"]);
@@ -52,10 +48,8 @@ export function FromVehicle({
   if (!touch && !holdsPose(mission, path)) return null;
   const pose =
     vehicle?.stale || vehicle?.telemetry?.vio_lost ? undefined : vehicle?.telemetry?.pose;
-  const reach = touch ? reachOf(plan, touch.part, vector(touch.outward)) : 0;
-  const unmounted = type === "valve" && !plan?.steps.some(({ kind }) => kind === "turn_valve");
-  let obstacle =
-    touch && (unmounted || !reach) ? "Needs a planned step that works on it." : undefined;
+  const reach = (touch && plan?.reach[touch.reach]) ?? 0;
+  let obstacle = touch && !reach ? "Needs a planned step that works on it." : undefined;
   if (!pose) obstacle = "Needs a live position from a vehicle.";
 
   function take() {

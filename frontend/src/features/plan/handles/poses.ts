@@ -32,6 +32,7 @@ export function frameOf(pose: Pose | undefined): Frame {
   return { position: vector(pose?.position), quaternion: fromWxyz(pose?.quaternion ?? []) };
 }
 
+/** Degrees, with R = Rz(yaw)·Ry(pitch)·Rx(roll). A test holds this and `attitudeAt` to Python's. */
 export function toRpy(quaternion: Quaternion): number[] {
   const { x, y, z } = new Euler().setFromQuaternion(quaternion, "ZYX");
   return rounded([x, y, z].map(MathUtils.radToDeg), 1);
