@@ -33,7 +33,7 @@ T = TypeVar("T")
 POLL_S = 0.1
 # Long enough for a server to start, or for a vehicle to move to another.
 BRIEF_OUTAGE_S = 10.0
-# What may well be over a moment later.
+# Failures that are often brief, and so are worth a retry.
 OUTAGES = (Unavailable, NoAnswer, Busy)
 _KINDS = {404: NotFound, 409: Conflict, 429: Busy, 502: NoAnswer, 503: Unavailable, 504: NoAnswer}
 _FROM_A_PROXY = (502, 503, 504)
@@ -48,7 +48,7 @@ class Unreachable(Unavailable):
 
 
 def patiently(read: Callable[[], T]) -> T:
-    """Repeats it through a brief outage."""
+    """Makes the call, and repeats it through a brief outage."""
     deadline = time.monotonic() + BRIEF_OUTAGE_S
     while time.monotonic() < deadline:
         with suppress(*OUTAGES):
@@ -58,6 +58,8 @@ def patiently(read: Callable[[], T]) -> T:
 
 
 class Client:
+    """A blocking HTTP client for one server. `ca` is a certificate to trust for HTTPS."""
+
     def __init__(self, server_url: str, token: str, ca: Path | None = None) -> None:
         self._url = server_url
         self._http = httpx.Client(
@@ -106,7 +108,7 @@ class Client:
 
     @contextmanager
     def commanding(self, vehicle_id: str) -> Iterator[None]:
-        """Gives up, at the end, the lease that the first request inside takes."""
+        """The first request in the block takes command of the vehicle. Its end releases it."""
         try:
             yield
         finally:
@@ -168,4 +170,5 @@ class Client:
 
 
 def as_problem(view: base.Problem) -> Problem:
+    """Turns a problem from a response back into the mission reader's own type."""
     return Problem(view.message, tuple(view.path), view.line, view.column, view.suggestion)

@@ -19,7 +19,7 @@ class Forbidden(StationError):
 
 
 class NotFound(StationError):
-    pass
+    """The thing that was named does not exist."""
 
 
 class Conflict(StationError):
@@ -47,4 +47,4 @@ class NoAnswer(StationError):
 
 
 class BadRequest(StationError):
-    pass
+    """The request itself is wrong, so repeating it cannot help."""

@@ -75,7 +75,7 @@ def take_off(client: Client, vehicle_id: str, mission_hash: str) -> str:
 def follow(
     client: Client, vehicle_id: str, flight_id: str, report: Callable[[str], None] = lambda _: None
 ) -> Flight:
-    """`report` hears each new phase."""
+    """Waits for the flight to end, and calls `report` with each new phase."""
     phase = None
     for telemetry in _watch(client, vehicle_id, lambda each: each.flight_id == flight_id):
         if telemetry.flight_id != flight_id or not telemetry.recording:
@@ -83,7 +83,7 @@ def follow(
         if telemetry.phase != phase:
             report(phase := telemetry.phase)
         if telemetry.mission_complete and phase == "holding" and "land" in telemetry.allowed:
-            # Tried again at the next look, under a new id: the first may have expired on its way.
+            # The next poll sends it again with a new id, since this one may expire on its way.
             with suppress(*OUTAGES, *_VEHICLE_AWAY):
                 client.command(vehicle_id, CommandRequest(command="land"))
     return _archived(client, flight_id)

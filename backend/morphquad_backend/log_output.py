@@ -82,12 +82,13 @@ redact = Redactor()
 
 
 def logs_json() -> bool:
-    """Not from Settings, because an error in the settings must be logged as well."""
+    """Whether to log JSON. It reads the environment, because bad Settings must be logged too."""
     given = {name.upper(): value for name, value in os.environ.items()}
     return given.get("MORPHQUAD_LOG_FORMAT") == "json"
 
 
 def start_logging() -> None:
+    """Sends this process's log and uncaught errors to standard error, with secrets hidden."""
     redact.hide_settings(os.environ)
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter() if logs_json() else TextFormatter())
@@ -143,5 +144,5 @@ def _plain(value: object) -> object:
 
 
 def printable(text: str) -> str:
-    """Users supply some of this text, and must not steer the terminal."""
+    """Escapes control characters, so that text from a user cannot steer the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)

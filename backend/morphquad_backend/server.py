@@ -25,13 +25,14 @@ if TYPE_CHECKING:
 logger = logging.getLogger(__name__)
 
 _SWITCH_INTERVAL_S = 0.001
-# New objects. At the default of 700, a large fleet's frames cause a full collection every second.
+# How many new objects start a garbage collection. At the default of 700, a large fleet's frames
+# cause a full collection every second.
 _COLLECT_AFTER = 10_000
 _KEEP_ALIVE_S = 330
 
 
 class Server:
-    """Listens from the moment it is made, so early clients wait instead of being refused."""
+    """The web server. It listens once it is made, so early clients wait and are not refused."""
 
     def __init__(self, settings: Settings) -> None:
         check_certificate(settings)

@@ -15,6 +15,8 @@ LOOPBACK_NAMES = ("127.0.0.1", "::1", "localhost")
 
 
 class Settings(BaseSettings):
+    """How a server or a command is set up. Each field is also a MORPHQUAD_* variable."""
+
     model_config = SettingsConfigDict(
         env_prefix="MORPHQUAD_", env_ignore_empty=True, hide_input_in_errors=True
     )
@@ -95,7 +97,7 @@ def _network(given: str, place: int) -> str:
 
 
 def load_settings(**options: Any) -> Settings:
-    """Options that are None were not given."""
+    """The settings, with these options over the environment. An option that is None is ignored."""
     try:
         return Settings(**{name: value for name, value in options.items() if value is not None})
     except ValidationError as error:

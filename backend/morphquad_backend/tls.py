@@ -8,7 +8,7 @@ from morphquad_backend.settings import Settings
 
 
 def check_certificate(settings: Settings) -> None:
-    """Fails now, in a sentence, where the web server would fail later."""
+    """Raises StationError for a certificate on which the web server would fail later."""
     certificate, key = settings.tls_cert, settings.tls_key
     if certificate is None:
         if key:

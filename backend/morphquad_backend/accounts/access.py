@@ -20,6 +20,8 @@ REFRESH_S = 1.0
 
 
 class Access:
+    """The parts of access control, wired together: accounts, sign-in, authority and audit."""
+
     def __init__(
         self,
         engine: Engine,
@@ -40,7 +42,8 @@ class Access:
 
     async def refresh(self) -> None:
         """Brings a change to the accounts into force."""
-        # Taken first: the credential of a newer lease might be missing from this reading.
+        # Read the leases first. A lease taken later could have a credential that this refresh
+        # misses, and would be freed as revoked.
         leases = self._leases.all()
         if await self.authenticator.refresh():
             with suppress(Unavailable):

@@ -36,6 +36,8 @@ class Attempt:
 
 
 class Audit:
+    """Adds to the audit trail in the background, and reads it back."""
+
     def __init__(self, engine: Engine, writer: Writer) -> None:
         self._engine, self._writer = engine, writer
         self._bursts: OrderedDict[Hashable, float] = OrderedDict()
@@ -73,7 +75,7 @@ class Audit:
         vehicle_id: str | None = None,
         stream: bool = False,
     ) -> Iterator[Attempt]:
-        """Records the block however it ends. Of a stream, only each burst's first is kept."""
+        """Records the block however it ends. With `stream`, only the first of a burst is kept."""
         at, attempt = datetime.now(UTC), Attempt(dict(details or {}))
         try:
             yield attempt
@@ -98,7 +100,7 @@ class Audit:
     def newest_first(
         self, limit: int, before: int | None = None, vehicle_id: str | None = None
     ) -> list[AuditEntry]:
-        """Blocks."""
+        """Reads entries from the database, so it blocks."""
         self._writer.flush()
         query = select(AuditRow).order_by(AuditRow.id.desc()).limit(limit)
         if before is not None:
@@ -111,7 +113,7 @@ class Audit:
 
 
 def printable(text: str) -> str:
-    """Short, and free of what a database or a terminal would choke on."""
+    """The text, shortened, and without characters that upset a database or a terminal."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:MAX_TEXT])[:MAX_TEXT]
 
 

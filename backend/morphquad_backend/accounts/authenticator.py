@@ -28,6 +28,8 @@ HERE_S = 2.0
 
 
 class Authenticator:
+    """Turns a token or a cookie into a Principal, and tracks when each was last used."""
+
     def __init__(self, admin_token: str, accounts: Accounts) -> None:
         self._admin_token = admin_token.encode()
         self._accounts = accounts

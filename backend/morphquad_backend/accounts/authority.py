@@ -20,6 +20,8 @@ COMMANDS_PER_S, COMMAND_BURST = 200, 400
 
 
 class Authority:
+    """Decides who may command each vehicle. Every request to a vehicle goes through `act`."""
+
     def __init__(
         self,
         leases: Leases,

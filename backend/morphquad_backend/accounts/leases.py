@@ -30,7 +30,7 @@ class Leases(Protocol):
     def all(self) -> dict[str, Lease]: ...
 
     def doubt(self, vehicle_id: str) -> None:
-        """Another server may have changed the lease."""
+        """Marks the lease to be read again, because another server may have changed it."""
 
     async def confirmed(self, vehicle_id: str) -> Lease | None:
         """The lease, once it is no longer in doubt. This and the next two may raise Unavailable."""
@@ -62,13 +62,13 @@ class LocalLeases:
         return dict(self._leases)
 
     def doubt(self, vehicle_id: str) -> None:
-        """No one else changes them."""
+        """Does nothing, because no other server changes these leases."""
 
     async def confirmed(self, vehicle_id: str) -> Lease | None:
         return self.get(vehicle_id)
 
     async def refresh(self) -> None:
-        """No one else changes them."""
+        """Does nothing, because no other server changes these leases."""
 
     async def swap(self, vehicle_id: str, old: Lease | None, new: Lease | None) -> bool:
         if self._leases.get(vehicle_id) != old:
@@ -120,7 +120,7 @@ class SharedLeases:
         try:
             return await self._read_after(lambda: self._store(vehicle_id, old, new))
         except BaseException:
-            self.doubt(vehicle_id)  # It may have been committed all the same.
+            self.doubt(vehicle_id)  # The change may have been committed despite the error.
             raise
 
     async def _read_after(self, change: Callable[[], T]) -> T:

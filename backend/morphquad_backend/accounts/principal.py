@@ -14,6 +14,8 @@ _GRANTS: dict[Role, tuple[Role, ...]] = {
 
 @dataclass(frozen=True)
 class Principal:
+    """The user, script or vehicle that a request comes from."""
+
     name: str  # With the role `vehicle`, the vehicle's id.
     role: Role
     holder: str  # Names one sign-in or one token. It is no secret.

@@ -15,7 +15,7 @@ from morphquad_backend.errors import Busy, Forbidden, Unauthorized
 class SignIns:
     def __init__(self, authenticator: Authenticator, accounts: Accounts, audit: Audit) -> None:
         self._authenticator, self._accounts, self._audit = authenticator, accounts, audit
-        # Never by name alone, or anyone could lock an operator out.
+        # Limited by name and address together. By name alone, anyone could lock an operator out.
         self._per_account = Throttle(1 / 30, burst=5)
         self._per_address = Throttle(1 / 5, burst=30)
         # Its own thread, so that waiting hashes hold up nothing else.
@@ -33,7 +33,7 @@ class SignIns:
         return name
 
     async def with_token(self, token: str, address: str) -> Principal:
-        """A good token is never held back: it would work as Bearer anyway."""
+        """A valid token is never rate-limited, since it would work as a Bearer token anyway."""
         principal = await self._authenticator.by_token(token.strip())
         if principal is None:
             self._count_attempt(None, address)

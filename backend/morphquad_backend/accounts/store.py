@@ -27,6 +27,8 @@ def token_digest(secret: str) -> str:
 
 
 class Accounts:
+    """The stored users, tokens and sessions. Every method blocks on the database."""
+
     def __init__(self, engine: Engine) -> None:
         self._transaction = sessionmaker(engine).begin
 

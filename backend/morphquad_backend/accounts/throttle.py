@@ -8,7 +8,7 @@ MAX_KEYS = 10_000
 
 
 class Throttle:
-    """A token bucket for each key."""
+    """A token bucket for each key: `burst` requests at once, and then `per_second`."""
 
     def __init__(
         self, per_second: float, burst: int, clock: Callable[[], float] = time.monotonic

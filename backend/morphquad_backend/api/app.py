@@ -71,6 +71,10 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 
 
 def create_app(station: Station, hosts: Collection[str] = LOOPBACK_NAMES) -> FastAPI:
+    """The web application: routes, guard, monitoring and page.
+
+    `hosts` are the names that a request's Host header may give.
+    """
     app = create_api()
     app.state.station = station
     if station.bus:

@@ -18,7 +18,7 @@ router = APIRouter(tags=[INTERNAL])
 def plan(body: MissionText, station: TheStation) -> Response:
     """200 even if the check fails; 422 if the text cannot be planned."""
     answer = station.planner.run(authoring.checked_plan_json, body.text, station.airframe)
-    # Someone is editing, so a rehearsal may follow.
+    # Someone is editing, so warm the simulator up for a likely rehearsal.
     station.rehearsals.warm()
     return Response(answer, media_type="application/json")
 

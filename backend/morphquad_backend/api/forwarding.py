@@ -44,7 +44,7 @@ class Forwarding:
         self._root = scope["app"]
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        # From here, so that neither the bus nor the database can stretch a command's life.
+        # A command's time limit starts here, so that a slow bus or database cannot extend it.
         began, server = time.monotonic(), self._server_for(scope["path"])
         if server is None or not self._bus.reaches(server):
             return await self._serve(scope, receive, send, began)

@@ -103,7 +103,7 @@ class Guard:
 
 
 def _never_limited(path: str, principal: Principal) -> bool:
-    """Commands are limited later, once it is known that they are not land, abort or kill."""
+    """Whether to skip the rate limit here. Authority limits commands, but never safety ones."""
     if path == LINK_PATH:
         return principal.has("vehicle")
     return principal.has("operator") and _COMMAND_ROUTE.fullmatch(path) is not None

@@ -29,7 +29,7 @@ async def sign_in(
         opener = await access.sign_ins.with_token(body.token, address)
     cookie = request.cookies.get(authenticator.cookie_name, "")
     principal = await authenticator.by_cookie(cookie)
-    # Following the link again, say in a second tab, must not cost the browser its command.
+    # Following the link again, say in a second tab, must not end command of a vehicle.
     if not (principal and _opened_by(principal, opener)):
         if principal:
             await _close(principal, station)

@@ -29,12 +29,14 @@ if TYPE_CHECKING:
 
 # Tags routes that only the page needs. They may change in any release.
 INTERNAL = "internal"
-# Both give way to the server and to a vehicle on the same machine.
+# Both workers run at a lower priority than the server and any agent on the same machine.
 PLANNER_NICENESS, SIMULATOR_NICENESS = 1, 5
 
 
 @dataclass(frozen=True)
 class Station:
+    """One server's services, which the routes delegate to."""
+
     access: Access
     fleet: Fleet
     archive: Archive

@@ -21,6 +21,7 @@ _NEEDED = (*ERRORS, "x", "y", "z", "qw")
 
 
 def span_stats(samples: Samples, start: float | None, end: float | None) -> SpanStats:
+    """Statistics of each error channel from `start` to `end` (seconds), both included."""
     span, spread = clipped(samples, start, end), ErrorSpread(len(ERRORS))
     for chunk in read(samples, _NEEDED, span):
         spread.add(_table(chunk, ERRORS), _table(chunk, _ESTIMATES))
@@ -28,7 +29,7 @@ def span_stats(samples: Samples, start: float | None, end: float | None) -> Span
 
 
 def flight_stats(samples: Samples) -> FlightStats:
-    """A step that was paused and resumed counts as one."""
+    """Error statistics of the flight and of each step. A paused and resumed step counts as one."""
     whole, spread = ErrorSpread(len(ERRORS)), ErrorSpread(len(ERRORS))
     steps: list[StepStats] = []
     current, first, last = -1, 0.0, 0.0
@@ -74,11 +75,14 @@ _ON_FLOOR_M = 0.5
 
 
 class Analysis(BaseModel):
+    """A flight's marks and error statistics, which are stored beside its samples."""
+
     marks: Marks
     stats: FlightStats
 
 
 def analyze(samples: Samples, floor_known: bool) -> Analysis:
+    """Reads the flight through. `floor_known` says that the floor is at z = 0, as in our own."""
     stats = flight_stats(samples)
     marks = Marks(
         start=samples.span[0],
@@ -91,14 +95,14 @@ def analyze(samples: Samples, floor_known: bool) -> Analysis:
 
 
 def longest_period(samples: Samples) -> float:
-    """A longer wait between two samples is a gap."""
+    """The longest wait between two samples, in seconds, that does not count as a gap."""
     times = next(read(samples, ()), {"t": np.empty(0)})["t"]
     usual = float(np.median(np.diff(times))) if len(times) > 1 else 0.0
     return max(_GAP_PERIODS * usual, _SHORTEST_GAP_S)
 
 
 def _gaps(samples: Samples) -> list[Interval]:
-    """The longest, if there are too many."""
+    """The stretches without a position. Only the MAX_GAPS longest are kept."""
     limit, found = longest_period(samples), np.empty((0, 2))
     times = np.array(samples.span[:1])
     for chunk in read(samples, ("z",)):

@@ -36,6 +36,7 @@ def listed_json(engine: Engine, query: FlightQuery) -> str:
 
 
 def facets(engine: Engine, wanted: FlightFilter) -> Facets:
+    """Counts the matching flights by mission, vehicle, kind, outcome and tag."""
     conditions = _conditions(wanted)
     with engine.connect() as connection:
 
@@ -57,6 +58,7 @@ def facets(engine: Engine, wanted: FlightFilter) -> Facets:
 
 
 def history(engine: Engine, wanted: FlightFilter) -> list[HistoryPoint]:
+    """The tracking error of each matching flight, oldest first."""
     query = select(*(getattr(Entry, name) for name in HistoryPoint.model_fields))
     query = query.where(*_conditions(wanted)).order_by(Entry.started_at, Entry.id)
     with engine.connect() as connection:

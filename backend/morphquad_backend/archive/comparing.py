@@ -28,7 +28,7 @@ MAX_DIFF_LINES = 5000
 def compare(
     runs: Sequence[Run], names: Sequence[str], align: Alignment, airborne: bool, buckets: int
 ) -> Comparison:
-    """With `airborne`, each run is cropped to its time in the air."""
+    """Puts the runs on one time axis. With `airborne`, each is cropped to its time in the air."""
     check_channels(names, [name for run in runs for name in run.samples.columns])
     compared = [_compared(run, runs[0], names, align, airborne, buckets) for run in runs]
     spans = [(each.stats.start, each.stats.end) for each in compared]

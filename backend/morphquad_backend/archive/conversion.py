@@ -67,12 +67,12 @@ def _pieces(columns: Columns, names: Sequence[str]) -> Iterator[Chunk]:
             yield {name: columns[name][first : first + ROW_GROUP] for name in names}
 
 
-# The rest is for writing, and for the archive.
+# Reading counts as this share of an import's progress. Writing and archiving are the rest.
 _READING_SHARE = 0.8
 
 
 def summarize(log: Log) -> Summary:
-    """The errors are always measured afresh. Only our own files know how the flight ended."""
+    """A log's summary. Errors are measured afresh; only our own files tell how a flight ended."""
     _, summary = measure(log.columns, log.warnings)
     if log.report:
         summary.outcome, summary.task = log.report.outcome, log.report.task
@@ -81,11 +81,11 @@ def summarize(log: Log) -> Summary:
 
 
 def warm_up() -> None:
-    """Nothing is compiled. Unpickling this has imported what a job needs."""
+    """Does nothing: unpickling it in the worker imports everything that a job needs."""
 
 
 def prepare(original: Path, parquet: Path) -> tuple[Log, Summary]:
-    """The log comes back without its columns, which are in the file."""
+    """Reads `original` and writes `parquet`. Returns the log without its columns, and a summary."""
     log = read_log(original, lambda share: report_progress(_READING_SHARE * share))
     write_chunks(parquet, column_names(log.columns), chunks(log.columns))
     return replace(log, columns={}), summarize(log)

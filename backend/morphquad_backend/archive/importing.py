@@ -29,6 +29,8 @@ _WRITE_BYTES = 1 << 20
 
 
 class Imports:
+    """The queue of uploaded logs. `folder` is scratch space, and is emptied at the start."""
+
     def __init__(self, folder: Path, archive: Archive, new_id: Callable[[], str]) -> None:
         # What a stopped server left here was never reported as imported.
         shutil.rmtree(folder, ignore_errors=True)

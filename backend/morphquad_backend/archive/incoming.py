@@ -43,7 +43,7 @@ class Incoming:
 
     @contextmanager
     def locked(self, flight_id: str) -> Iterator[Record]:
-        """No other thread changes the copy meanwhile."""
+        """Yields the copy, which no other thread can change during the block."""
         with self._lock(flight_id):
             if (record := self.find(flight_id)) is None:
                 raise NotFound(f"flight {flight_id} is not open")

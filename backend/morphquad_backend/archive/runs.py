@@ -19,6 +19,8 @@ _CHANGED = "settings changed in flight"
 
 @dataclass(frozen=True)
 class Run:
+    """A flight or a rehearsal. `parameters` is its set-up as text, by dotted name."""
+
     id: str
     kind: Kind | Literal["rehearsal"]
     label: str
@@ -31,6 +33,7 @@ class Run:
 
 @contextmanager
 def flight_run(archive: Archive, flight_id: str) -> Iterator[Run]:
+    """Opens an archived flight. Its samples can be read until the block ends."""
     flight = archive.flight(flight_id)
     parameters = {}
     if flight.vehicle_id:
@@ -48,6 +51,7 @@ def flight_run(archive: Archive, flight_id: str) -> Iterator[Run]:
 
 
 def rehearsal_run(rehearsal: Rehearsal, samples: ArchivedSamples) -> Run:
+    """A finished rehearsal, in the form in which it is compared with flights."""
     header = FlightHeader.model_validate_json(samples.description["morphquad.header"])
     set_up = header.vehicle.model_dump(include=_SET_UP)
     if rehearsal.wind:

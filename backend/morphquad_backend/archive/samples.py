@@ -25,6 +25,8 @@ EVERYTHING: Span = (-math.inf, math.inf)
 
 
 class Samples(Protocol):
+    """A source of trace rows. `span` is its first and last time, in seconds."""
+
     columns: tuple[str, ...]
     count: int
     span: Span
@@ -54,6 +56,7 @@ def read(samples: Samples, names: Sequence[str], span: Span = EVERYTHING) -> Ite
 
 
 def clipped(samples: Samples, start: float | None, end: float | None) -> Span:
+    """The part of `start` to `end` (seconds) that the samples cover. None leaves that end open."""
     if start is not None and end is not None and start > end:
         raise BadRequest(f"start ({start:g}) is after end ({end:g})")
     first, last = samples.span
@@ -88,12 +91,15 @@ def write_chunks(
 def write_parquet(
     path: Path, header: FlightHeader, chunks: Iterable[Rows], summary: Summary
 ) -> None:
+    """Writes rows over `header.columns` in the archive's format, whole or not at all."""
     named = (by_name(rows, header.columns) for rows in chunks)
     with replacing(path) as scratch:
         write_chunks(scratch, header.columns, named, file_metadata(header, summary, ()))
 
 
 class ArchivedSamples:
+    """The samples in a Parquet file, read one row group at a time."""
+
     def __init__(self, source: Path | BinaryIO) -> None:
         self._file = pq.ParquetFile(source, pre_buffer=False)
         metadata, schema = self._file.metadata, self._file.schema_arrow
@@ -142,7 +148,11 @@ _UNMOVED = dict(zip(POSE, (0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0), strict=True))
 
 
 def forward_filled(samples: Samples, names: Sequence[str], span: Span) -> Iterator[Chunk]:
-    """Like `read`, but a gap in the pose takes its last value. Not for measuring errors."""
+    """Like `read`, but fills a gap in the pose with its last value, for up to MAX_FILL_S.
+
+    Some logs record position and attitude at different times, and this gives whole poses. Do not
+    measure errors on the result.
+    """
     latest = {name: (-np.inf, np.nan) for name in names if name in POSE}
     for chunk in read(samples, names, (span[0] - MAX_FILL_S, span[1])):
         t = chunk["t"]

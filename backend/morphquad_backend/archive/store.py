@@ -49,6 +49,12 @@ PlanViewer = Callable[[str, Airframe], PlanView]
 
 
 class Archive:
+    """Stores arriving and imported flights, and opens them for queries.
+
+    `folder` holds the flights that are still arriving, and also the finished ones unless `storage`
+    is given. `view` plans a mission's text, so that a flight is stored with its plan.
+    """
+
     def __init__(
         self,
         folder: Path,
@@ -60,7 +66,7 @@ class Archive:
         self._storage = storage or FolderStorage(folder)
         self._incoming = Incoming(folder / "incoming")
         self.index = Index(engine)
-        # Apart from the copies' locks, so that a long import never holds up an arriving flight.
+        # Separate from Incoming's locks, so that a long import never delays an arriving flight.
         self._slow_locks = [threading.RLock() for _ in range(64)]
         self._sweep()
 
@@ -167,7 +173,7 @@ class Archive:
             yield samples
 
     def analysis(self, flight: Flight) -> Analysis:
-        """With the steps named and the events marked."""
+        """The flight's marks and statistics, with its steps named and its events added."""
         self._derive(flight.id)
         found = derived.stored_analysis(self._storage, flight.id)
         kinds = {step.index: step.kind for step in flight.plan.steps} if flight.plan else {}

@@ -30,6 +30,7 @@ _EXACT_ROWS = 3 * ROW_GROUP
 
 
 def check_channels(names: Sequence[str], columns: Sequence[str]) -> None:
+    """Raises BadRequest unless a flight with these columns can supply every named channel."""
     known = channel_names(columns)
     if unknown := [name for name in names if name not in known]:
         raise BadRequest(f"no channel {unknown[0]!r}; there are {', '.join(known)}")
@@ -45,6 +46,7 @@ def nullable(values: Rows) -> list[float | None]:
 def series(
     samples: Samples, names: Sequence[str], start: float | None, end: float | None, buckets: int
 ) -> Series:
+    """The named channels from `start` to `end` (seconds), thinned to `buckets` time intervals."""
     check_channels(names, samples.columns)
     return thinned(samples, names, clipped(samples, start, end), buckets)
 
@@ -112,7 +114,10 @@ def _paired(
 def track(
     samples: Samples, points: int, start: float | None = None, end: float | None = None
 ) -> Track:
-    """Rows evenly spaced in time, the first and the last among them."""
+    """Up to `points` poses, evenly spaced from `start` to `end` (seconds), for the 3D view.
+
+    Positions are in metres, east-north-up. Quaternions are w, x, y, z, from body to world.
+    """
     span = clipped(samples, start, end)
     wanted, kept = np.linspace(*span, points), [np.empty((0, len(TRACK_COLUMNS)))]
     for chunk in drawable(samples, TRACK_COLUMNS, span):

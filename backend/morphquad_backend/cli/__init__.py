@@ -68,6 +68,7 @@ def _options(
 
 
 def main() -> None:
+    """Runs the `morphquad` command, and prints an expected failure as one line."""
     try:
         app(prog_name="morphquad")
     except (StationError, OSError) as error:

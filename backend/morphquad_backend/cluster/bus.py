@@ -33,12 +33,16 @@ _FAILURES = (OSError, NatsError)
 
 @dataclass(frozen=True)
 class Message:
+    """A message from another server, whose signature has been checked."""
+
     sender: str
     sent_at: float  # On our monotonic clock.
     payload: bytes
 
 
 class Bus:
+    """This server's connection to NATS. `secret` signs the messages, so all servers share it."""
+
     def __init__(self, urls: list[str], secret: str) -> None:
         self.id = uuid4().hex[:ID_LENGTH]
         self.peers = Peers()

@@ -29,6 +29,8 @@ class _Arriving:
 
 
 class Calls:
+    """Sends requests to other servers over the bus, and answers theirs with `answer`."""
+
     def __init__(self, bus: Bus, answer: Answerer) -> None:
         self._bus, self._answer = bus, answer
         self._arriving: dict[bytes, _Arriving] = {}

@@ -36,7 +36,7 @@ def open_bus(settings: Settings) -> "Bus | None":
 
 
 def new_job_id(bus: "Bus | None") -> str:
-    """It begins with the server's id, by which the others know where the job runs."""
+    """A new id that begins with this server's, so that the others know where the job runs."""
     prefix = bus.id if bus else ""
     return prefix + uuid4().hex[len(prefix) :]
 

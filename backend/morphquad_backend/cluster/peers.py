@@ -17,7 +17,7 @@ class _Peer:
 
 
 class Peers:
-    """A silent one is remembered, or the backlog of a stalled bus would pass for fresh."""
+    """The other servers. Silent ones are remembered, so a stalled bus's backlog shows as old."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock

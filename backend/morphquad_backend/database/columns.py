@@ -15,11 +15,11 @@ _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
 class Base(DeclarativeBase):
-    pass
+    """The base class of every table."""
 
 
 def storable(text: str) -> str:
-    """PostgreSQL refuses NUL, SQLite's LIKE stops at it, and UTF-8 has no lone surrogates."""
+    """Replaces NUL, which both databases mishandle, and lone surrogates, which UTF-8 lacks."""
     return _UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
@@ -32,7 +32,7 @@ def strict_json(value: Any) -> str:
 
 
 class String(sa.TypeDecorator[str]):
-    """What is stored, and what it is compared with, is made `storable` first."""
+    """Text that is made `storable` before it is stored or compared."""
 
     impl: Any = sa.String
     cache_ok = True
@@ -42,6 +42,8 @@ class String(sa.TypeDecorator[str]):
 
 
 class Text(String):
+    """A String of unlimited length."""
+
     impl = sa.Text
     cache_ok = True
 

@@ -18,11 +18,12 @@ from morphquad_backend.errors import StationError
 
 
 def database_path(data: Path) -> Path:
+    """Where the SQLite file is in a data folder."""
     return data / "archive" / "index.sqlite"
 
 
 def open_database(place: Path | str, revision: str | None = "head") -> Engine:
-    """With no revision, the tables stay as they are."""
+    """Opens a SQLite path or a PostgreSQL URL, and migrates it unless `revision` is None."""
     engine = _sqlite(place) if isinstance(place, Path) else _postgres(place)
     try:
         if not isinstance(place, Path):
@@ -40,6 +41,7 @@ def open_database(place: Path | str, revision: str | None = "head") -> Engine:
 
 
 def migrate(engine: Engine, revision: str = "head") -> None:
+    """Upgrades the tables to an Alembic revision, in one transaction."""
     config = Config()
     config.set_main_option("script_location", "morphquad_backend.database:migrations")
     try:
@@ -52,7 +54,7 @@ def migrate(engine: Engine, revision: str = "head") -> None:
 
 
 def database_name(engine: Engine) -> str:
-    """For messages. It has no password."""
+    """The database's name for messages, without any password."""
     url = engine.url
     if is_sqlite(engine):
         return str(url.database)
@@ -60,6 +62,7 @@ def database_name(engine: Engine) -> str:
 
 
 def is_sqlite(engine: Engine) -> bool:
+    """Whether the database is SQLite. Otherwise it is PostgreSQL."""
     return engine.dialect.name == "sqlite"
 
 

@@ -31,7 +31,10 @@ def cause(error: BaseException) -> str:
 
 
 def unavailable(error: exc.SQLAlchemyError) -> Unavailable:
-    """Raises the error again unless it is an outage. The cause names hosts, so it is logged."""
+    """The Unavailable for an outage. Any other error is raised again.
+
+    The cause is logged and not returned, because it names hosts.
+    """
     if not is_outage(error):
         raise error
     logger.warning("Cannot use the database: %s", cause(error))
@@ -40,7 +43,7 @@ def unavailable(error: exc.SQLAlchemyError) -> Unavailable:
 
 @contextmanager
 def reporting_outages() -> Iterator[None]:
-    """Raises Unavailable for them. It works as a decorator too."""
+    """Turns a database outage in the block into Unavailable. It works as a decorator too."""
     try:
         yield
     except exc.SQLAlchemyError as error:

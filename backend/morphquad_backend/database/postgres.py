@@ -17,7 +17,7 @@ STATEMENT_S = 10
 # How long a connection may be silent: when it is tested before use, and during a statement.
 PING_S, SILENCE_S = 3.0, STATEMENT_S + 2.0
 POOL_SIZE, POOL_OVERFLOW, POOL_WAIT_S = 5, 10, 5
-# The address may override these.
+# Parameters in the database's URL override these.
 _DEFAULTS = {
     "application_name": "morphquad",
     "client_encoding": "utf8",
@@ -27,7 +27,7 @@ _DEFAULTS = {
     "keepalives_count": "3",
     "tcp_user_timeout": "15000",
 }
-# The second frees the locks of a server that has frozen.
+# The second of these timeouts frees the locks of a server that has frozen.
 _LIMITS = {"statement_timeout": STATEMENT_S, "idle_in_transaction_session_timeout": 60}
 _EXCLUSIVE_LOCK = int.from_bytes(b"morphqd")
 
@@ -95,7 +95,7 @@ def wait_until_ready(engine: Engine) -> None:
 
 
 def lift_time_limits(connection: Connection) -> None:
-    """Of statements, until the transaction ends."""
+    """Lets statements take any time, until the transaction ends."""
     _set_patience(connection.connection.driver_connection, math.inf)
     connection.exec_driver_sql("SET LOCAL statement_timeout = 0")
 

@@ -24,6 +24,8 @@ RETRY_S = 1.0
 
 
 class Writer:
+    """Runs submitted statements in order on its own thread, and retries through an outage."""
+
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._waiting: deque[Executable] = deque()

@@ -20,7 +20,7 @@ class Commanders(Protocol):
     def commander(self, vehicle_id: str) -> Commander | None: ...
 
     def on_arrival(self, vehicle_id: str) -> None:
-        """Its link was not here before."""
+        """Called when a vehicle links to this server, perhaps after being linked to another."""
 
 
 class OtherServers(Protocol):
@@ -30,7 +30,7 @@ class OtherServers(Protocol):
 
 
 class Fleet:
-    """A name is linked here or relayed, never both."""
+    """Every known vehicle, by name. Each is linked to this server or relayed, never both."""
 
     def __init__(self, commanders: Commanders) -> None:
         self.viewers = Viewers()

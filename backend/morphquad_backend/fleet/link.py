@@ -23,7 +23,7 @@ HELLO_TIMEOUT_S = 10.0
 
 
 class AgentLink:
-    """`receive` and `send` raise ConnectionError once the socket has closed."""
+    """Serves one agent's socket. `receive` and `send` raise ConnectionError once it has closed."""
 
     def __init__(
         self,

@@ -19,7 +19,8 @@ if TYPE_CHECKING:  # The bus needs the extra `team`, which a server on its own m
     from morphquad_backend.cluster.bus import Bus, Message
 
 BEAT_S = 0.25
-# Up to this many are followed at full rate unasked, so that a script's polling sees fresh values.
+# With up to this many relayed vehicles, all are followed at full rate even if no viewer watches
+# them, so that a script's polling sees fresh values.
 ALWAYS_FOLLOWED = 32
 
 

@@ -21,7 +21,7 @@ class VehicleReport(WireModel):
 
     @property
     def age_s(self) -> float:
-        """A vehicle that has connected but sent nothing yet is as fresh as can be."""
+        """The telemetry's age. It is 0 for a vehicle that has connected but sent nothing yet."""
         if self.vehicle.age_s is None:
             return 0.0 if self.vehicle.connected else math.inf
         return self.vehicle.age_s
@@ -31,10 +31,13 @@ class VehicleReport(WireModel):
         return self.vehicle.connected and self.age_s < NAME_HELD_S
 
     def outranks(self, other: "VehicleReport") -> bool:
-        """Every server decides alike, so they all send a name's commands to one aircraft."""
+        """Whether this report has the better claim to the vehicle's name.
+
+        Every server decides alike, so they all send a name's commands to the same aircraft.
+        """
         mine, theirs = self.vehicle.telemetry, other.vehicle.telemetry
         if self.instance == other.instance and mine and theirs:
-            return mine.clock > theirs.clock  # One agent, which has moved.
+            return mine.clock > theirs.clock  # The same agent, which has changed servers.
         if self.instance != other.instance and self.is_live and other.is_live:
             # Both joined while the bus was down. The first keeps the name.
             return (self.joined_at, self.instance) < (other.joined_at, other.instance)
@@ -43,6 +46,8 @@ class VehicleReport(WireModel):
 
 @dataclass
 class RelayedVehicle:
+    """The last report of a vehicle that is linked to another server."""
+
     server: str
     sent_at: float  # On our monotonic clock.
     sent: VehicleReport

@@ -58,6 +58,11 @@ def request_begun_at(moment: float) -> Iterator[None]:
 
 
 class LinkedVehicle:
+    """A vehicle that is linked to this server: its latest state, and requests to it.
+
+    `send` writes one message to its socket, and `planner` plans the missions that it is given.
+    """
+
     def __init__(
         self, hello: Hello, send: Callable[[str], Awaitable[None]], planner: Worker
     ) -> None:
@@ -133,11 +138,11 @@ class LinkedVehicle:
 
     async def load(self, text: str, by: str | None = None) -> VehicleMission:
         mission = await self._plan(text)
-        # Its life counts from now, because planning may have taken long.
+        # The request's time limit starts now, because planning may have taken long.
         with request_begun_at(time.monotonic()):
             request = messages.Load(**self._envelope(by, LOAD_LIFETIME_S), text=text)
         refusal = f"{self.info.name} refused the mission:"
-        # Sent to a flying vehicle, megabytes of text could stand in front of a kill.
+        # Megabytes of mission text on the link could delay a kill to a flying vehicle.
         if self._flying:
             raise Conflict(f"{refusal} Cannot load a mission until the vehicle is disarmed.")
         ack = await self._ask(request, LOAD_LIFETIME_S)

@@ -45,7 +45,7 @@ def _standing(vehicle: Vehicle) -> tuple[object, ...]:
 
 
 class Frame:
-    """Shared among viewers, so that it is encoded and merged once however many there are."""
+    """One vehicle's message. Viewers share it, so that it is encoded and merged only once."""
 
     def __init__(self, vehicle: Vehicle) -> None:
         self.vehicle = vehicle
@@ -75,6 +75,8 @@ def _keeping_extremes(skipped: Vehicle, vehicle: Vehicle) -> Vehicle:
 
 
 class Mailbox:
+    """What waits for one viewer. `watching` is the vehicle wanted at full rate, or None for all."""
+
     def __init__(self, watching: str | None) -> None:
         self.watching = watching
         self._frames: dict[str, Frame] = {}
@@ -82,7 +84,7 @@ class Mailbox:
         self._filled = asyncio.Event()
 
     def put(self, name: str, frame: Frame) -> bool:
-        """Whether it took the place of one that was still waiting."""
+        """Queues a vehicle's frame, and returns whether it replaced one that was still waiting."""
         skipped = self._frames.get(name)
         self._frames[name] = frame.after(skipped) if skipped else frame
         self._filled.set()
@@ -108,7 +110,7 @@ class Mailbox:
 
 
 class Viewers:
-    """Watching None means watching every vehicle."""
+    """The mailboxes of all open viewer sockets, grouped by the vehicle that each watches."""
 
     def __init__(self) -> None:
         self.sent = self.merged = 0

@@ -13,6 +13,7 @@ from morphquad_missions.reader import parse_with_document
 
 
 def read(text: str, source: str = "mission") -> tuple[Document, Mission]:
+    """Parses a mission, with the document that locates its problems. `source` is for messages."""
     return parse_with_document(text, source)
 
 
@@ -27,11 +28,13 @@ def located_in(document: Document) -> Iterator[None]:
 
 @contextmanager
 def parsed(text: str) -> Iterator[Mission]:
+    """Yields the mission. A MissionError raised in the block gains its line numbers."""
     document, mission = read(text)
     with located_in(document):
         yield mission
 
 
 def plan_text(text: str, airframe: Airframe) -> tuple[Mission, Plan]:
+    """Parses and plans a mission for the airframe. Raises MissionError with line numbers."""
     with parsed(text) as mission:
         return mission, plan_mission(mission, airframe.envelope)

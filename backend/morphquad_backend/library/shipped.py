@@ -27,6 +27,7 @@ def examples() -> dict[str, MissionDocument]:
 
 @cache
 def templates() -> list[Template]:
+    """The starting points that the editor offers for a new mission."""
     return [
         Template(id=name, **vars(read_draft((_FOLDER / f"{name}.yaml").read_text("utf-8"))))
         for name in _TEMPLATES

@@ -34,6 +34,8 @@ _VERSIONS = select(VersionRow.version, VersionRow.name, VersionRow.saved_at, Ver
 
 
 class Library:
+    """Saved missions with their versions, and the examples. `reader` parses texts for it."""
+
     def __init__(self, engine: Engine, reader: Worker) -> None:
         self._engine = engine
         self._reader = reader
@@ -141,6 +143,8 @@ def _searchable(mission: Draft | MissionListing) -> str:
 
 
 class SavedMeanwhile(Conflict):
+    """Someone else saved the mission first. `newer` is their version."""
+
     def __init__(self, message: str, newer: MissionDocument) -> None:
         super().__init__(message)
         self.newer = newer

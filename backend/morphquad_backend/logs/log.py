@@ -38,6 +38,11 @@ class LogError(BadRequest):
 
 @dataclass(eq=False)
 class Log:
+    """A log in the trace's terms: SI units, an east-north-up world and a forward-left-up body.
+
+    `sources` names the topics, messages or columns that were used.
+    """
+
     source_format: str
     columns: Columns
     """`t`, in order, and any of the trace's columns. NaN is absent."""
@@ -68,7 +73,7 @@ def mapped(path: Path) -> Iterator[Content]:
 
 
 def nothing_found(what: str, warnings: list[str]) -> LogError:
-    """Says so too if the rest of the file may have held it."""
+    """The error for a log that holds no `what`. It mentions any cut or damage as a likely cause."""
     cause = {CUT_SHORT: "is cut short, and ", DAMAGED: "is damaged, and "}
     state = next((cause[each] for each in warnings if each in cause), "")
     return LogError(f"the log {state}holds no {what}")

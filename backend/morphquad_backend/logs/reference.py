@@ -12,7 +12,10 @@ MAX_OFFSET_S = 0.01
 
 
 def with_reference(log: Log, reference: Log) -> Log:
-    """The log's own setpoints are dropped. A plan's table gives its `ref_` columns."""
+    """The log with `reference` in place of its own setpoints, paired within MAX_OFFSET_S.
+
+    The reference's poses are used, or its `ref_` columns if it is a plan and has no others.
+    """
     columns = {name: values for name, values in log.columns.items() if not name.startswith("ref_")}
     ours, theirs = (each.columns["t"] + each.origin_s for each in (log, reference))
     is_plan = not reference.columns.keys() & {*POSITION, *ATTITUDE}

@@ -112,7 +112,7 @@ def _read_table(text: str) -> Log:
         )
     if "ref_x" in columns and np.abs(poses.times[timed]).max(initial=0) < 1e8:
         return trace_log(poses.source_format, {"t": poses.times, **columns}, sources, warnings)
-    # In two parts, as one product would round to a quarter of a microsecond a second time.
+    # Convert seconds and fractions separately. One product would round again, by up to 0.25 µs.
     fractions, seconds = np.modf(np.where(timed, poses.times, 0))
     stamps = seconds.astype(np.int64) * SECOND + np.rint(fractions * SECOND).astype(np.int64)
     log = assemble(poses.source_format, [Stream("Rows", stamps, columns).take(timed)], [], warnings)

@@ -37,7 +37,7 @@ def trace_log(source_format: str, columns: Columns, sources: list[str], warnings
 
 
 def described(log: Log, metadata: Mapping[str, str | bytes]) -> Log:
-    """Adds what one of our exports says of its flight."""
+    """Adds the header, summary and events that one of our own exports holds in its metadata."""
     with suppress(KeyError, ValidationError):
         log.header = FlightHeader.model_validate_json(metadata["morphquad.header"])
         log.started_at = log.header.started_at

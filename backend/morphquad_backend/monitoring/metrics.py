@@ -22,6 +22,8 @@ _REQUEST_BUCKETS_S = (0.005, 0.025, 0.1, 0.25, 1.0, 5.0, 30.0)
 
 
 class Metrics:
+    """The counters and histograms that /metrics serves. `bus` is None for a server on its own."""
+
     def __init__(self, fleet: Fleet, bus: "Bus | None", readiness: Readiness) -> None:
         self._fleet, self._bus, self._readiness = fleet, bus, readiness
         # Its own thread, so that a scrape is answered while an outage holds all the others.

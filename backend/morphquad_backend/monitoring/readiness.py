@@ -10,7 +10,7 @@ FRESH_S = 1.0
 
 
 class Readiness:
-    """However many ask, one probe runs at a time, and at most one starts each second."""
+    """Reports which stores can be reached. Callers share one probe, at most once a second."""
 
     def __init__(
         self,

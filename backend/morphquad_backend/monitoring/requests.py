@@ -42,7 +42,7 @@ class _Exchange:
 
 
 class Observer:
-    """Stands outside the guard, so that it sees refused requests too."""
+    """Middleware that counts and logs requests. It is outside the guard, so it sees refusals."""
 
     def __init__(self, app: ASGIApp, metrics: Metrics, routes: Sequence[BaseRoute]) -> None:
         self._app, self._metrics = app, metrics

@@ -16,7 +16,7 @@ from morphquad_backend.workers.worker import report_progress
 from morphquad_missions.disturbances import Wind
 from morphquad_missions.reader import parse_mission
 
-# Three batteries' worth. The trace is held in memory, at about 14 MB a minute.
+# About three full batteries. The trace is held in memory, at about 14 MB a minute.
 MAX_DURATION_S = 900
 _PROFILE, _SEED, _RATE_HZ = "default", 0, 400
 _WIND_RADIUS_M, _WIND_RAMP_S = 5.0, 2.0

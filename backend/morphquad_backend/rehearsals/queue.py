@@ -25,6 +25,8 @@ _UNFINISHED = ("queued", "running")
 
 
 class Rehearsals:
+    """The queue of rehearsals. `planner` checks each mission, and `simulator` then flies it."""
+
     def __init__(
         self,
         store: RehearsalStore,
@@ -112,7 +114,7 @@ class Rehearsals:
             self._update(rehearsal.id, state="failed", error=str(error))
             self.store.remove_file(rehearsal.id)
         else:
-            with suppress(Unavailable):  # The next rehearsal makes up for it.
+            with suppress(Unavailable):  # The next rehearsal prunes again.
                 self.store.prune()
 
     def _update(self, rehearsal_id: str, **changes: Any) -> bool:

@@ -31,6 +31,8 @@ class RehearsalRow(Base):
 
 
 class RehearsalStore:
+    """Finished rehearsals. `kept` is how many of the newest always survive pruning."""
+
     def __init__(self, stores: Stores, kept: int = KEPT) -> None:
         self._engine, self._files = stores.engine, stores.files
         self._kept = kept
@@ -50,7 +52,7 @@ class RehearsalStore:
 
     @reporting_outages()
     def add(self, rehearsal: Rehearsal) -> None:
-        """Its file must be in place."""
+        """Enters a rehearsal in the index. Its file must have been written already."""
         row = rehearsal.model_dump(include=set(RehearsalRow.__table__.columns.keys()))
         with self._engine.begin() as connection:
             connection.execute(insert(RehearsalRow), row)

@@ -36,11 +36,13 @@ def _score(row: Row, profile: str) -> Cell:
 
 
 def verdict(results: Results) -> str:
+    """A sentence that says how many targets the default profile meets."""
     count = sum("default" in row.scores for row in results.rows)
     return f"default meets {count - len(results.misses)} of {count} targets."
 
 
 def experiments_report(results: Results, seeds: int, quick: bool) -> str:
+    """The report as HTML. `seeds` and `quick` say how the experiments were run."""
     airframe = load_airframe()
     extent = " This was a quick run, with only a few cases of each sweep." if quick else ""
     return page(

@@ -30,6 +30,7 @@ _METHOD = paragraph(
 
 
 def flight_report(run: Run, flight: Flight) -> str:
+    """One flight's report as HTML. `run` is that flight, opened with `flight_run`."""
     stats, span = run.analysis.stats, run.samples.span
     steps = [row for s in stats.steps for row in _stats_rows(f"{s.index + 1} {s.kind}".strip(), s)]
     events = [[f"{e.t:.2f}", e.kind, e.level, e.message] for e in flight.events]
@@ -53,6 +54,7 @@ def flight_report(run: Run, flight: Flight) -> str:
 
 
 def comparison_report(runs: Sequence[Run], comparison: Comparison, airborne: bool) -> str:
+    """A comparison as HTML. `airborne` says that the runs were cropped to their time in the air."""
     numbers = [str(number) for number in range(1, len(runs) + 1)]
     listed = [
         [number, run.label, (run.flight and run.flight.summary.outcome) or "–", run.id]

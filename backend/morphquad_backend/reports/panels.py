@@ -68,6 +68,7 @@ def _gaps(marks: Marks, span: Span) -> list[Interval]:
 
 
 def comparison_panels(comparison: Comparison, figure: Figure) -> list[Panel]:
+    """One panel for each compared channel, showing the chosen kind of figure."""
     since = "take-off" if comparison.align == "takeoff" else "the mission's start"
     time, panels = f"Time since {since} (s)", []
     for name, envelope in comparison.envelopes.items():

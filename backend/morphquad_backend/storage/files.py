@@ -15,7 +15,7 @@ _REHEARSALS = "rehearsals/"
 
 
 class Storage(Protocol):
-    """Every method blocks, and raises Unavailable while the store is away."""
+    """Files by key. Every method blocks, and raises Unavailable while the store is unreachable."""
 
     def open(self, key: str) -> BinaryIO:
         """A seekable file. Raises FileNotFoundError."""
@@ -33,7 +33,7 @@ class Storage(Protocol):
 
 
 class FolderStorage:
-    """In the archive's folder, except the rehearsals, which have theirs beside it."""
+    """A Storage in the archive's folder. Rehearsals go in a folder beside it."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -63,17 +63,21 @@ class FolderStorage:
 
 
 def put(storage: Storage, key: str, source: IO[bytes]) -> None:
+    """Stores the rest of an open file under the key."""
     with storage.writing(key) as scratch, scratch.open("wb") as target:
         shutil.copyfileobj(source, target, BLOCK_BYTES)
 
 
 def samples_key(flight_id: str) -> str:
+    """The key of a flight's Parquet file."""
     return f"flights/{flight_id}.parquet"
 
 
 def original_key(flight_id: str) -> str:
+    """The key of the file from which a flight was imported."""
     return f"originals/{flight_id}"
 
 
 def rehearsal_key(rehearsal_id: str) -> str:
+    """The key of a rehearsal's Parquet file."""
     return f"{_REHEARSALS}{rehearsal_id}.parquet"

@@ -23,7 +23,11 @@ from morphquad_backend.settings import Settings
 
 
 class FileCache:
-    """It owns its folder. The newest file stays whatever its size, and an open one stays open."""
+    """Local copies of remote files, in a folder that it empties at the start.
+
+    Beyond `max_bytes` the least recently used go first. The newest stays whatever its size, and a
+    file that is open stays readable.
+    """
 
     def __init__(self, folder: Path, max_bytes: int) -> None:
         # Earlier copies may be torn, or of another bucket.
@@ -113,6 +117,8 @@ _STARTING = ("NETWORK_CONNECTION", "SERVICE_UNAVAILABLE", "status 50")
 
 
 class S3Storage:
+    """A Storage in the bucket that `settings.s3_url` names, read through `cache`."""
+
     def __init__(self, settings: Settings, cache: FileCache) -> None:
         scheme, host, self._root = _parsed(settings.s3_url or "")
         self._bucket = self._root.partition("/")[0]
@@ -198,7 +204,7 @@ class S3Storage:
             try:
                 while block := source.read(BLOCK_BYTES):
                     target.write(block)
-                    target.flush()  # Or the whole file would wait in memory.
+                    target.flush()  # Otherwise the whole file would be buffered in memory.
             except BaseException:
                 # A stream cannot be aborted. If it closes, the fault was on this side.
                 with suppress(OSError):

@@ -22,6 +22,8 @@ PROBE_S = 2.0
 
 
 class Stores:
+    """The open database and file store, with this server's own scratch folder."""
+
     def __init__(
         self, engine: Engine, files: Storage, scratch: Path, held: ExitStack | None = None
     ) -> None:
@@ -50,6 +52,7 @@ class Stores:
 
 
 def open_stores(settings: Settings) -> Stores:
+    """Opens the database and the file store, and migrates the database. The caller closes them."""
     with ExitStack() as held:
         scratch = _claim_scratch(settings.data, held) if settings.nats_url else settings.data
         engine = open_database(database_place(settings))
@@ -59,12 +62,18 @@ def open_stores(settings: Settings) -> Stores:
 
 
 def database_place(settings: Settings) -> Path | str:
+    """The PostgreSQL URL if one is set, and otherwise the SQLite file's path."""
     return settings.database_url or database_path(settings.data)
 
 
 def open_files(
     settings: Settings, scratch: Path, cached_bytes: int = CACHED_BYTES, to_write: bool = True
 ) -> Storage:
+    """Opens the bucket if one is set, and otherwise the archive's folder.
+
+    A bucket's files are cached under `scratch`, up to `cached_bytes`. With `to_write`, a missing
+    bucket or folder is created.
+    """
     if settings.s3_url:
         files = S3Storage(settings, FileCache(scratch / "s3-cache", cached_bytes))
         files.connect(to_write)

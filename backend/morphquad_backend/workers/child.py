@@ -24,7 +24,7 @@ def serve(pipe: Connection) -> None:
     listener.set(go_on)
     warm_up, niceness = pipe.recv()
     warm_up()
-    # Only now, because another process may have been waiting for this one's compiler.
+    # Lower the priority only after warming up, since other processes may wait for that compile.
     os.nice(niceness)
     # A full collection would otherwise walk Numba's many objects in the middle of a job.
     gc.freeze()

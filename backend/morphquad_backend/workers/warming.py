@@ -23,12 +23,13 @@ steps:
 
 
 def warm_check(data: Path, airframe: Airframe) -> None:
+    """Compiles the pre-flight check, or loads it from the cache. `data` holds the lock file."""
     with _alone(data / "locks" / "check"):
         check_mission(parse_mission(_MISSION), airframe)
 
 
 def warm_simulator(data: Path, airframe: Airframe) -> None:
-    """In two stages, so that the editor need not wait for the flight code."""
+    """Compiles the check and then the flight code, so that the editor waits only for the first."""
     from morphquad_agent.runtime.warm_up import warm_up
     from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 

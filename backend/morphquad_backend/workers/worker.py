@@ -99,10 +99,10 @@ listener: ContextVar[Callable[[float], bool]] = ContextVar("listener")
 
 
 class Cancelled(Exception):
-    pass
+    """The job stopped because the server no longer wants its result."""
 
 
 def report_progress(share: float) -> None:
-    """Raises Cancelled if the job should stop."""
+    """Called by a job with the share done, from 0 to 1. Raises Cancelled if it should stop."""
     if not listener.get()(share):
         raise Cancelled

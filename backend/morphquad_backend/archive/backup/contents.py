@@ -16,6 +16,8 @@ _LEFT_OUT = ("alembic_version", "sessions", "leases")
 
 
 class Manifest(BaseModel):
+    """What a backup holds: `rows` counts each table, and `files` and `missing` are storage keys."""
+
     format: int
     revision: str
     software_version: str
@@ -26,7 +28,7 @@ class Manifest(BaseModel):
 
 
 def kept_tables(connection: Connection) -> dict[str, Table]:
-    """Each after those that it refers to."""
+    """The tables to back up, each after those that it refers to."""
     metadata = MetaData()
     metadata.reflect(connection)
     return {table.name: table for table in metadata.sorted_tables if table.name not in _LEFT_OUT}

@@ -45,7 +45,7 @@ _DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, Ru
 
 
 def restore(source: Path, settings: Settings) -> tuple[Manifest, str]:
-    """Also returns where the station now is."""
+    """Fills an empty station from a backup. Returns its manifest, and where the station is."""
     try:
         with ExitStack() as stack:
             with _reading(source):
@@ -143,7 +143,7 @@ def _adding_files(
         yield
     except BaseException:
         with suppress(StationError, SQLAlchemyError, OSError), exclusive(engine) as connection:
-            # They stay if the commit did go through, or another restore's has.
+            # Keep the files if this commit did succeed, or if another restore's has.
             _refuse_station(connection)
             for key in added:
                 storage.remove(key)

@@ -36,7 +36,11 @@ from morphquad_backend.storage.stores import database_place, open_files
 
 
 def back_up(settings: Settings, target: BinaryIO) -> Manifest:
-    """The tables are of one moment. A file is stored before its row, and never changes."""
+    """Writes the station to a ZIP file, even while a server runs.
+
+    The tables are read at one moment. The files agree with them, because a file is stored before
+    its row and never changes.
+    """
     place = database_place(settings)
     if isinstance(place, Path) and not place.exists():
         raise StationError(f"{settings.data} holds no station; name its folder with --data")

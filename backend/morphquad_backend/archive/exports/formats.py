@@ -25,13 +25,14 @@ ENDINGS_AND_TYPES: dict[ExportFormat, tuple[str, str]] = {
 
 
 def blocks(file: BinaryIO) -> Pieces:
+    """Yields the file's content in blocks, and then closes it."""
     with file:
         while block := file.read(BLOCK_BYTES):
             yield block
 
 
 def exported(archive: Archive, flight: Flight, form: ExportFormat) -> Pieces:
-    """Any of the formats that hold data. A refusal comes before the first piece."""
+    """Yields a flight in a data format (not SVG or HTML). Any refusal precedes the first piece."""
     if form == "parquet":
         yield from blocks(archive.file(flight.id))
         return
