@@ -16,9 +16,9 @@ from morphquad_agent.experiments.directions import published_poles
 from morphquad_agent.experiments.trials import example
 from morphquad_agent.flight.loop_state import LoopState
 from morphquad_agent.flight.settings import Settings
-from morphquad_agent.signals import STATE, TRUTH
+from morphquad_agent.signals import State, Truth
 from morphquad_agent.simulation import simulate
-from morphquad_missions.compiled import Array, new_record
+from morphquad_missions.compiled import Array
 from morphquad_missions.mission import Mission
 from morphquad_missions.planner import plan_mission
 from morphquad_missions.rotations import Y_AXIS, Z_AXIS, quaternion_of
@@ -39,14 +39,14 @@ def hovering_tick(up: Array, astray_m: float = 0.0) -> Callable[[], object]:
     mission = Mission.model_validate(
         {"format": 1, "start": start, "steps": [{"hold": {"duration": 600}}]}
     )
-    state = new_record(STATE, position=(astray_m, 0, 2), quaternion=attitude, battery=1)
-    loop = LoopState(airframe, find_profile("default"), RATE_HZ, state, new_record(TRUTH))
+    state = State(position=(astray_m, 0, 2), quaternion=attitude, battery=1)
+    loop = LoopState(airframe, find_profile("default"), RATE_HZ, state, Truth())
     loop.apply(Settings(airframe))
     loop.guidance.follow(plan_mission(mission, airframe.envelope))
-    loop.controller["support"] = 1
+    loop.controller.support = 1
     for _ in range(RATE_HZ):
         loop.tick(0.0)
-        state["alpha"], state["beta"] = loop.command["alpha"], loop.command["beta"]
+        state.alpha, state.beta = loop.command.alpha, loop.command.beta
     return lambda: loop.tick(0.0)
 
 

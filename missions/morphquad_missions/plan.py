@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morphquad_missions.compiled import Array, Record
+from morphquad_missions.compiled import Array
 from morphquad_missions.errors import Problem
-from morphquad_missions.reference import REFERENCE, Mode
+from morphquad_missions.records import Records
+from morphquad_missions.reference import Mode, Reference
 from morphquad_missions.scene.base import SceneObject
-from morphquad_missions.segments import sample_into
+from morphquad_missions.segments import Segment, sample_into
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class SceneChange:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    segments: Record
+    segments: Records[Segment]
     starts_on_floor: bool
     changes: tuple[SceneChange, ...] = ()
     steps: tuple[StepSpan, ...] = ()
@@ -40,21 +41,20 @@ class Plan:
     @property
     def duration(self) -> float:
         last = self.segments[-1]
-        return float(last["start"] + last["duration"])
+        return float(last.start + last.duration)
 
     @property
     def ends_on_floor(self) -> bool:
-        return bool(self.segments[-1]["intent"]["mode"] == Mode.GROUND)
+        return bool(self.segments[-1].intent.mode == Mode.GROUND)
 
-    def references(self, times: ArrayLike) -> Record:
-        """One REFERENCE record for each time."""
+    def references(self, times: ArrayLike) -> Records[Reference]:
+        """The reference at each time, in seconds from the start."""
         instants = np.array(times, float).ravel()
-        references = np.zeros(len(instants), REFERENCE)
+        references = Reference.array(len(instants))
         sample_into(self.segments, instants, references)
         return references
 
     def sample_many(self, times: ArrayLike) -> Array:
-        """The same as a table of floats, which begins with REFERENCE_COLUMNS."""
-        references = self.references(times)
-        table: Array = references.view(np.float64).reshape(-1, REFERENCE.itemsize // 8)
-        return table
+        """One row for each time, over REFERENCE_COLUMNS."""
+        each = self.references(times).each
+        return np.hstack([each.position, each.quaternion, each.velocity, each.angular_velocity])

@@ -26,7 +26,7 @@ def plan_mission(mission: Mission, envelope: Envelope) -> Plan:
     notes: list[Problem] = []
     for index, step in enumerate(mission.steps):
         place, start = ("steps", index, step.kind), route.time
-        route.intend(step=index)
+        route.intent.step = index
         try:
             step.extend(route)
             _stop_unless_continued(route, mission.steps[index + 1 : index + 2])
@@ -60,10 +60,10 @@ def _stop_unless_continued(route: Route, following: Sequence[object]) -> None:
             f"the last setpoint is moving, so the vehicle brakes past it for {duration:.1f} s",
             "Leave out its velocity to stop there.",
         )
-    if route.end["push"].any():
+    if route.end.push.any():
         route.press(np.zeros(3), _RELEASE_S)
         route.note((), f"the last setpoint still pushes, so the force fades over {_RELEASE_S:g} s")
-    route.intend(adaptation_off=0)
+    route.intent.adaptation_off = 0
 
 
 def _check_duration(route: Route) -> None:

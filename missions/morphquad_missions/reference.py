@@ -2,7 +2,10 @@
 
 from enum import IntEnum
 
-from morphquad_missions.compiled import record_type
+import numpy as np
+
+from morphquad_missions.compiled import Array
+from morphquad_missions.records import Floats, Record
 
 
 class Mode(IntEnum):
@@ -27,35 +30,72 @@ class Source(IntEnum):
     API = 2
 
 
-# Angular velocity and acceleration are in the reference's body frame; the rest is in the world's.
-_MOTION = {
-    "position": 3,
-    "quaternion": 4,
-    "velocity": 3,
-    "angular_velocity": 3,
-    "acceleration": 3,
-    "angular_acceleration": 3,
-}
-MOTION = record_type(**_MOTION)
-# `target` indexes the scene, and `axis` points into it. To leave it, the vehicle turns back by
-# `slack` radians about that axis and goes `retreat` metres against it.
-# `adaptation_off` stops L1's force channel, and its torque channel.
-# While `track_angle` is not 0, the vehicle may be turned that far from the plan's attitude.
-INTENT = record_type(
-    step=1,
-    mode=1,
-    target=1,
-    axis=3,
-    limit=1,
-    slack=1,
-    retreat=1,
-    adaptation_off=2,
-    track_source=1,
-    track_angle=1,
-    track_rate=1,
-)
-# `push` is a force for the vehicle to exert, beyond what its motion needs.
-REFERENCE = record_type(**_MOTION, push=3, intent=INTENT)
+class Motion(Record):
+    """A pose with its first two derivatives."""
+
+    position: Floats = Floats(3)
+    """Metres, in the world frame."""
+    quaternion: Floats = Floats(4)
+    """w, x, y, z; body to world."""
+    velocity: Floats = Floats(3)
+    """Metres a second, in the world frame."""
+    angular_velocity: Floats = Floats(3)
+    """Radians a second, in this pose's body frame."""
+    acceleration: Floats = Floats(3)
+    """Metres a second squared, in the world frame."""
+    angular_acceleration: Floats = Floats(3)
+    """Radians a second squared, in this pose's body frame."""
+
+    @property
+    def pose(self) -> Array:
+        """A copy of x, y, z, qw, qx, qy, qz."""
+        return np.concatenate([self.position, self.quaternion])
+
+
+class Intent(Record):
+    """What a stretch of the plan is for, which decides how the controller flies it."""
+
+    step: float = 0.0
+    """The index of the mission's step, or −1 outside the mission."""
+    mode: float = 0.0
+    """A `Mode`."""
+    target: float = 0.0
+    """The index in the scene of the object to touch, or −1."""
+    axis: Floats = Floats(3)
+    """A unit vector in the world frame that points into the target."""
+    limit: float = 0.0
+    """The greatest force on the target in newtons, or torque in newton metres."""
+    slack: float = 0.0
+    """Radians to turn back about `axis` before leaving the target."""
+    retreat: float = 0.0
+    """Metres to move against `axis` to leave the target."""
+    adaptation_off: Floats = Floats(2)
+    """Flags that stop L1's force channel, and its torque channel."""
+    track_source: float = 0.0
+    """A `Source`."""
+    track_angle: float = 0.0
+    """Radians that the vehicle may be turned from the plan's attitude; 0 outside `track`."""
+    track_rate: float = 0.0
+    """The greatest rate of that turn, in radians a second."""
+
+
+class Reference(Motion):
+    """Where the vehicle should be at one instant, and what it is doing there."""
+
+    push: Floats = Floats(3)
+    """A force to exert beyond what the motion needs: newtons, in the world frame."""
+    intent: Intent = Intent()
+
+
+def rates_of(motion: Motion) -> dict[str, Array]:
+    """Views of the four derivatives, by the names that mission files give them."""
+    return {
+        "velocity": motion.velocity,
+        "acceleration": motion.acceleration,
+        "angular_velocity": motion.angular_velocity,
+        "angular_acceleration": motion.angular_acceleration,
+    }
+
 
 REFERENCE_COLUMNS = (
     *("ref_x", "ref_y", "ref_z", "ref_qw", "ref_qx", "ref_qy", "ref_qz"),

@@ -3,25 +3,23 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from morphquad_missions.compiled import Array, Record, new_record
+from morphquad_missions.compiled import Array
 from morphquad_missions.envelope import Envelope
 from morphquad_missions.errors import FieldError, FieldPath
 from morphquad_missions.plan import Plan, SceneChange
-from morphquad_missions.reference import INTENT, MOTION, REFERENCE, Mode
+from morphquad_missions.records import Records, column
+from morphquad_missions.reference import Intent, Mode, Motion, Reference, rates_of
 from morphquad_missions.rotations import angle_between, quaternion_of, rotation_of, tilt
 from morphquad_missions.scene.base import SceneObject
 from morphquad_missions.scene.layout import Layout
-from morphquad_missions.segments import fit_quintic, join, new_segments, sample
+from morphquad_missions.segments import Segment, fit_quintic, join, sample
 
 FLOOR_TOLERANCE_M = 0.02
 LEVEL_TOLERANCE_RAD = math.radians(5)
-
-_RATES = ("velocity", "angular_velocity", "acceleration", "angular_acceleration")
 
 
 def rests_on_floor(position: Array, attitude: Array, envelope: Envelope) -> bool:
@@ -41,28 +39,29 @@ class Route:
         self.scene = Layout(scene)
         self.changes: list[SceneChange] = []
         self.time = 0.0
-        self.end = new_record(REFERENCE, position=position, quaternion=attitude)
-        self.intent = new_record(INTENT, step=-1, target=-1)
+        self.end = Reference(position=position, quaternion=attitude)
+        self.intent = Intent(step=-1, target=-1)
+        """What the following segments tell the controller. Steps set its fields."""
         self.on_floor = rests_on_floor(position, attitude, envelope)
         self._starts_on_floor = self.on_floor
         self.notes: list[FieldError] = []
         self.typed_rpy: Sequence[float] | None = None
-        self._pieces: list[Record] = []
+        self._pieces: list[Records[Segment]] = []
 
     @property
     def position(self) -> Array:
-        return np.array(self.end["position"])
+        return np.array(self.end.position)
 
     @property
     def attitude(self) -> Array:
-        return np.array(self.end["quaternion"])
+        return np.array(self.end.quaternion)
 
     @property
     def moving(self) -> bool:
-        return any(np.abs(self.end[rate]).max() > 1e-7 for rate in _RATES)
+        return any(np.abs(rate).max() > 1e-7 for rate in rates_of(self.end).values())
 
     def plan(self) -> Plan:
-        return Plan(np.concatenate(self._pieces), self._starts_on_floor, tuple(self.changes))
+        return Plan(Records.joined(self._pieces), self._starts_on_floor, tuple(self.changes))
 
     def change(self, item: SceneObject) -> None:
         """The vehicle has just finished moving this object."""
@@ -73,22 +72,19 @@ class Route:
         """Advice about a field of the step being planned."""
         self.notes.append(FieldError(path, message, suggestion))
 
-    def intend(self, **fields: Any) -> None:
-        """Set what the following segments tell the controller."""
-        for name, value in fields.items():
-            self.intent[name] = value
-
-    def new_knots(self, count: int) -> Record:
-        """MOTION knots at rest at the present pose, after one that holds the present motion."""
-        knots = np.zeros(count + 1, MOTION)
-        knots["position"], knots["quaternion"] = self.position, self.attitude
-        for rate in _RATES:
-            knots[rate][0] = self.end[rate]
+    def new_knots(self, count: int) -> Records[Motion]:
+        """Knots at rest at the present pose, after one that holds the present motion."""
+        knots = Motion.array(count + 1)
+        knots.each.position, knots.each.quaternion = self.position, self.attitude
+        for name, rate in rates_of(knots[0]).items():
+            rate[:] = rates_of(self.end)[name]
         return knots
 
-    def follow(self, times: Array, knots: Record, mode: Mode | None = None) -> Record:
+    def follow(
+        self, times: Array, knots: Records[Motion], mode: Mode | None = None
+    ) -> Records[Segment]:
         """Pass through `new_knots` at times that start from 0. Returns the new segments."""
-        segments = new_segments(len(times) - 1)
+        segments = Segment.array(len(times) - 1)
         join(segments, times, knots)
         return self._append(segments, mode)
 
@@ -97,7 +93,7 @@ class Route:
         if duration is None:
             duration = self.duration_to(position, attitude)
         knots = self.new_knots(1)
-        knots["position"][1], knots["quaternion"][1] = position, attitude
+        knots.each.position[1], knots.each.quaternion[1] = position, attitude
         self.follow(np.array([0.0, duration]), knots)
 
     def duration_to(self, position: Array, attitude: Array) -> float:
@@ -119,8 +115,8 @@ class Route:
 
     def press(self, force: Array, duration: float) -> None:
         """Stay in place while the feed-forward force changes smoothly to this one."""
-        self.follow(np.array([0.0, duration]), self.new_knots(1))["push"][0, 1] = force
-        self.end["push"] = force
+        self.follow(np.array([0.0, duration]), self.new_knots(1))[0].push[1] = force
+        self.end.push = force
 
     def turn(self, axis: Array, angle: float, duration: float) -> None:
         """Turn in place about a world axis, from rest to rest."""
@@ -137,19 +133,19 @@ class Route:
 
         `schedule` holds (time, angle, rate), starting from zeros.
         """
-        segments = new_segments(len(schedule) - 1)
-        segments["axis"], segments["arm"] = axis, self.position - pivot
-        segments["attitude"] = self.attitude
+        segments = Segment.array(len(schedule) - 1)
+        segments.each.axis, segments.each.arm = axis, self.position - pivot
+        segments.each.attitude = self.attitude
         for segment, (first, last) in zip(segments, pairwise(schedule), strict=True):
-            duration = segment["duration"] = last[0] - first[0]
-            fit_quintic(segment["turn"], duration, (*first[1:], 0.0), (*last[1:], 0.0))
-            segment["path"] = np.outer(axis * lead, segment["turn"])
-            segment["path"][:, 0] += pivot
+            duration = segment.duration = last[0] - first[0]
+            fit_quintic(segment.turn, duration, (*first[1:], 0.0), (*last[1:], 0.0))
+            segment.path = np.outer(axis * lead, segment.turn)
+            segment.path[:, 0] += pivot
         self._append(segments)
 
     def brake(self) -> float:
         """Come to rest smoothly, and return how long that takes."""
-        velocity, omega = self.end["velocity"], self.end["angular_velocity"]
+        velocity, omega = self.end.velocity, self.end.angular_velocity
         speed, turn_rate = float(np.linalg.norm(velocity)), float(np.linalg.norm(omega))
         limits = self.envelope
         duration = max(
@@ -161,12 +157,12 @@ class Route:
         self.move_to(self.position + velocity * duration / 2, quaternion_of(coast), duration)
         return duration
 
-    def _append(self, segments: Record, mode: Mode | None = None) -> Record:
-        ends = self.time + np.cumsum(segments["duration"])
-        segments["start"] = np.concatenate([[self.time], ends[:-1]])
-        segments["intent"], segments["push"] = self.intent, self.end["push"]
+    def _append(self, segments: Records[Segment], mode: Mode | None = None) -> Records[Segment]:
+        ends = self.time + np.cumsum(column(segments.each.duration))
+        column(segments.each.start)[:] = np.concatenate([[self.time], ends[:-1]])
+        segments.each.intent, segments.each.push = self.intent, self.end.push
         if mode is not None:
-            segments["intent"]["mode"] = mode
+            column(segments.each.intent.mode)[:] = mode
         self._pieces.append(segments)
         self.time = float(ends[-1])
         sample(segments, math.inf, self.end)

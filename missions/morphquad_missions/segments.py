@@ -9,9 +9,7 @@ With τ the time since the segment's start, and quintics P(τ), θ(τ) and φ(τ
 of at most half a revolution. Neither has a singular attitude.
 """
 
-import numpy as np
-
-from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.quaternions import (
     body_rates,
     exp_map,
@@ -23,21 +21,33 @@ from morphquad_missions.quaternions import (
     turn_between,
     unrotate,
 )
-from morphquad_missions.reference import INTENT
+from morphquad_missions.records import Floats, Record, Records
+from morphquad_missions.reference import Intent, Motion, Reference
 from morphquad_missions.vectors import ZERO, Vec, add, add_scaled, clamp, cross, store, sub, vec
 
-SEGMENT = record_type(
-    start=1,
-    duration=1,
-    path=(3, 6),
-    turn=6,
-    axis=3,
-    arm=3,
-    attitude=4,
-    twist=(3, 6),
-    push=(2, 3),
-    intent=INTENT,
-)
+
+class Segment(Record):
+    """One piece of a plan. Each quintic is six coefficients, lowest power first."""
+
+    start: float = 0.0
+    """Seconds from the plan's start."""
+    duration: float = 0.0
+    """Seconds."""
+    path: Floats = Floats(3, 6)
+    """P(τ), in metres along each world axis."""
+    turn: Floats = Floats(6)
+    """θ(τ), in radians."""
+    axis: Floats = Floats(3)
+    """The unit vector in the world frame that θ turns about."""
+    arm: Floats = Floats(3)
+    """Metres from P to the vehicle at θ = 0, in the world frame."""
+    attitude: Floats = Floats(4)
+    """R₀, as w, x, y, z."""
+    twist: Floats = Floats(3, 6)
+    """φ(τ), a rotation vector in the body frame."""
+    push: Floats = Floats(2, 3)
+    """The reference's `push` at the start and at the end."""
+    intent: Intent = Intent()
 
 
 @compiled
@@ -73,8 +83,8 @@ def _curve(coefficients: Array, tau: float) -> tuple[Vec, Vec, Vec]:
 
 
 @compiled
-def join(segments: Record, times: Array, knots: Record) -> None:
-    """Fill one segment for each pair of neighbouring MOTION knots."""
+def join(segments: Records[Segment], times: Array, knots: Records[Motion]) -> None:
+    """Fill one segment for each pair of neighbouring knots."""
     attitude = quat(knots[0].quaternion)
     for index in range(len(segments)):
         segment, first, last = segments[index], knots[index], knots[index + 1]
@@ -104,7 +114,7 @@ def join(segments: Record, times: Array, knots: Record) -> None:
 
 
 @compiled
-def _segment_at(segments: Record, t: float) -> int:
+def _segment_at(segments: Records[Segment], t: float) -> int:
     low, high = 0, len(segments) - 1
     while low < high:
         middle = (low + high + 1) // 2
@@ -116,8 +126,8 @@ def _segment_at(segments: Record, t: float) -> int:
 
 
 @compiled
-def sample(segments: Record, t: float, reference: Record) -> None:
-    """Write the REFERENCE at time `t`. Outside the segments it stays at the nearest end."""
+def sample(segments: Records[Segment], t: float, reference: Reference) -> None:
+    """Write the reference at time `t`. Outside the segments it stays at the nearest end."""
     segment = segments[_segment_at(segments, t)]
     tau = clamp(t - segment.start, 0.0, segment.duration)
     position, velocity, acceleration = _curve(segment.path, tau)
@@ -148,10 +158,6 @@ def sample(segments: Record, t: float, reference: Record) -> None:
 
 
 @compiled
-def sample_into(segments: Record, times: Array, references: Record) -> None:
+def sample_into(segments: Records[Segment], times: Array, references: Records[Reference]) -> None:
     for index in range(len(times)):
         sample(segments, times[index], references[index])
-
-
-def new_segments(count: int) -> Record:
-    return np.zeros(count, SEGMENT)

@@ -51,22 +51,26 @@ plans = st.lists(steps, min_size=1, max_size=4).map(lambda s: planned(airborne(*
 @given(plans)
 def test_derivatives_match_finite_differences(plan):
     h, segments = 1e-5, plan.segments
-    times = (segments["start"] + np.outer([0.01, 0.37, 0.99], segments["duration"])).ravel()
-    before, now, after = (plan.references(times + offset) for offset in (-h, 0, h))
+    times = (segments.each.start + np.outer([0.01, 0.37, 0.99], segments.each.duration)).ravel()
+    before, now, after = (plan.references(times + offset).each for offset in (-h, 0, h))
     for value, rate in [
         ("position", "velocity"),
         ("velocity", "acceleration"),
         ("angular_velocity", "angular_acceleration"),
     ]:
-        assert_allclose((after[value] - before[value]) / (2 * h), now[rate], atol=1e-6)
-    turn = rotation(before["quaternion"]).inv() * rotation(after["quaternion"])
-    assert_allclose(turn.as_rotvec() / (2 * h), now["angular_velocity"], atol=1e-6)
+        assert_allclose(
+            (getattr(after, value) - getattr(before, value)) / (2 * h),
+            getattr(now, rate),
+            atol=1e-6,
+        )
+    turn = rotation(before.quaternion).inv() * rotation(after.quaternion)
+    assert_allclose(turn.as_rotvec() / (2 * h), now.angular_velocity, atol=1e-6)
 
 
 @seeded
 @given(plans)
 def test_everything_up_to_acceleration_is_continuous_and_ends_at_rest(plan):
-    joints = plan.segments["start"]
+    joints = plan.segments.each.start
     before, after = plan.sample_many(joints - 1e-9), plan.sample_many(joints + 1e-9)
     assert_allclose(before[:, :19], after[:, :19], atol=1e-6)
     assert_allclose(plan.sample_many([plan.duration])[0, 7:19], 0, atol=1e-7)
@@ -77,16 +81,16 @@ def test_move_is_the_minimum_jerk_line_about_one_axis():
     u = np.linspace(0, 1, 11)
     share = (10 * u**3 - 15 * u**4 + 6 * u**5)[:, None]
     references = plan.references(5 * u)
-    assert_allclose(references["position"], [0, 0, 2] + share * [2, 0, -1], atol=1e-12)
+    assert_allclose(references.each.position, [0, 0, 2] + share * [2, 0, -1], atol=1e-12)
     whole = Rotation.from_euler("xyz", [40, -90, 0], degrees=True).as_rotvec()
-    assert_allclose(rotation(references["quaternion"]).as_rotvec(), share * whole, atol=1e-12)
+    assert_allclose(rotation(references.each.quaternion).as_rotvec(), share * whole, atol=1e-12)
 
 
 @pytest.mark.parametrize(("frame", "body_axis"), [("body", [1, 0, 0]), ("world", [0, -1, 0])])
 def test_rotate_turns_through_the_whole_angle(frame, body_axis):
     step = {"rotate": {"axis": [2, 0, 0], "angle": 720, "duration": 24, "frame": frame}}
     times = np.linspace(0, 24, 2401)
-    omega = planned(airborne(step, rpy=(0, 0, 90))).references(times)["angular_velocity"]
+    omega = planned(airborne(step, rpy=(0, 0, 90))).references(times).each.angular_velocity
     assert_allclose(
         np.trapezoid(omega, times, axis=0), np.multiply(body_axis, 4 * np.pi), atol=1e-6
     )
@@ -103,7 +107,7 @@ def test_a_duration_left_out_keeps_within_the_pace(position, rpy):
         ("angular_velocity", pace.turn_rate),
         ("angular_acceleration", pace.turn_acceleration),
     ]:
-        assert np.linalg.norm(references[name], axis=1).max() <= limit + 1e-9
+        assert np.linalg.norm(getattr(references.each, name), axis=1).max() <= limit + 1e-9
 
 
 def test_setpoints_meet_given_velocities_and_do_not_stop_between():
@@ -113,15 +117,17 @@ def test_setpoints_meet_given_velocities_and_do_not_stop_between():
         {"t": 6, "position": [2, 2, 2], "rpy": [0, 135, 0]},
     ]
     references = planned(airborne({"setpoints": points})).references([2, 4, 6])
-    assert_allclose(references["position"], [point["position"] for point in points], atol=1e-12)
-    assert_allclose(references["velocity"], [[0.5, 0.25, 0], [0.1, 0.3, 0], [0, 0, 0]], atol=1e-12)
-    assert_allclose(np.degrees(references["angular_velocity"][:, 1]), [22.5, 22.5, 0], atol=1e-9)
+    assert_allclose(references.each.position, [point["position"] for point in points], atol=1e-12)
+    assert_allclose(
+        references.each.velocity, [[0.5, 0.25, 0], [0.1, 0.3, 0], [0, 0, 0]], atol=1e-12
+    )
+    assert_allclose(np.degrees(references.each.angular_velocity[:, 1]), [22.5, 22.5, 0], atol=1e-9)
 
 
 def test_a_repeated_setpoint_is_a_pause():
     points = [{"t": 2, "position": [1, 0, 2]}, {"t": 9}, {"t": 10, "position": [2, 0, 2]}]
     references = planned(airborne({"setpoints": points})).references(np.linspace(2, 9, 30))
-    assert_allclose(references["position"] - [1, 0, 2], 0, atol=1e-12)
+    assert_allclose(references.each.position - [1, 0, 2], 0, atol=1e-12)
 
 
 @seeded
@@ -132,9 +138,9 @@ def test_inspection_keeps_its_radius_with_the_nose_at_a_pipe_of_any_direction(wa
     step = {"pipe": "p", "radius": 0.6, "turns": turns, "at": 1, "advance": advance, "duration": 30}
     plan = planned(airborne({"inspect_pipe": step}, scene=[pipe]))
     references = plan.references(np.linspace(plan.duration - 30, plan.duration, 400))
-    along = (references["position"] - origin) @ axis
-    radial = references["position"] - origin - np.outer(along, axis)
-    assert_allclose(rotation(references["quaternion"]).apply([0.6, 0, 0]), -radial, atol=1e-7)
+    along = (references.each.position - origin) @ axis
+    radial = references.each.position - origin - np.outer(along, axis)
+    assert_allclose(rotation(references.each.quaternion).apply([0.6, 0, 0]), -radial, atol=1e-7)
     assert_allclose(along[[0, -1]], [1, 1 + advance], atol=1e-7)
     swept = np.arcsin(np.cross(radial[:-1], radial[1:]) @ axis / 0.36).sum()
     assert swept == pytest.approx(2 * np.pi * turns)
@@ -146,10 +152,8 @@ def test_takeoff_and_landing_begin_and_end_on_the_legs():
     )
     first, top, last = plan.references([0, 4, plan.duration])
     assert plan.starts_on_floor and plan.ends_on_floor
-    assert_allclose([r["position"][2] for r in (first, top, last)], [0.15, 1, 0.15])
-    assert_allclose(
-        rotation(last["quaternion"]).as_euler("xyz", degrees=True), [0, 0, 30], atol=1e-6
-    )
+    assert_allclose([r.position[2] for r in (first, top, last)], [0.15, 1, 0.15])
+    assert_allclose(rotation(last.quaternion).as_euler("xyz", degrees=True), [0, 0, 30], atol=1e-6)
 
 
 @pytest.mark.parametrize(("yaw", "words"), [(360, "does not turn"), (270, "shortest turn, 90°")])

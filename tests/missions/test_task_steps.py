@@ -13,8 +13,8 @@ CENTER = np.array([2.0, 1, 3])
 
 def during(plan, mode):
     references = plan.references(np.linspace(0, plan.duration, 800))
-    assert_allclose(np.diff(references["acceleration"], axis=0), 0, atol=0.5)
-    return references[references["intent"]["mode"] == mode]
+    assert_allclose(np.diff(references.each.acceleration, axis=0), 0, atol=0.5)
+    return references[references.each.intent.mode == mode]
 
 
 @seeded
@@ -23,7 +23,7 @@ def test_the_tool_stays_on_the_axis_of_a_valve_at_any_pose(axis, angle):
     valve = {"id": "v", "type": "valve", "center": CENTER.tolist(), "axis": axis}
     plan = planned(airborne({"turn_valve": {"valve": "v", "angle": angle}}, scene=[valve]))
     turning, outward = during(plan, Mode.TWIST), np.divide(axis, np.linalg.norm(axis))
-    tips = turning["position"] + rotation(turning["quaternion"]).apply([0.55, 0, 0])
+    tips = turning.each.position + rotation(turning.each.quaternion).apply([0.55, 0, 0])
     assert_allclose(tips - (CENTER - 0.05 * outward), 0, atol=1e-7)
     assert plan.changes[0].item.spoke_angle == pytest.approx(45 + angle)
 
@@ -33,9 +33,9 @@ def test_the_tool_stays_on_the_axis_of_a_valve_at_any_pose(axis, angle):
 def test_the_feet_meet_a_wall_at_any_pose_and_press_into_it(normal):
     wall = {"id": "w", "type": "wall", "center": CENTER.tolist(), "normal": normal}
     pressing = during(planned(airborne({"perch": {"wall": "w"}}, scene=[wall])), Mode.PRESS)
-    soles = pressing["position"] + rotation(pressing["quaternion"]).apply([0, 0, -0.15])
+    soles = pressing.each.position + rotation(pressing.each.quaternion).apply([0, 0, -0.15])
     assert_allclose(soles - CENTER, 0, atol=1e-7)
-    assert (pressing["push"] @ normal).min() / np.linalg.norm(normal) == pytest.approx(-15)
+    assert (pressing.each.push @ normal).min() / np.linalg.norm(normal) == pytest.approx(-15)
 
 
 @pytest.mark.parametrize(

@@ -171,7 +171,7 @@ class EmulatedPx4:
 
     def update(self, now, state):
         self.now, self._state = now, state
-        _, x, y, _ = state["quaternion"].tolist()
+        _, x, y, _ = state.quaternion.tolist()
         self._upside_down = 1 - 2 * (x * x + y * y) < math.cos(math.radians(150))
         if not self.armed:
             return
@@ -181,11 +181,11 @@ class EmulatedPx4:
         # The land detector goes by the thrust that is asked for, not by the height.
         target = self.attitude_target
         by_rates = target is not None and self.position_target is None
-        flying = target.thrust > 0.3 if by_rates else state["position"][2] > 0.25
+        flying = target.thrust > 0.3 if by_rates else state.position[2] > 0.25
         if self.firmware == "authors":
             # It asks for no thrust, so only motion tells. On the floor more of it is needed.
             least = self.parameters["LNDMC_Z_VEL_MAX"] * (1 if self._in_air else 2.5)
-            flying = abs(state["velocity"][2]) >= least
+            flying = abs(state.velocity[2]) >= least
         if flying:
             self._aloft, self._thrusting_at = True, now
         elif not self._aloft and now - self._armed_at > 1 + self.parameters["COM_DISARM_PRFLT"] > 1:
@@ -209,11 +209,11 @@ class EmulatedPx4:
         codec, state, micros = self._codec, self._state, int((self.now - self.booted_at) * 1e6)
         valid = self.now - self.vision_at < VALID_WITHOUT_VIO_S
         if name in ("ODOMETRY", "ATTITUDE_QUATERNION", "LOCAL_POSITION_NED"):
-            position = swap_world((state["position"] + self.offset).tolist())
-            velocity = swap_world(state["velocity"].tolist())
-            attitude = swap_attitude(state["quaternion"].tolist())
+            position = swap_world((state.position + self.offset).tolist())
+            velocity = swap_world(state.velocity.tolist())
+            attitude = swap_attitude(state.quaternion.tolist())
             attitude = multiply((0.0, 0.0, 0.0, 1.0), attitude) if self._flipped else attitude
-            rates = swap_body(state["angular_velocity"].tolist())
+            rates = swap_body(state.angular_velocity.tolist())
         match name:
             case "HEARTBEAT":
                 flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | 128 * self.armed
@@ -233,10 +233,10 @@ class EmulatedPx4:
                 codec.local_position_ned_send(micros // 1000, *position, *velocity)
             case "SYS_STATUS":
                 health = mavlink.MAV_SYS_STATUS_PREARM_CHECK
-                charge = round(100 * state["battery"])
+                charge = round(100 * state.battery)
                 codec.sys_status_send(0, 0, health * valid, 300, 16000, -1, charge, *[0] * 6)
             case "BATTERY_STATUS":
-                cells, charge = [4000] * 4 + [65535] * 6, round(100 * state["battery"])
+                cells, charge = [4000] * 4 + [65535] * 6, round(100 * state.battery)
                 codec.battery_status_send(0, 1, 1, 32767, cells, -1, -1, -1, charge)
             case "ESTIMATOR_STATUS":
                 aided = 0x100 * (self.now - self.vision_at < AIDED_WITHOUT_VIO_S)

@@ -7,15 +7,16 @@ import socket
 import threading
 import time
 
-from morphquad_agent.control.controller import control, new_controller
+from morphquad_agent.control.controller import control
 from morphquad_agent.control.profiles import find_profile
+from morphquad_agent.control.state import new_controller
+from morphquad_agent.signals import ActuatorCommand
 from morphquad_agent.sitl.aircraft import PERIOD_S, RATE_HZ, Aircraft
 from morphquad_agent.sitl.peripherals import Peripherals
 from morphquad_agent.sitl.settings import px4_parameters, vehicle_file
 from morphquad_agent.vehicles.px4.parameters import requirements
 from morphquad_agent.vehicles.real.address import LOOPBACK
-from morphquad_missions.compiled import as_floats, new_record
-from morphquad_missions.reference import REFERENCE
+from morphquad_missions.reference import Reference
 from support.emulated_px4 import EmulatedPx4, swap_attitude, swap_body, swap_world
 from support.flying import AIRFRAME
 from support.router import SERIAL_BAUD, Router, behind_mavros
@@ -39,27 +40,27 @@ class AuthorsController:
 
     def __init__(self, px4, aircraft):
         self._px4, self._aircraft = px4, aircraft
-        self._reference = new_record(REFERENCE)
+        self._reference = Reference()
         self._controller = None
 
     def step(self):
         px4, reference, command = self._px4, self._reference, self._aircraft.command
         place, turn = px4.position_target, px4.attitude_target
         if not (px4.armed and place and turn) or px4.killed:
-            command["thrust"], self._controller = 0.0, None
+            command.thrust, self._controller = 0.0, None
             return
         if self._controller is None:
             self._controller = new_controller(AIRFRAME, find_profile("paper"), RATE_HZ)
-        reference["position"] = swap_world((place.x, place.y, place.z))
-        reference["position"] -= px4.offset
-        reference["velocity"] = swap_world((place.vx, place.vy, place.vz))
-        reference["acceleration"] = swap_world((place.afx, place.afy, place.afz))
-        reference["quaternion"] = swap_attitude(turn.q)
-        reference["angular_velocity"] = swap_body(
+        reference.position = swap_world((place.x, place.y, place.z))
+        reference.position -= px4.offset
+        reference.velocity = swap_world((place.vx, place.vy, place.vz))
+        reference.acceleration = swap_world((place.afx, place.afy, place.afz))
+        reference.quaternion = swap_attitude(turn.q)
+        reference.angular_velocity = swap_body(
             (turn.body_roll_rate, turn.body_pitch_rate, turn.body_yaw_rate)
         )
         on = px4.parameters
-        reference["intent"]["adaptation_off"] = [
+        reference.intent.adaptation_off = [
             not (on["L1AD_ACTIVE"] and on[name]) for name in ("L1AD_FORCE_EN", "L1AD_MOMENT_EN")
         ]
         control(self._controller, self._aircraft.vehicle.state, reference, command)
@@ -122,18 +123,18 @@ class EmulatedWorld:
 
     @property
     def position(self):
-        return self.aircraft.vehicle.truth["position"].copy()
+        return self.aircraft.vehicle.truth.position.copy()
 
     @property
     def thrust(self):
-        return float(self.aircraft.command["thrust"].sum())
+        return float(self.aircraft.command.thrust.sum())
 
     def _compile(self):
         state = self.aircraft.vehicle.state
         controller = new_controller(AIRFRAME, find_profile("paper"), RATE_HZ)
         if self.px4.firmware == "authors":
-            reference = new_record(REFERENCE, quaternion=(1, 0, 0, 0))
-            control(controller, state, reference, new_record(self.aircraft.command.dtype))
+            reference = Reference(quaternion=(1, 0, 0, 0))
+            control(controller, state, reference, ActuatorCommand())
         swap_attitude((1.0, 0.0, 0.0, 0.0))
         self.px4.update(0.0, state)
 
@@ -176,17 +177,19 @@ class EmulatedWorld:
             self.motors_stopped_at = aircraft.time + PERIOD_S
         aircraft.step()
         if px4.armed:
-            self.track.append(as_floats(vehicle.truth)[:7].tolist())
+            self.track.append(
+                [*vehicle.truth.position.tolist(), *vehicle.truth.quaternion.tolist()]
+            )
         if self.camera_works:
             self._peripherals.send_pose()
         else:
             aircraft.camera_pose()
         # The estimate is the simulator's own, which sees the camera only while the agent feeds it.
         if px4.now - px4.vision_at > FUSES_VISION_FOR_S:
-            vehicle.plant["sensors"]["due"] = math.inf
+            vehicle.plant.sensors.due = math.inf
         elif px4.vision_at == px4.now:
             seen = swap_world((px4.vision.x, px4.vision.y, px4.vision.z))
-            error = math.dist(seen, vehicle.truth["position"])
+            error = math.dist(seen, vehicle.truth.position)
             self.worst_vision_error_m = max(self.worst_vision_error_m, error)
         px4.update(aircraft.time, vehicle.state)
         px4.stream()

@@ -23,9 +23,9 @@ def converted(content, name=None):
 
 
 def assert_follows(plan, times, positions, attitudes):
-    ours = plan.references(times)
-    assert np.linalg.norm(ours["position"] - positions, axis=1).max() < 0.002
-    assert np.degrees((rotation(ours["quaternion"]).inv() * attitudes).magnitude()).max() < 0.5
+    ours = plan.references(times).each
+    assert np.linalg.norm(ours.position - positions, axis=1).max() < 0.002
+    assert np.degrees((rotation(ours.quaternion).inv() * attitudes).magnitude()).max() < 0.5
 
 
 def assert_matches_lab(waypoints, interpolation="quintic_polynomial"):

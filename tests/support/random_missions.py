@@ -31,7 +31,7 @@ def random_mission(seed):
 
     # An obstacle about as far from the path as the vehicle is wide.
     plan = planned(mission(*steps, **fields))
-    near = plan.references([random.uniform(0, plan.duration)])["position"][0]
+    near = plan.references([random.uniform(0, plan.duration)]).each.position[0]
     away, along = np.linalg.qr(random.normal(size=(3, 3)))[0][:2]
     middle = near + away * random.uniform(0.3, 0.6)
     ends = {"from": (middle - along).tolist(), "to": (middle + along).tolist()}

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from morphquad_agent.airframe import Airframe, load_airframe
-from morphquad_agent.control.controller import control, new_controller
+from morphquad_agent.control.controller import control
+from morphquad_agent.control.state import new_controller
 from morphquad_agent.flight.autopilot import Autopilot
 from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.metrics import ErrorStats, Summary, tracking_errors
 from morphquad_agent.protocol.commands import Phase
 from morphquad_agent.recorder import by_name
-from morphquad_agent.signals import COMMAND, STATE
+from morphquad_agent.signals import ActuatorCommand, State
 from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
-from morphquad_missions.compiled import Array, new_record
+from morphquad_missions.compiled import Array
 from morphquad_missions.mission import Mission
 from morphquad_missions.route import Route
 
@@ -69,16 +70,16 @@ def simulate(
 
 def _start_in_the_air(autopilot: Autopilot, vehicle: SimVehicle, prepared: PreparedMission) -> None:
     start = prepared.plan.references([0.0])[0]
-    position, attitude = np.array(start["position"]), np.array(start["quaternion"])
+    position, attitude = np.array(start.position), np.array(start.quaternion)
     route = Route(autopilot.airframe.envelope, position, attitude)
     route.stay(_SETTLE_S)
 
     trim = prepared.hovering
     if autopilot.profile.published:
-        trim = new_record(COMMAND)
+        trim = ActuatorCommand()
         controller = new_controller(autopilot.airframe, autopilot.profile, vehicle.rate_hz)
-        controller["support"] = 1
-        still = new_record(STATE, position=position, quaternion=attitude)
+        controller.support = 1
+        still = State(position=position, quaternion=attitude)
         control(controller, still, route.end, trim)
     vehicle.place(position, attitude, trim)
     autopilot.start_hovering(route.plan(), trim)

@@ -6,7 +6,6 @@ from dataclasses import asdict
 import numpy as np
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.channels import REFERENCE_POSE
 from morphquad_backend.api.models.base import Problem
 from morphquad_backend.api.models.plans import (
     FenceView,
@@ -23,7 +22,6 @@ from morphquad_missions.geofence import common_corners
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
 from morphquad_missions.reader import locate
-from morphquad_missions.reference import REFERENCE_COLUMNS
 
 PATH_RATE_HZ = 20
 MAX_PATH_POINTS = 10_000
@@ -77,8 +75,9 @@ def _path(plan: Plan) -> PosePath:
     # Step ends are the path's corners, which thinning must not cut.
     corners = [step.end for step in plan.steps][:MAX_PATH_POINTS]
     times = np.union1d(np.linspace(0.0, plan.duration, count), corners)
-    columns = [REFERENCE_COLUMNS.index(name) for name in REFERENCE_POSE]
-    poses = plan.sample_many(times)[:, columns].round(6)
+    poses = plan.references(times).each
     return PosePath(
-        t=times.tolist(), position=poses[:, :3].tolist(), quaternion=poses[:, 3:].tolist()
+        t=times.tolist(),
+        position=poses.position.round(6).tolist(),
+        quaternion=poses.quaternion.round(6).tolist(),
     )

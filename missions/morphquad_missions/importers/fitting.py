@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from morphquad_missions.compiled import Array, Record
+from morphquad_missions.compiled import Array
 from morphquad_missions.errors import MissionError, Problem
 from morphquad_missions.plan import Plan
-from morphquad_missions.segments import join, new_segments
+from morphquad_missions.records import Records, column
+from morphquad_missions.reference import Motion
+from morphquad_missions.segments import Segment, join
 
 # The promise is 2 mm and 0.5°. The rest is kept for what happens between the instants compared.
 POSITION_TOLERANCE_M = 0.0015
@@ -14,14 +16,16 @@ ATTITUDE_TOLERANCE_RAD = np.radians(0.35)
 MAX_KNOTS = 100_000
 
 
-def misfit(times: Array, knots: Record, at: Array, positions: Array, quaternions: Array) -> Array:
+def misfit(
+    times: Array, knots: Records[Motion], at: Array, positions: Array, quaternions: Array
+) -> Array:
     """The error at each instant in `at`, as a multiple of the tolerance."""
-    segments = new_segments(len(times) - 1)
+    segments = Segment.array(len(times) - 1)
     join(segments, times, knots)
-    segments["start"] = times[:-1]
-    planned = Plan(segments, starts_on_floor=False).references(at)
-    distance = np.linalg.norm(planned["position"] - positions, axis=1)
-    alignment = np.abs(np.einsum("ij,ij->i", planned["quaternion"], quaternions))
+    column(segments.each.start)[:] = times[:-1]
+    planned = Plan(segments, starts_on_floor=False).references(at).each
+    distance = np.linalg.norm(planned.position - positions, axis=1)
+    alignment = np.abs(np.einsum("ij,ij->i", planned.quaternion, quaternions))
     angle = 2 * np.arccos(np.minimum(alignment, 1.0))
     return np.asarray(np.maximum(distance / POSITION_TOLERANCE_M, angle / ATTITUDE_TOLERANCE_RAD))
 

@@ -11,8 +11,9 @@ from typing import Literal, Self
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from morphquad_missions.compiled import Array, Record
-from morphquad_missions.reference import MOTION
+from morphquad_missions.compiled import Array
+from morphquad_missions.records import Records
+from morphquad_missions.reference import Motion
 from morphquad_missions.segments import fit_quintic
 
 _STILL = np.array([[1.0], [0.0], [0.0]])
@@ -105,12 +106,12 @@ def with_body_rates(states: Array) -> Array:
     return result
 
 
-def knots_of(body_states: Array) -> Record:
-    knots = np.zeros(len(body_states), MOTION)
-    knots["position"], knots["velocity"], knots["acceleration"] = body_states[:, :, :3].swapaxes(
-        0, 1
-    )
-    knots["quaternion"] = attitudes(body_states)
-    knots["angular_velocity"] = np.radians(body_states[:, 1, 3:])
-    knots["angular_acceleration"] = np.radians(body_states[:, 2, 3:])
+def knots_of(body_states: Array) -> Records[Motion]:
+    knots = Motion.array(len(body_states))
+    knots.each.position, knots.each.velocity, knots.each.acceleration = body_states[
+        :, :, :3
+    ].swapaxes(0, 1)
+    knots.each.quaternion = attitudes(body_states)
+    knots.each.angular_velocity = np.radians(body_states[:, 1, 3:])
+    knots.each.angular_acceleration = np.radians(body_states[:, 2, 3:])
     return knots

@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from morphquad_missions.compiled import Array, Record
+from morphquad_missions.compiled import Array
 from morphquad_missions.envelope import Envelope
 from morphquad_missions.fields import MIN_DURATION_S
 from morphquad_missions.importers.draft import Draft, Fields, check_duration, listed, pick, rounded
 from morphquad_missions.importers.fitting import check_count, misfit
-from morphquad_missions.reference import MOTION
+from morphquad_missions.records import Records
+from morphquad_missions.reference import Motion, rates_of
 from morphquad_missions.rotations import LEVEL, rotation_of
 from morphquad_missions.route import FLOOR_TOLERANCE_M
 from morphquad_missions.steps.tangents import choose_rates
@@ -47,7 +48,7 @@ def read_pose_table(text: str, envelope: Envelope, asked: str | None) -> Draft:
     kept = _thinned(times, knots) if len(rows) > 1 else np.zeros(1, np.intp)
     if len(kept) < len(rows):
         notes.append(f"{len(kept)} setpoints follow the {len(rows)} rows within 2 mm and 0.5°.")
-    if knots["position"][:, 2].min() <= envelope.rest_height + FLOOR_TOLERANCE_M:
+    if knots.each.position[:, 2].min() <= envelope.rest_height + FLOOR_TOLERANCE_M:
         notes.append(
             "The path reaches the floor, and a table does not say when the rotors run. "
             "Add `takeoff` and `land` steps where they belong."
@@ -97,44 +98,46 @@ def _usable_rows(poses: Poses, notes: list[str]) -> Rows:
     return rows[spaced]
 
 
-def _knots(poses: Poses, rows: Rows) -> Record:
+def _knots(poses: Poses, rows: Rows) -> Records[Motion]:
     """Rounded as they will be written, with NaN for each rate that the planner will choose."""
-    knots = np.zeros(len(rows), MOTION)
-    knots["position"] = poses.positions[rows].round(_DECIMALS)
-    knots["quaternion"] = LEVEL if poses.quaternions is None else poses.quaternions[rows]
-    for rate in ("velocity", "acceleration", "angular_velocity", "angular_acceleration"):
-        knots[rate] = np.nan
+    knots = Motion.array(len(rows))
+    knots.each.position = poses.positions[rows].round(_DECIMALS)
+    knots.each.quaternion = LEVEL if poses.quaternions is None else poses.quaternions[rows]
+    for rate in rates_of(knots.each).values():
+        rate[:] = np.nan
     if poses.velocities is not None:
         known = ~np.isnan(poses.velocities[rows]).any(axis=1)
-        knots["velocity"][known] = poses.velocities[rows][known].clip(-1e7, 1e7).round(_DECIMALS)
+        knots.each.velocity[known] = poses.velocities[rows][known].clip(-1e7, 1e7).round(_DECIMALS)
     return knots
 
 
-def _thinned(times: Array, knots: Record) -> Rows:
+def _thinned(times: Array, knots: Records[Motion]) -> Rows:
     """Halves every stretch in which the planner's curve would miss a row."""
     gaps = np.diff(times) > _SPARSE_S
     kept = np.flatnonzero(np.logical_or([True, *gaps], [*gaps, True]))
     while True:
         check_count(len(kept))
         chosen = knots[kept]
-        rotations = rotation_of(chosen["quaternion"])
+        rotations = rotation_of(chosen.each.quaternion)
         turns = (rotations[:-1].inv() * rotations[1:]).as_rotvec()
-        legs = np.diff(chosen["position"], axis=0)
-        choose_rates(times[kept], legs, chosen["velocity"], chosen["acceleration"])
-        choose_rates(times[kept], turns, chosen["angular_velocity"], chosen["angular_acceleration"])
-        errors = misfit(times[kept], chosen, times, knots["position"], knots["quaternion"])
+        legs = np.diff(chosen.each.position, axis=0)
+        choose_rates(times[kept], legs, chosen.each.velocity, chosen.each.acceleration)
+        choose_rates(
+            times[kept], turns, chosen.each.angular_velocity, chosen.each.angular_acceleration
+        )
+        errors = misfit(times[kept], chosen, times, knots.each.position, knots.each.quaternion)
         failing = (np.maximum.reduceat(errors, kept[:-1]) > 1) & (np.diff(kept) > 1)
         if not failing.any():
             return kept
         kept = np.union1d(kept, ((kept[:-1] + kept[1:]) // 2)[failing])
 
 
-def _point(poses: Poses, row: int, time: float, knot: Record) -> Fields:
-    point: Fields = {"t": float(time), "position": knot["position"].tolist()}
+def _point(poses: Poses, row: int, time: float, knot: Motion) -> Fields:
+    point: Fields = {"t": float(time), "position": knot.position.tolist()}
     if poses.rpy_deg is not None:
         point["rpy"] = rounded(poses.rpy_deg[row], 4)
     elif poses.quaternions is not None:
-        point["quaternion"] = rounded(knot["quaternion"], 6)
-    if not np.isnan(knot["velocity"]).any():
-        point["velocity"] = knot["velocity"].tolist()
+        point["quaternion"] = rounded(knot.quaternion, 6)
+    if not np.isnan(knot.velocity).any():
+        point["velocity"] = knot.velocity.tolist()
     return point

@@ -25,9 +25,16 @@ def contact_with(
 ) -> Iterator[None]:
     """The segments added inside may touch `target`. Going `retreat` metres back leaves it."""
     index = route.scene.index_of(target)
-    route.intend(mode=Mode.NEAR, target=index, axis=inward, retreat=retreat)
+    route.intent.mode = Mode.NEAR
+    route.intent.target = index
+    route.intent.axis = inward
+    route.intent.retreat = retreat
     yield
-    route.intend(mode=Mode.FREE, target=-1, axis=0, retreat=0, limit=0)
+    route.intent.mode = Mode.FREE
+    route.intent.target = -1
+    route.intent.axis = 0
+    route.intent.retreat = 0
+    route.intent.limit = 0
 
 
 @contextmanager
@@ -52,7 +59,7 @@ def standing_on(route: Route, surface: Surface, offset: tuple[float, float]) -> 
     with contact_with(route, surface, -normal, retreat):
         route.move_to(touching, attitude, _TOUCH_S)
         yield -normal
-        route.intend(mode=Mode.NEAR)
+        route.intent.mode = Mode.NEAR
         route.move_to(route.position + normal * _HOVER_GAP_M, attitude, _TOUCH_S)
     route.move_to(route.position + normal * (retreat - _HOVER_GAP_M), attitude, 2.0)
 

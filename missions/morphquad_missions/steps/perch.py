@@ -41,7 +41,8 @@ class Perch(Step):
             fix = f"Leave it out, or go {beside_foam:.2f} m or more from the middle."
             raise FieldError(("offset",), "the vehicle would stand on the foam block", fix)
         with standing_on(route, wall, self.offset) as inward:
-            route.intend(mode=Mode.PRESS, limit=self.force)
+            route.intent.mode = Mode.PRESS
+            route.intent.limit = self.force
             route.press(inward * self.force, _RAMP_S)
             route.press(inward * self.force, self.duration)
             route.press(inward * 0, _RAMP_S)

@@ -32,7 +32,8 @@ class Push(Step):
         board = route.scene.find(Board, self.board, "board")
         natural = _PUSH_STRETCH * route.envelope.duration_for(self.distance, 0.0)
         with standing_on(route, board, self.offset) as inward:
-            route.intend(mode=Mode.PUSH, limit=self.max_force)
+            route.intent.mode = Mode.PUSH
+            route.intent.limit = self.max_force
             route.press(inward * min(board.resistance, self.max_force), 1.0)
             shift = inward * self.distance
             route.move_to(route.position + shift, route.attitude, self.duration or natural)

@@ -4,9 +4,11 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import ConfigDict, Field, RootModel, model_validator
 
-from morphquad_missions.compiled import Array, Record
+from morphquad_missions.compiled import Array
 from morphquad_missions.errors import FieldError
 from morphquad_missions.fields import MIN_DURATION_S, Instant, Model, Posed, Vector
+from morphquad_missions.records import Records
+from morphquad_missions.reference import Motion, rates_of
 from morphquad_missions.rotations import angle_between, rotation_of
 from morphquad_missions.route import Route
 from morphquad_missions.steps.tangents import choose_rates
@@ -63,37 +65,40 @@ class Setpoints(RootModel[Annotated[list[Setpoint], Field(min_length=1)]]):
         points = self.root
         knots = route.new_knots(len(points))
         position, attitude = route.position, route.attitude
-        positions, attitudes = knots["position"], knots["quaternion"]
+        positions, attitudes = knots.each.position, knots.each.quaternion
         for index, point in enumerate(points):
             note_shortcut(route, (index, "rpy"), attitude, point.rpy)
             position = positions[index + 1] = point.position_or(position)
             attitude = attitudes[index + 1] = point.attitude_or(attitude)
         for name, factor in _RATE_UNITS.items():
             given = [getattr(point, name) or (np.nan,) * 3 for point in points]
-            knots[name][1:] = np.multiply(given, factor)
+            rates_of(knots.each)[name][1:] = np.multiply(given, factor)
         times = np.array([0.0, *(point.t for point in points)])
         pushes, switches = _efforts(route, points)
         if times[1] < MIN_DURATION_S:
             pushes, switches = pushes[1:], switches[1:]
             _merge_opening_point(route, knots)
-            times, knots = np.delete(times, 1), np.delete(knots, 1)
+            times, knots = np.delete(times, 1), knots[np.arange(len(knots)) != 1]
 
-        rotations = rotation_of(knots["quaternion"])
+        rotations = rotation_of(knots.each.quaternion)
         turns = (rotations[:-1].inv() * rotations[1:]).as_rotvec()
         choose_rates(
-            times, np.diff(knots["position"], axis=0), knots["velocity"], knots["acceleration"]
+            times,
+            np.diff(knots.each.position, axis=0),
+            knots.each.velocity,
+            knots.each.acceleration,
         )
-        choose_rates(times, turns, knots["angular_velocity"], knots["angular_acceleration"])
+        choose_rates(times, turns, knots.each.angular_velocity, knots.each.angular_acceleration)
         segments = route.follow(times, knots)
-        segments["push"] = np.stack([pushes[:-1], pushes[1:]], axis=1)
-        segments["intent"]["adaptation_off"] = switches[:-1]
-        route.end["push"] = pushes[-1]
-        route.intend(adaptation_off=switches[-1])
+        segments.each.push = np.stack([pushes[:-1], pushes[1:]], axis=1)
+        segments.each.intent.adaptation_off = switches[:-1]
+        route.end.push = pushes[-1]
+        route.intent.adaptation_off = switches[-1]
 
 
 def _efforts(route: Route, points: list[Setpoint]) -> tuple[Array, Array]:
     """The push and the switched-off channels, at the step's start and at each point."""
-    pushes, switches = [route.end["push"].tolist()], [route.intent["adaptation_off"].tolist()]
+    pushes, switches = [route.end.push.tolist()], [route.intent.adaptation_off.tolist()]
     for point in points:
         pushes.append(point.force or pushes[-1])
         adapt = point.adapt
@@ -109,20 +114,21 @@ _RATE_UNITS = {
 }
 
 
-def _merge_opening_point(route: Route, knots: Record) -> None:
+def _merge_opening_point(route: Route, knots: Records[Motion]) -> None:
     """A setpoint at t = 0 may only repeat the present pose, or set the mission's first rates."""
     present, point = knots[0], knots[1]
-    distance = np.linalg.norm(point["position"] - present["position"])
-    if distance > 1e-3 or angle_between(point["quaternion"], present["quaternion"]) > 1e-3:
+    distance = np.linalg.norm(point.position - present.position)
+    if distance > 1e-3 or angle_between(point.quaternion, present.quaternion) > 1e-3:
         raise FieldError(
             (0, "t"),
             "at t = 0 the vehicle is still where the step begins, and cannot jump to this pose",
             "Give a later t, or begin here with `start` or a `move`.",
         )
-    for name in _RATE_UNITS:
-        if not np.abs(point[name] - present[name]).max() > 1e-3:
+    given = rates_of(point)
+    for name, rate in rates_of(present).items():
+        if not np.abs(given[name] - rate).max() > 1e-3:
             continue
         if route.time > 0:
             raise FieldError((0, name), f"the {name} cannot jump at t = 0", "Leave it out.")
-        present[name] = point[name]
+        rate[:] = given[name]
         route.note((0, name), "the mission begins in motion, so the vehicle will lag at first")

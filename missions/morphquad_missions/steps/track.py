@@ -25,11 +25,11 @@ class Track(Step):
     """Degrees a second."""
 
     def extend(self, route: Route) -> None:
-        route.intend(
-            track_angle=math.radians(self.max_angle), track_rate=math.radians(self.max_rate)
-        )
-        route.intend(track_source=Source[self.source.upper()])
+        route.intent.track_angle = math.radians(self.max_angle)
+        route.intent.track_rate = math.radians(self.max_rate)
+        route.intent.track_source = Source[self.source.upper()]
         route.stay(self.duration)
-        route.intend(track_source=Source.NONE)
+        route.intent.track_source = Source.NONE
         route.stay(self.max_angle / self.max_rate + _SETTLE_S)
-        route.intend(track_angle=0, track_rate=0)
+        route.intent.track_angle = 0
+        route.intent.track_rate = 0

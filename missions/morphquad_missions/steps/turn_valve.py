@@ -57,11 +57,14 @@ class TurnValve(Step):
         route.hold(SETTLE_S)
         with contact_with(route, valve, -axis, _INSERTION_M + STANDOFF_M):
             route.move_to(engaged, attitude, 3.0)
-            route.intend(mode=Mode.TWIST, limit=self.max_torque, slack=slack)
+            route.intent.mode = Mode.TWIST
+            route.intent.limit = self.max_torque
+            route.intent.slack = slack
             natural = _TURN_STRETCH * route.envelope.duration_for(0.0, abs(angle + slack))
             route.turn(axis, angle + slack, self.duration or natural)
             route.hold(SETTLE_S)
             route.change(valve.model_copy(update={"spoke_angle": valve.spoke_angle + self.angle}))
             route.turn(axis, -slack, 2.5)
-            route.intend(mode=Mode.NEAR, slack=0)
+            route.intent.mode = Mode.NEAR
+            route.intent.slack = 0
             route.move_to(outside, route.attitude, 2.5)

@@ -5,11 +5,10 @@ import time
 import pytest
 from pymavlink.dialects.v20 import common as mavlink
 
-from morphquad_agent.signals import STATE
+from morphquad_agent.signals import State
 from morphquad_agent.sitl.settings import px4_parameters
 from morphquad_agent.vehicles.servos.config import ServoConfig
 from morphquad_agent.vehicles.servos.emulator import EmulatedServos
-from morphquad_missions.compiled import new_record
 from support.emulated_px4 import EmulatedPx4
 
 VEHICLE = """\
@@ -49,7 +48,7 @@ class BenchPx4(EmulatedPx4):
         self._codec.command_ack_send(message.command, self.test_result)
 
     def run(self):
-        state, began = new_record(STATE, quaternion=(1, 0, 0, 0), battery=1), time.monotonic()
+        state, began = State(quaternion=(1, 0, 0, 0), battery=1), time.monotonic()
         while self.running:
             self.update(time.monotonic() - began, state)
             self.receive()

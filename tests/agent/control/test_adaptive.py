@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from morphquad_agent.control.adaptive import ADAPTATION, observe, predict
+from morphquad_agent.control.adaptive import Adaptation, observe, predict
 from morphquad_agent.control.parameters import body_of, gains_of
-from morphquad_agent.signals import STATE
+from morphquad_agent.signals import State
 from morphquad_agent.simulation import simulate
-from morphquad_missions.compiled import new_record
 from support.flying import AIRFRAME, airborne, mission, stack
 
 
@@ -14,18 +13,18 @@ from support.flying import AIRFRAME, airborne, mission, stack
 @pytest.mark.parametrize("unbiased", [False, True])
 def test_the_estimate_of_a_step_follows_the_filters_closed_form(rate_hz, unbiased):
     body, gains = body_of(AIRFRAME, rate_hz), gains_of(AIRFRAME)
-    l1, state = new_record(ADAPTATION), new_record(STATE)
+    l1, state = Adaptation(), State()
     push = np.array([3.0, -2, 1, 0.2, 0, 0])
     share = 1 if unbiased else np.exp(-10 / rate_hz)
     cut_offs = np.repeat([AIRFRAME.gains.force_filter_hz, AIRFRAME.gains.moment_filter_hz], 3)
     for tick in range(rate_hz):
         t = tick / rate_hz
-        state["velocity"] = push[:3] * t / AIRFRAME.mass_kg
-        state["angular_velocity"] = push[3:] * t / AIRFRAME.inertia_kg_m2
+        state.velocity = push[:3] * t / AIRFRAME.mass_kg
+        state.angular_velocity = push[3:] * t / AIRFRAME.inertia_kg_m2
         observe(l1, body, gains, state, unbiased)
         predict(l1, body, state, (0.0, 0.0, AIRFRAME.mass_kg * 9.81), (0.0, 0.0, 0.0))
         expected = share * push * -np.expm1(-2 * np.pi * cut_offs * t)
-        assert_allclose(l1["estimate"], expected, atol=0.01)
+        assert_allclose(l1.estimate, expected, atol=0.01)
 
 
 def test_the_outside_wrench_in_the_trace_is_the_applied_one():

@@ -3,14 +3,13 @@ import pytest
 from hypothesis import given
 from numpy.testing import assert_allclose
 
-from morphquad_agent.control.allocation.allocator import ALLOCATOR, allocate
+from morphquad_agent.control.allocation.allocator import allocate
 from morphquad_agent.control.allocation.gimbal import thrust_direction
 from morphquad_agent.control.allocation.least_squares import spare_locked_servos
 from morphquad_agent.control.allocation.minimum_norm import wrench_of
-from morphquad_agent.control.parameters import body_of
+from morphquad_agent.control.parameters import Allocator, body_of
 from morphquad_agent.control.preview import preview
-from morphquad_agent.signals import COMMAND
-from morphquad_missions.compiled import new_record
+from morphquad_agent.signals import ActuatorCommand
 from support.flying import AIRFRAME, airborne, directions, planned, rotations, seeded, vectors, wxyz
 
 BODY = body_of(AIRFRAME, 400)
@@ -18,12 +17,12 @@ BODY = body_of(AIRFRAME, 400)
 
 def settled_wrench(attitude, force, torque):
     """The world force and body torque of the commands, once they have stopped moving."""
-    allocator, command = new_record(ALLOCATOR), new_record(COMMAND)
+    allocator, command = Allocator(), ActuatorCommand()
     for _ in range(400):
         allocate(allocator, BODY, tuple(wxyz(attitude)), force, torque, command)
-    assert command["thrust"].max() <= AIRFRAME.max_thrust_n
-    pointing = np.array(list(map(thrust_direction, command["alpha"], command["beta"])))
-    body_force, body_torque = wrench_of(BODY, pointing * command["thrust"][:, None])
+    assert command.thrust.max() <= AIRFRAME.max_thrust_n
+    pointing = np.array(list(map(thrust_direction, command.alpha, command.beta)))
+    body_force, body_torque = wrench_of(BODY, pointing * command.thrust[:, None])
     return attitude.apply(body_force), np.array(body_torque)
 
 
@@ -56,7 +55,7 @@ def test_a_rotor_at_its_pole_is_kept_in_its_plane_at_constant_wrench(across, alp
     thrusts = np.array([[across[0], 11, across[1]], [5, 10, 0], [0, 10, 5], [-4, 10, -4]])
     before, normal = wrench_of(BODY, thrusts), [np.cos(alpha[0]), 0, -np.sin(alpha[0])]
     out_of_plane = abs(thrusts[0] @ normal)
-    spare_locked_servos(BODY, new_record(COMMAND, alpha=alpha), thrusts, np.zeros((6, 7)))
+    spare_locked_servos(BODY, ActuatorCommand(alpha=alpha), thrusts, np.zeros((6, 7)))
     assert_allclose(wrench_of(BODY, thrusts), before, atol=1e-9)
     assert abs(thrusts[0] @ normal) <= 0.15 * out_of_plane + 1e-9
 
@@ -65,8 +64,8 @@ def test_a_rotor_at_its_pole_is_kept_in_its_plane_at_constant_wrench(across, alp
 @given(directions, vectors(180))
 def test_no_turn_brings_a_rotor_near_its_pole(axis, rpy):
     plan = planned(airborne({"rotate": {"axis": axis, "angle": 360, "duration": 12}}, rpy=rpy))
-    commands = preview(plan, AIRFRAME).samples["command"]
-    assert np.abs(np.cos(commands["beta"])).min() > np.sin(np.radians(8))
+    commands = preview(plan, AIRFRAME).samples.each.command
+    assert np.abs(np.cos(commands.beta)).min() > np.sin(np.radians(8))
 
 
 def test_a_pitch_winds_alpha_by_the_same_angle_and_a_roll_does_not():

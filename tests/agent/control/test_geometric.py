@@ -7,18 +7,8 @@ from scipy.spatial.transform import Rotation
 
 from morphquad_agent.control.geometric import tracking_force, tracking_torque
 from morphquad_agent.control.parameters import body_of, gains_of
-from morphquad_agent.signals import STATE
-from morphquad_missions.compiled import as_floats, new_record
-from support.flying import (
-    AIRFRAME,
-    airborne,
-    directions,
-    planned,
-    rotation,
-    seeded,
-    vectors,
-    wxyz,
-)
+from morphquad_agent.signals import State
+from support.flying import AIRFRAME, airborne, directions, planned, rotation, seeded, vectors, wxyz
 
 BODY, GAINS = body_of(AIRFRAME, 400), gains_of(AIRFRAME)
 INERTIA = np.array(AIRFRAME.inertia_kg_m2)
@@ -36,10 +26,11 @@ TUMBLE = planned(
 
 def fly_with_ideal_actuators(start, until):
     """Newton's and Euler's equations, integrated by SciPy. Returns the errors at the end."""
-    state = new_record(STATE)
+    state = State()
 
     def slope(t, y):
-        as_floats(state)[:13] = y
+        state.position, state.quaternion = y[:3], y[3:7]
+        state.velocity, state.angular_velocity = y[7:10], y[10:]
         reference = TUMBLE.references([t])[0]
         w, v, omega = y[3], y[4:7], y[10:]
         force = np.array(tracking_force(BODY, GAINS, state, reference))
@@ -54,8 +45,8 @@ def fly_with_ideal_actuators(start, until):
 
     end = solve_ivp(slope, (0, until), start, rtol=1e-7, atol=1e-9).y[:, -1]
     wanted = TUMBLE.references([until])[0]
-    turn = rotation(wanted["quaternion"]).inv() * rotation(end[3:7])
-    return np.linalg.norm(end[:3] - wanted["position"]), turn.magnitude()
+    turn = rotation(wanted.quaternion).inv() * rotation(end[3:7])
+    return np.linalg.norm(end[:3] - wanted.position), turn.magnitude()
 
 
 @settings(seeded, max_examples=12)

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 from scipy.stats import chi2
 
-from morphquad_agent.estimation.belief import BELIEF, NOISE, SIZE, propagate
+from morphquad_agent.estimation.belief import SIZE, Belief, Noise, propagate
 from morphquad_agent.estimation.estimator import (
     VIO_LOST_AFTER_S,
     add_imu,
@@ -13,8 +13,7 @@ from morphquad_agent.estimation.estimator import (
     new_estimator,
     write_state,
 )
-from morphquad_agent.signals import STATE
-from morphquad_missions.compiled import new_record
+from morphquad_agent.signals import State
 from support.cockpit import Cockpit
 from support.flying import AIRFRAME, mission, rotation, wxyz
 
@@ -34,34 +33,36 @@ def still_estimator(samples=0):
 
 
 def error_of(belief, position, velocity, quaternion, gyro_bias, accel_bias, drift):
-    turn = (rotation(belief["quaternion"]).inv() * rotation(quaternion)).as_rotvec()
+    turn = (rotation(belief.quaternion).inv() * rotation(quaternion)).as_rotvec()
     return np.concatenate(
         [
-            position - belief["position"],
-            velocity - belief["velocity"],
+            position - belief.position,
+            velocity - belief.velocity,
             turn,
-            gyro_bias - belief["gyro_bias"],
-            accel_bias - belief["accel_bias"],
-            drift - belief["drift"],
+            gyro_bias - belief.gyro_bias,
+            accel_bias - belief.accel_bias,
+            drift - belief.drift,
         ]
     )
 
 
 def test_the_covariance_moves_as_finite_differences_of_the_state_do():
-    attitude, names = Rotation.from_rotvec([1, -2, 0.5]), BELIEF.names[:-1]
+    attitude, names = Rotation.from_rotvec([1, -2, 0.5]), Belief.dtype.names[:-1]
 
     def stepped(error, covariance=0):
         p, v, turn, gyro_bias, accel_bias, drift = error.reshape(6, 3)
         values = p, v, wxyz(attitude * Rotation.from_rotvec(turn)), gyro_bias, accel_bias, drift
-        belief = new_record(BELIEF, covariance=covariance, **dict(zip(names, values, strict=True)))
-        propagate(belief, new_record(NOISE), (0.5, -1.0, 2.0), (3.0, -4.0, 8.0), DT)
+        belief = Belief(covariance=covariance, **dict(zip(names, values, strict=True)))
+        propagate(belief, Noise(), (0.5, -1.0, 2.0), (3.0, -4.0, 8.0), DT)
         return belief
 
     root = np.random.default_rng(0).normal(size=(SIZE, SIZE))
     nominal = stepped(np.zeros(SIZE), root @ root.T)
     nudged = [stepped(1e-6 * axis) for axis in np.eye(SIZE)]
-    jacobian = np.array([error_of(nominal, *(b[n] for n in names)) for b in nudged]).T / 1e-6
-    assert_allclose(nominal["covariance"], jacobian @ root @ root.T @ jacobian.T, atol=5e-4)
+    jacobian = (
+        np.array([error_of(nominal, *(getattr(b, n) for n in names)) for b in nudged]).T / 1e-6
+    )
+    assert_allclose(nominal.covariance, jacobian @ root @ root.T @ jacobian.T, atol=5e-4)
 
 
 def test_nees_against_the_simulators_truth_is_consistent_through_a_full_turn():
@@ -71,11 +72,11 @@ def test_nees_against_the_simulators_truth_is_consistent_through_a_full_turn():
         vehicle = cockpit.autopilot.vehicle
         for t in (3, 4.5, 6, 7.5, 9):
             cockpit.until_time(t)
-            belief = latest(vehicle.plant["estimator"], vehicle.history)["belief"]
-            data, sensors = vehicle.world.data, vehicle.plant["sensors"]
-            hidden = (sensors[name] for name in ("gyro_bias", "accel_bias", "drift"))
+            belief = latest(vehicle.plant.estimator, vehicle.history).belief
+            data, sensors = vehicle.world.data, vehicle.plant.sensors
+            hidden = (sensors.gyro_bias, sensors.accel_bias, sensors.drift)
             error = error_of(belief, data.qpos[:3], data.qvel[:3], data.qpos[3:7], *hidden)
-            samples.append(error @ np.linalg.solve(belief["covariance"], error))
+            samples.append(error @ np.linalg.solve(belief.covariance, error))
         bias_errors.append(error[9:15])
     low, high = chi2.ppf([0.005, 0.995], SIZE * runs) / runs
     for mean in np.reshape(samples, (runs, -1)).mean(axis=0):
@@ -90,8 +91,8 @@ def test_a_late_pose_gives_the_same_belief_as_one_on_time():
     assert add_pose(*on_time, 40 * DT, *pose) and add_pose(*late, 40 * DT, *pose)
     for _ in range(24):
         add_imu(*on_time, ORIGIN, AT_REST, DT)
-    assert latest(*late)["belief"] == latest(*on_time)["belief"]
-    assert latest(*late)["belief"]["position"][0] > 0.001
+    assert latest(*late).belief == latest(*on_time).belief
+    assert latest(*late).belief.position[0] > 0.001
 
 
 @pytest.mark.parametrize(
@@ -111,9 +112,9 @@ def test_an_outlier_or_a_stale_pose_changes_nothing(age, position, attitude):
 
 
 def test_loss_of_vio_is_reported_until_a_pose_is_fused_again():
-    filter_, state = still_estimator(400), new_record(STATE)
+    filter_, state = still_estimator(400), State()
     write_state(*filter_, state)
-    assert state["vio_age"] == pytest.approx(0.5) and state["vio_age"] > VIO_LOST_AFTER_S
+    assert state.vio_age == pytest.approx(0.5) and state.vio_age > VIO_LOST_AFTER_S
     add_pose(*filter_, 0.47, ORIGIN, LEVEL)
     write_state(*filter_, state)
-    assert state["vio_age"] == pytest.approx(0.03)
+    assert state.vio_age == pytest.approx(0.03)

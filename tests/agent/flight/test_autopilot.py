@@ -61,7 +61,7 @@ def test_kill_in_the_air_stops_the_rotors_and_is_a_crash():
     for _ in range(400):
         autopilot.tick()
     assert not autopilot.recording and autopilot.phase is Phase.DISARMED
-    assert autopilot.vehicle.truth["thrust"].max() < 1e-6
+    assert autopilot.vehicle.truth.thrust.max() < 1e-6
 
 
 def test_a_second_flight_starts_afresh():

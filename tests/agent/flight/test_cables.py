@@ -45,7 +45,7 @@ def test_disarming_unwinds_what_arming_wound():
     autopilot = cockpit.autopilot
     autopilot.arm()
     cockpit.until(lambda: "start" in autopilot.allowed())
-    assert np.degrees(autopilot.vehicle.state["alpha"]) == pytest.approx(720, abs=2)
+    assert np.degrees(autopilot.vehicle.state.alpha) == pytest.approx(720, abs=2)
     autopilot.disarm()
     cockpit.finish()
-    assert np.degrees(autopilot.vehicle.state["alpha"]) == pytest.approx(0, abs=2)
+    assert np.degrees(autopilot.vehicle.state.alpha) == pytest.approx(0, abs=2)

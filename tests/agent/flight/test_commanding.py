@@ -87,8 +87,8 @@ def test_a_jog_out_of_range_is_refused(share):
 def test_the_checklist_names_what_blocks_arming():
     autopilot = Cockpit(LINE).autopilot
     assert {item.grade for item in autopilot.checklist()} == {"ok"}
-    autopilot.vehicle.plant["battery"], autopilot.vehicle.state["battery"] = 0.12, 0.12
-    autopilot.vehicle.state["vio_age"] = 2
+    autopilot.vehicle.plant.battery, autopilot.vehicle.state.battery = 0.12, 0.12
+    autopilot.vehicle.state.vio_age = 2
     assert [i.name for i in autopilot.checklist() if i.grade == "blocked"] == ["VIO", "Battery"]
     with pytest.raises(Refused, match=r"No recent VIO pose.*12% left"):
         autopilot.arm()

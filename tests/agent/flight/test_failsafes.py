@@ -27,9 +27,9 @@ def in_the_thick_of(name):
     example = parse_mission(example_text(name))
     times = np.arange(0, planned(example).duration, 0.1)
     references = planned(example).references(times)
-    busy = times[references["intent"]["mode"] >= Mode.PRESS]
+    busy = times[references.each.intent.mode >= Mode.PRESS]
     if name == "pipe-inspection":
-        busy = times[[references["position"][:120, 2].argmax()]] + 1
+        busy = times[[references.each.position[:120, 2].argmax()]] + 1
     return Cockpit(example).launch().until_time(np.median(busy))
 
 
@@ -49,7 +49,7 @@ def test_giving_up_is_safe_in_the_tightest_place(name, cause):
 def test_abort_upside_down_beside_the_pipe():
     cockpit = Cockpit(parse_mission(example_text("pipe-inspection"))).launch()
     cockpit.until(
-        lambda: abs(cockpit.autopilot.vehicle.truth["quaternion"][0]) < 0.15
+        lambda: abs(cockpit.autopilot.vehicle.truth.quaternion[0]) < 0.15
     ).autopilot.abort()
     landed_safely(cockpit)
 
@@ -81,7 +81,7 @@ def test_losing_vio_while_landing_changes_to_feeling_for_the_floor():
 
 def test_a_low_battery_ends_even_an_endless_hold():
     cockpit = Cockpit(mission(HOP[0])).launch().until_phase(Phase.HOLDING)
-    cockpit.autopilot.vehicle.plant["battery"] = 0.105
+    cockpit.autopilot.vehicle.plant.battery = 0.105
     landed_safely(cockpit, "battery was low")
 
 

@@ -23,7 +23,7 @@ def test_a_converted_plan_completes_from_elsewhere_with_one_touchdown(drift_m_s)
     items = [{"command": n, "frame": 3, "params": given} for n, given in [*rows, (20, [0] * 7)]]
     file = {"mission": {"plannedHomePosition": [47, 8, 0], "hoverSpeed": 5, "items": items}}
     conversion, plan = converted(json.dumps(file))
-    climb = plan.references(np.linspace(0, plan.duration, 2000))["velocity"][:, 2]
+    climb = plan.references(np.linspace(0, plan.duration, 2000)).each.velocity[:, 2]
     assert (climb.max(), climb.min()) == pytest.approx((2.5, -1.2), abs=0.05)
 
     bench = multirotor()

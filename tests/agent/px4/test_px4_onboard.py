@@ -190,7 +190,7 @@ def test_a_servo_fault_with_control_lost_cuts_the_motors(lifting):
 
 
 def test_a_command_of_nan_never_holds_the_old_throttle(lifting):
-    lifting.autopilot._loop.command["thrust"] = math.nan
+    lifting.autopilot._loop.command.thrust = math.nan
     loop = lifting.autopilot._loop
     lifting.px4.now += 0.004
     lifting.vehicle.advance(loop.command, loop.guidance.reference, 1.0)

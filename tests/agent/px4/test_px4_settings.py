@@ -7,10 +7,9 @@ import pytest
 from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.protocol.commands import Phase, Refused
-from morphquad_agent.signals import STATE
+from morphquad_agent.signals import State
 from morphquad_agent.vehicles.px4.streams import stream_rates
 from morphquad_agent.vehicles.real.config import VehicleConfig
-from morphquad_missions.compiled import new_record
 from support.emulated_px4 import BOARD, NAMES, OFFBOARD, EmulatedPx4
 from support.emulated_world import free_udp_port
 from support.scripted_px4 import DEAD_MAN, PARAMETERS, POSITION, Bench
@@ -98,11 +97,11 @@ def test_the_authors_firmware_is_not_armed_if_px4_would_disarm_it_in_a_hover(
     changes, climb_m_s, disarmed_after_s
 ):
     px4 = emulated("authors", PARAMETERS["reference"] | changes)
-    state, now = new_record(STATE, position=(0, 0, 1), quaternion=(1, 0, 0, 0)), 0.0
+    state, now = State(position=(0, 0, 1), quaternion=(1, 0, 0, 0)), 0.0
     px4.armed = True
     with closing(px4.socket):
         while px4.armed and (now := now + 0.05) < 20:
-            px4.setpoint_at, state["velocity"][2] = now, climb_m_s * (now < 2)
+            px4.setpoint_at, state.velocity[2] = now, climb_m_s * (now < 2)
             px4.update(now, state)
     assert (math.inf if px4.armed else now) == pytest.approx(disarmed_after_s, abs=0.2)
     said = refusal("reference", changes)

@@ -78,7 +78,7 @@ def test_a_press_is_an_acceleration_with_the_force_channel_off():
     reference = bench.autopilot._loop.guidance.reference
     for _ in range(3000):
         bench.tick()
-        if reference["push"][0] > 11.999:
+        if reference.push[0] > 11.999:
             break
     assert bench.px4.heard[POSITION_TARGET][-1].afy == pytest.approx(12 / AIRFRAME.mass_kg, 1e-3)
     assert l1(bench) == [1, 0, 1]

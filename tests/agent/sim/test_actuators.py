@@ -2,21 +2,20 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from morphquad_agent.signals import COMMAND
-from morphquad_agent.vehicles.sim.actuators import ACTUATORS, drive
-from morphquad_agent.vehicles.sim.aerodynamics import AIR, downwash_factor
-from morphquad_missions.compiled import new_record
+from morphquad_agent.signals import ActuatorCommand
+from morphquad_agent.vehicles.sim.actuators import Actuators, drive
+from morphquad_agent.vehicles.sim.aerodynamics import Air, downwash_factor
 from support.flying import AIRFRAME
 
 DT = 1 / 800
 
 
 def step_response(seconds, **goal):
-    actuators = new_record(ACTUATORS, stop=np.radians(1080), max_thrust=24.5)
-    command, rows = new_record(COMMAND, **goal), []
+    actuators = Actuators(stop=np.radians(1080), max_thrust=24.5)
+    command, rows = ActuatorCommand(**goal), []
     for _ in range(round(seconds / DT)):
         drive(actuators, command, DT)
-        rows.append((actuators["angle"][0, 0], actuators["thrust"][0]))
+        rows.append((actuators.angle[0, 0], actuators.thrust[0]))
     return np.arange(1, len(rows) + 1) * DT, *np.array(rows).T
 
 
@@ -44,8 +43,6 @@ def test_rotors_lag_saturate_and_never_reverse(asked, given):
 @pytest.mark.parametrize(("miss", "loss"), [(0, 0.3), (0.076, 0.3 * np.exp(-0.5))])
 def test_only_the_rotor_in_the_wake_loses_thrust(miss, loss):
     sine = miss / (2 * AIRFRAME.half_length_m)
-    air = new_record(
-        AIR, rotors=AIRFRAME.rotor_positions, directions=[np.sqrt(1 - sine**2), 0, sine]
-    )
+    air = Air(rotors=AIRFRAME.rotor_positions, directions=[np.sqrt(1 - sine**2), 0, sine])
     factors = [downwash_factor(air, np.full(4, 11.0), rotor) for rotor in range(4)]
     assert factors == pytest.approx([1, 1, 1 - loss, 1 - loss], abs=1e-4)

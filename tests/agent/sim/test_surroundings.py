@@ -3,11 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from morphquad_agent.simulation import simulate
-from morphquad_agent.vehicles.sim.aerodynamics import AIR, surface_factor
+from morphquad_agent.vehicles.sim.aerodynamics import Air, surface_factor
 from morphquad_agent.vehicles.sim.disturbances import disturbance_table, disturbance_wrench
 from morphquad_agent.vehicles.sim.turbulence import next_gust
 from morphquad_agent.vehicles.sim.world import World
-from morphquad_missions.compiled import new_record
 from support.flying import AIRFRAME, airborne
 
 DT = 1 / 800
@@ -62,7 +61,7 @@ def test_turbulence_has_unit_variance_and_its_correlation_time():
 def test_surfaces_change_thrust_only_within_two_diameters(position, gust, factor):
     wall = {"id": "wall", "type": "wall", "center": [1, 0, 2], "normal": [-1, 0, 0]}
     surfaces = World(AIRFRAME, airborne(HOVER, scene=[wall]).scene, DT).surfaces
-    air = new_record(AIR, rotors=ROTORS, duct_radius=0.1, directions=[0, 0, 1], gusts=gust)
+    air = Air(rotors=ROTORS, duct_radius=0.1, directions=[0, 0, 1], gusts=gust)
     assert surface_factor(air, surfaces, np.array([*position, 1.0, 0, 0, 0]), 0) == pytest.approx(
         factor
     )

@@ -45,21 +45,21 @@ def test_pushes_and_switches():
         config(point(0), point(1, **off), point(2, **push), point(4, **on), point(5))
     )
     references = plan.references([0.5, 1.5, 2, 4.5])
-    assert_allclose(references["push"][:, 1] / AIRFRAME.mass_kg, [0, 1.5, 3, 0], atol=1e-3)
-    assert_allclose(references["position"], [[0, 0, 1]] * 4)
-    assert references["intent"]["adaptation_off"].tolist() == [[0, 0], [1, 0], [1, 0], [0, 0]]
+    assert_allclose(references.each.push[:, 1] / AIRFRAME.mass_kg, [0, 1.5, 3, 0], atol=1e-3)
+    assert_allclose(references.each.position, [[0, 0, 1]] * 4)
+    assert references.each.intent.adaptation_off.tolist() == [[0, 0], [1, 0], [1, 0], [0, 0]]
 
 
 def test_a_jump_is_converted_and_listed():
     held = point(2, position=(1, 0, 1), decouple={"velocity": True})
     conversion, plan = converted(config(point(0), held, point(3, position=(1, 0, 1))))
-    assert_allclose(plan.references([1.99, 2.01])["position"][:, 0], [0, 1], atol=2e-3)
+    assert_allclose(plan.references([1.99, 2.01]).each.position[:, 0], [0, 1], atol=2e-3)
     assert "jumps at 2 s" in conversion.text
 
 
 def test_one_waypoint_written_as_a_list_is_held():
     _, plan = converted(config([1, 2, 3] + [0] * 16))
-    assert_allclose(plan.references([0, 2])["position"], [[1, 2, 3]] * 2)
+    assert_allclose(plan.references([0, 2]).each.position, [[1, 2, 3]] * 2)
 
 
 def test_several_trajectories_need_a_name():

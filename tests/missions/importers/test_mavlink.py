@@ -37,18 +37,18 @@ def test_speed_hold_yaw_and_return():
     _, plan = converted({"mission": {"plannedHomePosition": [47, 8, 0], "items": items}})
     assert [s.kind for s in plan.steps] == ["takeoff", "move", "hold", "rotate", "move", "land"]
     ends = plan.references([step.end for step in plan.steps])
-    noses = rotation(ends["quaternion"]).apply([1, 0, 0])
+    noses = rotation(ends.each.quaternion).apply([1, 0, 0])
     assert_allclose(noses[[0, 1, 3]], [[1, 0, 0], [0, 1, 0], [-1, 0, 0]], atol=1e-6)
-    assert_allclose(ends["position"][[1, 4]], [[0, 11.117, 3], [0, 0, 3]], atol=1e-3)
+    assert_allclose(ends.each.position[[1, 4]], [[0, 11.117, 3], [0, 0, 3]], atol=1e-3)
     assert plan.steps[2].end - plan.steps[2].start == pytest.approx(4)
     leg = plan.references(np.linspace(plan.steps[1].start, plan.steps[1].end, 101))
-    assert leg["velocity"][:, 1].max() == pytest.approx(0.5, abs=0.01)
+    assert leg.each.velocity[:, 1].max() == pytest.approx(0.5, abs=0.01)
 
 
 def test_a_waypoint_list_reads_the_same_from_a_spreadsheet():
     clean = "QGC WPL 110\n0 1 0 16 0 0 0 0 47.5 8.5 400 1\n1 0 0 16 0 0 0 0 47.5001 8.5 402.5 1"
     conversion, plan = converted(clean.replace(" ", "\t"))
-    assert plan.references([plan.duration])["position"][0, 2] == pytest.approx(2.5)
+    assert plan.references([plan.duration]).each.position[0, 2] == pytest.approx(2.5)
     saved = clean.replace(" ", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-16")
     assert converted(saved)[0] == conversion
 

@@ -60,7 +60,7 @@ def _test(link: BenchLink, function: int, value: float, seconds: float) -> int |
     deadline = time.monotonic() + _ANSWER_S
     while (now := time.monotonic()) < deadline:
         for message in wire.receive(now):
-            if message.get_type() == "COMMAND_ACK" and message.command == command:
-                return int(message.result)
+            if message.msgname == "COMMAND_ACK" and message.command == command:
+                return message.result
         time.sleep(0.005)
     return None

@@ -13,7 +13,9 @@ from morphquad_agent.control.preview import RATE_HZ
 from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.flight.winding import RESERVE_RAD, wound_angles
 from morphquad_agent.protocol.findings import Code, Finding
-from morphquad_missions.compiled import Array, Record
+from morphquad_missions.compiled import Array
+from morphquad_missions.records import Records, column
+from morphquad_missions.reference import Reference
 
 Words = Callable[[int, bool], tuple[str, str]]
 
@@ -28,22 +30,22 @@ class MissionDemands:
         return self.prepared.preview.times
 
     @cached_property
-    def references(self) -> Record:
+    def references(self) -> Records[Reference]:
         return self.prepared.plan.references(self.times)
 
     @cached_property
     def steps(self) -> np.typing.NDArray[np.int_]:
-        return np.asarray(self.references["intent"]["step"], int)
+        return np.asarray(self.references.each.intent.step, int)
 
     @property
     def thrust_n(self) -> Array:
         """The most that any rotor is asked for."""
-        return np.asarray(self.prepared.preview.samples["demand"])
+        return column(self.prepared.preview.samples.each.demand)
 
     @cached_property
     def gimbals_rad(self) -> Array:
         """α1…α4 and β1…β4, as wound on the floor."""
-        commands = self.prepared.preview.samples["command"]
+        commands = self.prepared.preview.samples.each.command
         return np.hstack(wound_angles(commands, self.prepared.winding))
 
     @cached_property

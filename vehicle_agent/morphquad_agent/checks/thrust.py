@@ -12,7 +12,7 @@ def check_thrust(demands: MissionDemands) -> Iterator[Finding]:
 
     def words(sample: int, _: bool) -> tuple[str, str]:
         reference = demands.references[sample]
-        forceful = reference["intent"]["mode"] >= Mode.PRESS or reference["push"].any()
+        forceful = reference.intent.mode >= Mode.PRESS or reference.push.any()
         return (
             f"A rotor needs {demands.thrust_n[sample]:.1f} N, and has {limit:g} N.",
             "Ask for less force or torque." if forceful else "Give the step more time.",

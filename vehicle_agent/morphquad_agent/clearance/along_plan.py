@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from morphquad_agent.clearance.distance import (
+    Obstacle,
     floor_clearance,
     hull_reach,
     room_in_fence,
@@ -14,10 +15,11 @@ from morphquad_agent.clearance.distance import (
     travel_between,
 )
 from morphquad_agent.clearance.surroundings import Surroundings
-from morphquad_missions.compiled import Array, Record, compiled
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.plan import Plan
 from morphquad_missions.quaternions import exp_map, multiply, quat, turn_between
-from morphquad_missions.reference import Mode
+from morphquad_missions.records import Records, column
+from morphquad_missions.reference import Mode, Reference
 from morphquad_missions.vectors import add_scaled, scale, sub, vec
 
 # Greater distances are reported as this one, which spares measuring far objects.
@@ -49,32 +51,34 @@ class Clearances:
 
 
 def clearances_along(
-    plan: Plan, times: Array, references: Record, surroundings: Surroundings
+    plan: Plan, times: Array, references: Records[Reference], surroundings: Surroundings
 ) -> Clearances:
-    intents, count = references["intent"], len(times)
+    intents, count = references.each.intent, len(times)
     step_targets = np.full(len(plan.steps), -1.0)
     np.maximum.at(
-        step_targets, plan.segments["intent"]["step"].astype(int), plan.segments["intent"]["target"]
+        step_targets,
+        column(plan.segments.each.intent.step).astype(int),
+        column(plan.segments.each.intent.target),
     )
-    targets = step_targets[intents["step"].astype(int)]
+    targets = step_targets[column(intents.step).astype(int)]
     # 0 in free flight, 1 while closing in or pressing, 2 while the target moves with the vehicle.
-    contact = np.digitize(intents["mode"], [Mode.NEAR, Mode.PUSH])
+    contact = np.digitize(column(intents.mode), [Mode.NEAR, Mode.PUSH])
     epochs = np.searchsorted([change.t for change in plan.changes], times, side="right")
     # A tracking vehicle may take any attitude.
-    tracking = intents["track_angle"] > 0
+    tracking = column(intents.track_angle) > 0
     cuts = np.flatnonzero(np.diff(np.stack([targets, contact, epochs, tracking])).any(axis=0)) + 1
 
     scene, target = np.full((2, count), FAR_M), np.full((2, count), FAR_M)
     for first, end in pairwise([0, *cuts, count]):
         obstacles = surroundings.at(times[first]).obstacles
-        own = obstacles["owner"] == targets[first]
+        own = column(obstacles.each.owner) == targets[first]
         hull = surroundings.ball if tracking[first] else surroundings.hull
         _measure(hull, obstacles[~own], references, first, end, scene)
         if contact[first] < 2:
             hull = surroundings.fragile_hull if contact[first] else surroundings.hull
             _measure(hull, obstacles[own], references, first, end, target)
 
-    velocity, (_, x, y, _) = references["velocity"], references["quaternion"].T
+    velocity, (_, x, y, _) = references.each.velocity, references.each.quaternion.T
     may_stand = (
         (np.hypot(x, y) < math.sin(_STANDING_TILT_RAD / 2))
         & (np.hypot(velocity[:, 0], velocity[:, 1]) < _STANDING_SPEED_M_S)
@@ -88,7 +92,12 @@ def clearances_along(
 
 @compiled
 def _measure(
-    hull: Array, obstacles: Record, references: Record, first: int, end: int, out: Array
+    hull: Array,
+    obstacles: Records[Obstacle],
+    references: Records[Reference],
+    first: int,
+    end: int,
+    out: Array,
 ) -> None:
     """Between samples it advances no further than the clearance, so nothing thin is skipped."""
     reach, gap, owner, moved = hull_reach(hull), 0.0, -1, math.inf
@@ -115,7 +124,7 @@ def _measure(
 
 
 @compiled
-def _floor(hull: Array, references: Record) -> Array:
+def _floor(hull: Array, references: Records[Reference]) -> Array:
     gaps, reach = np.full(len(references), FAR_M), hull_reach(hull)
     for index, reference in enumerate(references):
         if reference.position[2] < FAR_M + reach:
@@ -124,15 +133,15 @@ def _floor(hull: Array, references: Record) -> Array:
     return gaps
 
 
-def fence_room(surroundings: Surroundings, references: Record) -> Array:
-    tracking = references["intent"]["track_angle"] > 0
+def fence_room(surroundings: Surroundings, references: Records[Reference]) -> Array:
+    tracking = column(references.each.intent.track_angle) > 0
     room = _fence_room(surroundings.hull, references, surroundings.fence)
     room[tracking] = _fence_room(surroundings.ball, references[tracking], surroundings.fence)
     return room
 
 
 @compiled
-def _fence_room(hull: Array, references: Record, fence: Array) -> Array:
+def _fence_room(hull: Array, references: Records[Reference], fence: Array) -> Array:
     room, reach = np.empty(len(references)), hull_reach(hull)
     for index, reference in enumerate(references):
         position, attitude = vec(reference.position), quat(reference.quaternion)

@@ -7,9 +7,7 @@ thousands of poses between two control ticks.
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
-from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.quaternions import (
     Quat,
     exp_map,
@@ -20,6 +18,7 @@ from morphquad_missions.quaternions import (
     turn_between,
     unrotate,
 )
+from morphquad_missions.records import Floats, Record, Records
 from morphquad_missions.scene.base import SceneObject
 from morphquad_missions.vectors import Vec, add, add_scaled, dot, norm, scale, sub, vec
 
@@ -28,21 +27,39 @@ _SHAPES = {"box": _BOX, "cylinder": _CYLINDER, "capsule": _ROUND, "sphere": _ROU
 # A sweep never advances less than this, so it can be wrong by half as much.
 _SMALLEST_STEP_M = 0.002
 
-# `owner` is the object's index in the scene.
-OBSTACLE = record_type(shape=1, position=3, quaternion=4, size=3, owner=1)
+
+class Obstacle(Record):
+    """One solid of the scene, as compiled code reads it."""
+
+    shape: float = 0.0
+    """_BOX, _CYLINDER or _ROUND."""
+    position: Floats = Floats(3)
+    """Of its centre: metres, in the world frame."""
+    quaternion: Floats = Floats(4)
+    """w, x, y, z; solid to world."""
+    size: Floats = Floats(3)
+    """As `Solid.size`."""
+    owner: float = 0.0
+    """The index of its object in the scene."""
 
 
-def obstacle_table(scene: Sequence[SceneObject]) -> Record:
-    rows = [
-        (_SHAPES[solid.shape], solid.position, solid.quaternion, solid.size, owner)
+def obstacle_table(scene: Sequence[SceneObject]) -> Records[Obstacle]:
+    """Every solid of every object in the scene."""
+    return Obstacle.array_of(
+        Obstacle(
+            shape=_SHAPES[solid.shape],
+            position=solid.position,
+            quaternion=solid.quaternion,
+            size=solid.size,
+            owner=owner,
+        )
         for owner, item in enumerate(scene)
         for solid in item.solids()
-    ]
-    return np.array(rows, OBSTACLE)
+    )
 
 
 @compiled
-def _local_distance(obstacle: Record, point: Vec) -> float:
+def _local_distance(obstacle: Obstacle, point: Vec) -> float:
     size = obstacle.size
     if obstacle.shape == _BOX:
         a, b, c = abs(point[0]) - size[0], abs(point[1]) - size[1], abs(point[2]) - size[2]
@@ -100,7 +117,12 @@ def travel_between(shift: Vec, turn: Vec, reach: float) -> float:
 
 @compiled
 def scene_clearance(
-    hull: Array, reach: float, obstacles: Record, position: Vec, attitude: Quat, far: float
+    hull: Array,
+    reach: float,
+    obstacles: Records[Obstacle],
+    position: Vec,
+    attitude: Quat,
+    far: float,
 ) -> tuple[float, int]:
     """The least distance to an obstacle and its owner, or `far` and −1 if none is nearer."""
     least, owner = far, -1
@@ -119,7 +141,12 @@ def scene_clearance(
 
 @compiled
 def sweep_is_clear(
-    hull: Array, obstacles: Record, start: Array, end: Array, margin: float, floor_margin: float
+    hull: Array,
+    obstacles: Records[Obstacle],
+    start: Array,
+    end: Array,
+    margin: float,
+    floor_margin: float,
 ) -> bool:
     """Whether a `move` between two poses (x, y, z, qw, qx, qy, qz) keeps these distances.
 

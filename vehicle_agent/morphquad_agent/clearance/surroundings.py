@@ -19,6 +19,7 @@ from morphquad_agent.clearance.hull import covering_spheres
 from morphquad_missions.compiled import Array
 from morphquad_missions.plan import SceneChange
 from morphquad_missions.quaternions import quat
+from morphquad_missions.records import column
 from morphquad_missions.scene.base import SceneObject
 from morphquad_missions.solids import Solid
 from morphquad_missions.vectors import vec
@@ -54,8 +55,8 @@ class Surroundings:
         later.obstacles = self.obstacles.copy()
         for change, rows in self._changes:
             if change.t <= t:
-                rows["owner"] = change.index
-                later.obstacles[later.obstacles["owner"] == change.index] = rows
+                column(rows.each.owner)[:] = change.index
+                later.obstacles[column(later.obstacles.each.owner) == change.index] = rows
         return later
 
     def to_scene(self, pose: Array) -> float:

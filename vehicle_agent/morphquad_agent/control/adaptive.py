@@ -10,15 +10,28 @@ a wrench. With the tick T, the nominal drift a and the rotors' wrench u:
 import math
 
 from morphquad_agent.airframe import GRAVITY
-from morphquad_missions.compiled import Record, compiled, record_type
+from morphquad_agent.control.parameters import Body, ControlGains
+from morphquad_agent.signals import State
+from morphquad_missions.compiled import compiled
+from morphquad_missions.records import Floats, Record
 from morphquad_missions.vectors import UP, Vec, add_scaled, cross, scale, sub, times, vec
 
-# `estimate` is σ̂ after the low-pass filter: the outside force, then the outside torque.
-ADAPTATION = record_type(predicted=6, correction=6, estimate=6, started=1)
+
+class Adaptation(Record):
+    """L1's state. Each array is three values in the world frame, then three in the body frame."""
+
+    predicted: Floats = Floats(6)
+    """ẑ, the predicted momentum."""
+    correction: Floats = Floats(6)
+    """σ̂ + A_s(ẑ − z), which the predictor adds on the next tick."""
+    estimate: Floats = Floats(6)
+    """σ̂ after the low-pass filter: the outside force in N, then the outside torque in N·m."""
+    started: float = 0.0
+    """0 restarts the predictor from the measured momentum."""
 
 
 @compiled
-def observe(l1: Record, body: Record, gains: Record, state: Record, unbiased: bool) -> None:
+def observe(l1: Adaptation, body: Body, gains: ControlGains, state: State, unbiased: bool) -> None:
     """The adaptive law and the filter.
 
     σ̂ settles at exp(A_s·T) of a steady disturbance; `unbiased` adds the predictor's share of it.
@@ -42,7 +55,7 @@ def observe(l1: Record, body: Record, gains: Record, state: Record, unbiased: bo
 
 
 @compiled
-def predict(l1: Record, body: Record, state: Record, world_force: Vec, torque: Vec) -> None:
+def predict(l1: Adaptation, body: Body, state: State, world_force: Vec, torque: Vec) -> None:
     omega = vec(state.angular_velocity)
     change = add_scaled(world_force, UP, -body.mass * GRAVITY) + sub(
         torque, cross(omega, times(vec(body.inertia), omega))

@@ -7,19 +7,13 @@ baseline is the contact's own force, and is regulated.
 
 import math
 
-from morphquad_missions.compiled import Record, compiled, record_type
+from morphquad_agent.control.parameters import Body
+from morphquad_agent.control.state import Contact, Controller
+from morphquad_agent.signals import State
+from morphquad_missions.compiled import compiled
 from morphquad_missions.quaternions import quat, unrotate
-from morphquad_missions.reference import Mode
-from morphquad_missions.vectors import (
-    Vec,
-    add,
-    add_scaled,
-    clamp,
-    dot,
-    limit_norm,
-    sub,
-    vec,
-)
+from morphquad_missions.reference import Mode, Reference
+from morphquad_missions.vectors import Vec, add, add_scaled, clamp, dot, limit_norm, sub, vec
 
 _BASELINE_LAG_S = 0.4
 _USUAL_LAG_S = 20.0
@@ -36,12 +30,6 @@ _PUSH_DAMPING_N_S_M = 40.0
 _OVER_LIMIT = 1.1
 _OVERSHOOT_M = 0.15
 
-# `load` is the force or torque on the target. `blocked` and `missed` count the seconds for which it
-# has been at its limit, and for which the vehicle has been past where the surface should be.
-CONTACT = record_type(
-    baseline=6, usual_error=1, free_time=1, thrust_gain=1, trim=1, load=1, blocked=1, missed=1
-)
-
 
 @compiled
 def _near(value: Vec, baseline: Vec, allowance: float) -> Vec:
@@ -55,7 +43,12 @@ def _with_component(value: Vec, axis: Vec, component: float) -> Vec:
 
 @compiled
 def compensate(
-    controller: Record, state: Record, reference: Record, delivered: Vec, force: Vec, torque: Vec
+    controller: Controller,
+    state: State,
+    reference: Reference,
+    delivered: Vec,
+    force: Vec,
+    torque: Vec,
 ) -> tuple[Vec, Vec]:
     """Add the adaptive and contact terms to a tracking force (world) and torque (body)."""
     contact, gains, intent = controller.contact, controller.gains, reference.intent
@@ -106,7 +99,7 @@ def compensate(
 
 @compiled
 def _learn_baseline(
-    contact: Record, outside: tuple[float, ...], delivered: Vec, period: float
+    contact: Contact, outside: tuple[float, ...], delivered: Vec, period: float
 ) -> None:
     step = -math.expm1(-period / _BASELINE_LAG_S)
     for k in range(6):
@@ -122,7 +115,7 @@ def _learn_baseline(
 
 @compiled
 def _effort(
-    contact: Record, state: Record, reference: Record, tracking: float, body: Record
+    contact: Contact, state: State, reference: Reference, tracking: float, body: Body
 ) -> float:
     """The force to add along the contact's axis. `tracking` is the tracking force along it."""
     intent, axis = reference.intent, vec(reference.intent.axis)

@@ -9,8 +9,11 @@ from morphquad_agent.control.allocation.late_servos import allow_for_late_servos
 from morphquad_agent.control.allocation.minimum_norm import wrench_of
 from morphquad_agent.control.contact import compensate
 from morphquad_agent.control.geometric import tracking_force, tracking_torque
-from morphquad_missions.compiled import Record, compiled
+from morphquad_agent.control.state import Controller
+from morphquad_agent.signals import ActuatorCommand, State
+from morphquad_missions.compiled import compiled
 from morphquad_missions.quaternions import exp_map, multiply, quat, rotate, unrotate
+from morphquad_missions.reference import Reference
 from morphquad_missions.vectors import UP, Vec, add_scaled, dot, limit_norm, scale, store, sub, vec
 
 # A greater shortfall means that the servos are at their rate limit, where asking again is no use.
@@ -19,7 +22,9 @@ _DROP_SHARE = 0.4
 
 
 @compiled
-def _delivered_wrench(controller: Record, state: Record, command: Record) -> tuple[Vec, Vec]:
+def _delivered_wrench(
+    controller: Controller, state: State, command: ActuatorCommand
+) -> tuple[Vec, Vec]:
     """From the measured gimbal angles, and the last thrust commands through the rotors' lag."""
     body, thrusts = controller.body, controller.delivered
     step = -math.expm1(-body.period / body.rotor_lag)
@@ -31,7 +36,9 @@ def _delivered_wrench(controller: Record, state: Record, command: Record) -> tup
 
 
 @compiled
-def default_law(controller: Record, state: Record, reference: Record, command: Record) -> None:
+def default_law(
+    controller: Controller, state: State, reference: Reference, command: ActuatorCommand
+) -> None:
     body, gains, l1 = controller.body, controller.gains, controller.l1
     attitude = quat(state.quaternion)
     # Told what the rotors deliver, L1 sees only outside forces and model error. It then neither

@@ -1,13 +1,16 @@
 """The geometric tracking controller on SE(3)."""
 
 from morphquad_agent.airframe import GRAVITY
-from morphquad_missions.compiled import Record, compiled
+from morphquad_agent.control.parameters import Body, ControlGains
+from morphquad_agent.signals import State
+from morphquad_missions.compiled import compiled
 from morphquad_missions.quaternions import inverse, multiply, quat, unrotate
+from morphquad_missions.reference import Reference
 from morphquad_missions.vectors import UP, Vec, add, add_scaled, cross, scale, sub, times, vec
 
 
 @compiled
-def tracking_force(body: Record, gains: Record, state: Record, reference: Record) -> Vec:
+def tracking_force(body: Body, gains: ControlGains, state: State, reference: Reference) -> Vec:
     """−k_p·e_p − k_v·e_v − m·g + m·p̈_d, in the world frame."""
     force = scale(add_scaled(vec(reference.acceleration), UP, GRAVITY), body.mass)
     force = add_scaled(force, sub(vec(reference.position), vec(state.position)), gains.position)
@@ -15,7 +18,7 @@ def tracking_force(body: Record, gains: Record, state: Record, reference: Record
 
 
 @compiled
-def tracking_torque(body: Record, gains: Record, state: Record, reference: Record) -> Vec:
+def tracking_torque(body: Body, gains: ControlGains, state: State, reference: Reference) -> Vec:
     """−k_R·e_R − k_ω·e_ω + ω×Jω − J(ω×RᵀR_d·ω_d − RᵀR_d·ω̇_d), in the body frame."""
     error = multiply(inverse(quat(reference.quaternion)), quat(state.quaternion))
     # ½(R_dᵀR − RᵀR_d)ᵛ is sin θ times the axis.

@@ -1,42 +1,89 @@
-"""The airframe's numbers in the form that compiled code reads."""
+"""The airframe's numbers and the allocation's state, in the form that compiled code reads."""
 
 import math
 
 from morphquad_agent.airframe import GRAVITY, Airframe
-from morphquad_missions.compiled import Record, new_record, record_type
-
-BODY = record_type(
-    mass=1,
-    weight=1,
-    inertia=3,
-    half_length=1,
-    half_width=1,
-    rotors=(4, 3),
-    max_thrust=1,
-    gimbal_range=1,
-    servo_rate=1,
-    servo_lag=1,
-    rotor_lag=1,
-    rest_height=1,
-    period=1,
-)
-GAINS = record_type(
-    position=1,
-    velocity=1,
-    attitude=3,
-    rate=3,
-    force_filter=1,
-    moment_filter=1,
-    predictor_pole=1,
-    force_limit=1,
-    moment_limit=1,
-    actuator_boost=1,
-)
+from morphquad_missions.records import Floats, Record
 
 
-def body_of(airframe: Airframe, rate_hz: float) -> Record:
-    return new_record(
-        BODY,
+class Body(Record):
+    """The airframe as the controller models it."""
+
+    mass: float = 0.0
+    """Kilograms."""
+    weight: float = 0.0
+    """Newtons."""
+    inertia: Floats = Floats(3)
+    """About the body's axes, in kg·m²."""
+    half_length: float = 0.0
+    """Metres from the centre to a rotor along body x."""
+    half_width: float = 0.0
+    """Metres from the centre to a rotor along body y."""
+    rotors: Floats = Floats(4, 3)
+    """Their positions: metres, in the body frame."""
+    max_thrust: float = 0.0
+    """Of one rotor, in newtons."""
+    gimbal_range: float = 0.0
+    """Radians either way that the cables allow."""
+    servo_rate: float = 0.0
+    """A servo's greatest, in radians a second."""
+    servo_lag: float = 0.0
+    """Seconds, with the command's delay."""
+    rotor_lag: float = 0.0
+    """Seconds, with the command's delay."""
+    rest_height: float = 0.0
+    """Of the centre when the vehicle stands, in metres."""
+    period: float = 0.0
+    """Of a control tick, in seconds."""
+
+
+class ControlGains(Record):
+    """The airframe's gains, with frequencies in radians a second."""
+
+    position: float = 0.0
+    """N/m."""
+    velocity: float = 0.0
+    """N·s/m."""
+    attitude: Floats = Floats(3)
+    """N·m/rad, about each body axis."""
+    rate: Floats = Floats(3)
+    """N·m·s/rad, about each body axis."""
+    force_filter: float = 0.0
+    """The cut-off of the outside force's estimate."""
+    moment_filter: float = 0.0
+    """The cut-off of the outside torque's estimate."""
+    predictor_pole: float = 0.0
+    """−A_s of L1's predictor."""
+    force_limit: float = 0.0
+    """The most outside force that is cancelled, in newtons."""
+    moment_limit: float = 0.0
+    """The most outside torque that is cancelled, in newton metres."""
+    actuator_boost: float = 0.0
+    """The multiple of the actuators' shortfall that is added to their command."""
+
+
+class Allocator(Record):
+    """The default allocation's state and working space. Thrusts are newtons in the body frame."""
+
+    thrusts: Floats = Floats(4, 3)
+    """The vector wanted from each rotor."""
+    parts: Floats = Floats(4, 4, 3)
+    """The same, split into the parts for torque, lift, splay and level force."""
+    splay_angle: float = 0.0
+    """The splay's direction about body y, in radians."""
+    effects: Floats = Floats(4, 6)
+    """Working space: the weighted acceleration from one newton of each rotor."""
+    system: Floats = Floats(6, 7)
+    """Working space for `solve_in_place`."""
+    demand: float = 0.0
+    """The greatest thrust that the whole wrench would need of one rotor."""
+    rate: Floats = Floats(2, 4)
+    """The smoothed rate of the α commands, then of the β commands, in radians a second."""
+
+
+def body_of(airframe: Airframe, rate_hz: float) -> Body:
+    """The model of `airframe` for a loop that runs at `rate_hz`."""
+    return Body(
         mass=airframe.mass_kg,
         weight=airframe.mass_kg * GRAVITY,
         inertia=airframe.inertia_kg_m2,
@@ -53,10 +100,10 @@ def body_of(airframe: Airframe, rate_hz: float) -> Record:
     )
 
 
-def gains_of(airframe: Airframe) -> Record:
+def gains_of(airframe: Airframe) -> ControlGains:
+    """The gains of `airframe`, converted from the units of its file."""
     gains = airframe.gains
-    return new_record(
-        GAINS,
+    return ControlGains(
         position=gains.position_n_m,
         velocity=gains.velocity_n_s_m,
         attitude=gains.attitude_nm_rad,

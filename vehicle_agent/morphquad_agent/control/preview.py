@@ -5,51 +5,60 @@ from dataclasses import dataclass
 import numpy as np
 
 from morphquad_agent.airframe import GRAVITY, Airframe
-from morphquad_agent.control.allocation.allocator import ALLOCATOR, allocate
-from morphquad_agent.control.parameters import body_of
-from morphquad_agent.signals import COMMAND
-from morphquad_missions.compiled import Array, Record, compiled, new_record, record_type
+from morphquad_agent.control.allocation.allocator import allocate
+from morphquad_agent.control.parameters import Allocator, Body, body_of
+from morphquad_agent.signals import ActuatorCommand
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.plan import Plan
 from morphquad_missions.quaternions import quat, unrotate
-from morphquad_missions.reference import REFERENCE, Mode
-from morphquad_missions.segments import sample
+from morphquad_missions.records import Record, Records
+from morphquad_missions.reference import Mode, Reference
+from morphquad_missions.segments import Segment, sample
 from morphquad_missions.vectors import UP, Vec, add, add_scaled, cross, dot, norm, scale, times, vec
 
 RATE_HZ = 100
 _SETTLING_TICKS = 100
 
-# `demand` is the greatest thrust asked of one rotor, before saturation.
-_SAMPLE = record_type(command=COMMAND, demand=1)
+
+class PreviewSample(Record):
+    """What the allocation does at one instant of a plan."""
+
+    command: ActuatorCommand = ActuatorCommand()
+    demand: float = 0.0
+    """The greatest thrust asked of one rotor before saturation, in newtons."""
 
 
 @dataclass(frozen=True, eq=False)
 class Preview:
     times: Array
-    samples: Record
-    """Records of a COMMAND and its `demand`. The gimbals start unwound and have no stops."""
+    samples: Records[PreviewSample]
+    """One for each time. The gimbals start unwound and have no stops."""
 
     @property
     def angles(self) -> Array:
         """α1…α4 and β1…β4."""
-        return np.hstack([self.samples["command"]["alpha"], self.samples["command"]["beta"]])
+        return np.hstack([self.samples.each.command.alpha, self.samples.each.command.beta])
 
 
 def preview(
-    plan: Plan, airframe: Airframe, allocator: Record = None, command: Record = None
+    plan: Plan,
+    airframe: Airframe,
+    allocator: Allocator | None = None,
+    command: ActuatorCommand | None = None,
 ) -> Preview:
     """Given an allocator and its command, continues from them and leaves them at the plan's end."""
     body = body_of(airframe, RATE_HZ)
-    body["gimbal_range"] = 1e9
+    body.gimbal_range = 1e9
     times = np.arange(int(np.ceil(plan.duration * RATE_HZ - 1e-6)) + 1) / RATE_HZ
-    samples = np.zeros(len(times), _SAMPLE)
-    allocator = new_record(ALLOCATOR) if allocator is None else allocator
-    command = new_record(COMMAND) if command is None else command
-    _run(plan.segments, times, body, allocator, command, new_record(REFERENCE), samples)
+    samples = PreviewSample.array(len(times))
+    allocator = Allocator() if allocator is None else allocator
+    command = ActuatorCommand() if command is None else command
+    _run(plan.segments, times, body, allocator, command, Reference(), samples)
     return Preview(times, samples)
 
 
 @compiled
-def _needed_wrench(body: Record, reference: Record) -> tuple[Vec, Vec]:
+def _needed_wrench(body: Body, reference: Reference) -> tuple[Vec, Vec]:
     """A task that may use up to its limit is counted at that limit."""
     intent, inertia, omega = reference.intent, vec(body.inertia), vec(reference.angular_velocity)
     force = scale(add_scaled(vec(reference.acceleration), UP, GRAVITY), body.mass)
@@ -71,13 +80,13 @@ def _needed_wrench(body: Record, reference: Record) -> tuple[Vec, Vec]:
 
 @compiled
 def _run(
-    segments: Record,
+    segments: Records[Segment],
     times: Array,
-    body: Record,
-    allocator: Record,
-    command: Record,
-    reference: Record,
-    samples: Record,
+    body: Body,
+    allocator: Allocator,
+    command: ActuatorCommand,
+    reference: Reference,
+    samples: Records[PreviewSample],
 ) -> None:
     for tick in range(-_SETTLING_TICKS, len(times)):
         index = max(tick, 0)

@@ -5,14 +5,18 @@ from morphquad_agent.control.allocation.gimbal import point_gimbals
 from morphquad_agent.control.allocation.minimum_norm import minimum_norm
 from morphquad_agent.control.allocation.published_splay import add_published_splay
 from morphquad_agent.control.geometric import tracking_force, tracking_torque
-from morphquad_missions.compiled import Record, compiled
+from morphquad_agent.control.state import Controller
+from morphquad_agent.signals import ActuatorCommand, State
+from morphquad_missions.compiled import compiled
 from morphquad_missions.quaternions import quat, unrotate
-from morphquad_missions.reference import Mode
+from morphquad_missions.reference import Mode, Reference
 from morphquad_missions.vectors import ZERO, add, limit_norm, store, sub, vec
 
 
 @compiled
-def published_law(controller: Record, state: Record, reference: Record, command: Record) -> None:
+def published_law(
+    controller: Controller, state: State, reference: Reference, command: ActuatorCommand
+) -> None:
     body, gains, l1 = controller.body, controller.gains, controller.l1
     if controller.support == 1:
         observe(l1, body, gains, state, False)

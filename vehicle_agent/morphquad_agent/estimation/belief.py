@@ -6,7 +6,7 @@ sensor here observes: it is a state so that the position's variance stays honest
 """
 
 from morphquad_agent.airframe import GRAVITY
-from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.quaternions import (
     Quat,
     exp_map,
@@ -17,21 +17,38 @@ from morphquad_missions.quaternions import (
     turn_between,
     unrotate,
 )
+from morphquad_missions.records import Floats, Record
 from morphquad_missions.vectors import UP, Vec, add, add_scaled, cross, scale, store, sub, vec
 
 POSITION, VELOCITY, ANGLE, GYRO_BIAS, ACCEL_BIAS, DRIFT, SIZE = range(0, 19, 3)
 
-BELIEF = record_type(
-    position=3,
-    velocity=3,
-    quaternion=4,
-    gyro_bias=3,
-    accel_bias=3,
-    drift=3,
-    covariance=(SIZE, SIZE),
-)
-# `growth` is the variance that each error state gains in a second; `pose` is that of a measurement.
-NOISE = record_type(growth=SIZE, pose=6)
+
+class Belief(Record):
+    """The filter's estimate, with its uncertainty."""
+
+    position: Floats = Floats(3)
+    """Metres, in the world frame."""
+    velocity: Floats = Floats(3)
+    """Metres a second, in the world frame."""
+    quaternion: Floats = Floats(4)
+    """w, x, y, z; body to world."""
+    gyro_bias: Floats = Floats(3)
+    """Radians a second, in the body frame."""
+    accel_bias: Floats = Floats(3)
+    """Metres a second squared, in the body frame."""
+    drift: Floats = Floats(3)
+    """The VIO frame's offset from the world's, in metres."""
+    covariance: Floats = Floats(SIZE, SIZE)
+    """Of the error state."""
+
+
+class Noise(Record):
+    """The filter's model of its sensors."""
+
+    growth: Floats = Floats(SIZE)
+    """The variance that each error state gains in a second."""
+    pose: Floats = Floats(6)
+    """The variance of a VIO pose: its position in m², then its attitude in rad²."""
 
 
 @compiled
@@ -53,7 +70,7 @@ def _transition_rows(matrix: Array, attitude: Quat, turn: Quat, force: Vec, dt: 
 
 
 @compiled
-def propagate(belief: Record, noise: Record, gyro: Vec, accel: Vec, dt: float) -> None:
+def propagate(belief: Belief, noise: Noise, gyro: Vec, accel: Vec, dt: float) -> None:
     """Integrate one IMU sample: P ← F·P·Fᵀ + Q."""
     attitude, force = quat(belief.quaternion), sub(accel, vec(belief.accel_bias))
     turn = exp_map(scale(sub(gyro, vec(belief.gyro_bias)), dt))
@@ -78,7 +95,7 @@ def propagate(belief: Record, noise: Record, gyro: Vec, accel: Vec, dt: float) -
 
 
 @compiled
-def correct(belief: Record, noise: Record, position: Vec, attitude: Quat, work: Array) -> float:
+def correct(belief: Belief, noise: Noise, position: Vec, attitude: Quat, work: Array) -> float:
     """Fuse a VIO pose, and return its squared Mahalanobis distance. `work` is 2×SIZE.
 
     The six values are independent, so they are fused one by one, and no matrix is inverted.

@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from morphquad_agent.airframe import Sensors
-from morphquad_agent.estimation.belief import BELIEF, NOISE, SIZE, correct, propagate
-from morphquad_missions.compiled import Array, Record, compiled, new_record, record_type
+from morphquad_agent.estimation.belief import SIZE, Belief, Noise, correct, propagate
+from morphquad_agent.signals import State
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.quaternions import Quat, quat
+from morphquad_missions.records import Floats, Record, Records
 from morphquad_missions.vectors import Vec, store, sub, vec
 
 # 160 ms at 800 Hz. An older pose is dropped.
@@ -20,17 +22,41 @@ _INITIAL_SPEED_M_S = 0.02
 
 VIO_LOST_AFTER_S = 0.3
 
-# The belief at a time, and the IMU sample that led to it.
-_MOMENT = record_type(time=1, gyro=3, accel=3, dt=1, belief=BELIEF)
-ESTIMATOR = record_type(
-    noise=NOISE, trial=BELIEF, work=(2, SIZE), samples=1, fused_at=1, rejected=1
-)
+
+class ImuStep(Record):
+    """One IMU sample, and the belief that it led to."""
+
+    time: float = 0.0
+    """Seconds since the estimator began."""
+    gyro: Floats = Floats(3)
+    """Radians a second, in the body frame."""
+    accel: Floats = Floats(3)
+    """Specific force: metres a second squared, in the body frame."""
+    dt: float = 0.0
+    """Seconds since the sample before."""
+    belief: Belief = Belief()
+
+
+class Estimator(Record):
+    """The estimator's state, apart from its history of IMU steps."""
+
+    noise: Noise = Noise()
+    trial: Belief = Belief()
+    """A pose is fused into this copy first, so that an outlier can be dropped."""
+    work: Floats = Floats(2, SIZE)
+    """Working space for `correct`."""
+    samples: float = 0.0
+    """How many IMU samples it has taken."""
+    fused_at: float = 0.0
+    """The time at which the last fused pose was seen, in seconds."""
+    rejected: float = 0.0
+    """How many poses it has dropped."""
 
 
 def new_estimator(
     sensors: Sensors, imu_period: float, position: Array, attitude: Array
-) -> tuple[Record, Record]:
-    """An ESTIMATOR and its history, at time 0, at rest at a first VIO pose."""
+) -> tuple[Estimator, Records[ImuStep]]:
+    """An estimator and its history, at time 0, at rest at a first VIO pose."""
     pose = np.repeat([sensors.vio_noise_m, math.radians(sensors.vio_noise_deg)], 3) ** 2
     growth = [
         0.0,
@@ -48,27 +74,29 @@ def new_estimator(
         sensors.accel_bias_m_s2**2,
         0.0,
     ]
-    history = np.zeros(_HISTORY, _MOMENT)
-    first = history[0]["belief"]
-    first["position"], first["quaternion"] = position, attitude
-    first["covariance"] = np.diag(np.repeat(variances, 3))
-    return new_record(ESTIMATOR, noise=(np.repeat(growth, 3), pose)), history
+    history = ImuStep.array(_HISTORY)
+    first = history[0].belief
+    first.position, first.quaternion = position, attitude
+    first.covariance = np.diag(np.repeat(variances, 3))
+    return Estimator(noise=Noise(growth=np.repeat(growth, 3), pose=pose)), history
 
 
 @compiled
-def latest(estimator: Record, history: Record) -> Record:
+def latest(estimator: Estimator, history: Records[ImuStep]) -> ImuStep:
     return history[int(estimator.samples) % _HISTORY]
 
 
 @compiled
-def _replay(estimator: Record, history: Record, index: int) -> None:
+def _replay(estimator: Estimator, history: Records[ImuStep], index: int) -> None:
     moment = history[index % _HISTORY]
     moment.belief = history[(index - 1) % _HISTORY].belief
     propagate(moment.belief, estimator.noise, vec(moment.gyro), vec(moment.accel), moment.dt)
 
 
 @compiled
-def add_imu(estimator: Record, history: Record, gyro: Vec, accel: Vec, dt: float) -> None:
+def add_imu(
+    estimator: Estimator, history: Records[ImuStep], gyro: Vec, accel: Vec, dt: float
+) -> None:
     time = latest(estimator, history).time + dt
     estimator.samples += 1
     moment = latest(estimator, history)
@@ -80,7 +108,7 @@ def add_imu(estimator: Record, history: Record, gyro: Vec, accel: Vec, dt: float
 
 @compiled
 def add_pose(
-    estimator: Record, history: Record, time: float, position: Vec, attitude: Quat
+    estimator: Estimator, history: Records[ImuStep], time: float, position: Vec, attitude: Quat
 ) -> bool:
     """Fuse a pose that was seen at `time`. False if it is an outlier, too old or out of order."""
     newest = index = int(estimator.samples)
@@ -107,7 +135,7 @@ def add_pose(
 
 
 @compiled
-def write_state(estimator: Record, history: Record, state: Record) -> None:
+def write_state(estimator: Estimator, history: Records[ImuStep], state: State) -> None:
     moment = latest(estimator, history)
     belief = moment.belief
     store(state.position, vec(belief.position))

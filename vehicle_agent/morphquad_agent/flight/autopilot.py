@@ -14,8 +14,7 @@ from morphquad_agent.flight.transit import transit_through_the_air, transit_to_s
 from morphquad_agent.flight.vehicle import Vehicle
 from morphquad_agent.protocol.commands import ACCEPTED_IN, Refused
 from morphquad_agent.protocol.telemetry import ChecklistItem, Value
-from morphquad_agent.signals import COMMAND
-from morphquad_missions.compiled import Record, as_floats, new_record
+from morphquad_agent.signals import ActuatorCommand
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
 from morphquad_missions.quaternions import Quat
@@ -43,7 +42,7 @@ class Autopilot(StateMachine):
 
     def checklist(self) -> list[ChecklistItem]:
         items = [mission_item(self._prepared), *self.vehicle.checklist()]
-        if self._prepared is None or math.isnan(self.vehicle.state["position"][0]):
+        if self._prepared is None or math.isnan(self.vehicle.state.position[0]):
             return items
         if self.vehicle.simulated and not self._staged:
             return [*items, item("Simulator", True, "It is reset when armed.", "")]
@@ -69,7 +68,7 @@ class Autopilot(StateMachine):
 
     def arm_unchecked(self) -> None:
         """For a simulation, which flies whatever the checklist says."""
-        self._ground.arm(new_record(COMMAND) if self.profile.published else self._loaded.parked)
+        self._ground.arm(ActuatorCommand() if self.profile.published else self._loaded.parked)
 
     def disarm(self) -> None:
         self._require("disarm")
@@ -77,20 +76,20 @@ class Autopilot(StateMachine):
 
     def start(self) -> None:
         self._require("start")
-        pose, loaded = as_floats(self.vehicle.state)[:7].copy(), self._loaded
+        pose, loaded = self.vehicle.state.pose, self._loaded
         way = (pose, loaded.approach, loaded.surroundings, self.airframe.envelope)
         if self.vehicle.tilts_to_move:
             self._begin(*transit_through_the_air(loaded.plan, *way))
         else:
             self._begin(transit_to_start(*way))
 
-    def start_hovering(self, settle: Plan, command: Record) -> None:
+    def start_hovering(self, settle: Plan, command: ActuatorCommand) -> None:
         """Start a vehicle that a simulation has put in the air, flying `settle` first."""
         self._begin(settle)
         controller = self._loop.controller
-        as_floats(self._loop.command)[:] = as_floats(command)
-        controller["support"], controller["spin"] = 1, command["thrust"]
-        controller["allocator"]["splay_angle"] = self._loaded.splay_angle
+        self._loop.command.copy_from(command)
+        controller.support, controller.spin = 1, command.thrust
+        controller.allocator.splay_angle = self._loaded.splay_angle
 
     def finish_hovering(self) -> None:
         """End a simulation whose vehicle is still in the air."""

@@ -7,7 +7,7 @@ import numpy as np
 from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.protocol.telemetry import ChecklistItem
-from morphquad_missions.compiled import Record, as_floats
+from morphquad_agent.signals import State
 from morphquad_missions.failsafes import Failsafes
 from morphquad_missions.rotations import tilt
 
@@ -37,15 +37,15 @@ def mission_item(prepared: PreparedMission | None) -> ChecklistItem:
     return item("Mission", prepared is not None, name, "The vehicle has no mission.")
 
 
-def state_items(state: Record, prepared: PreparedMission, limits: Failsafes) -> list[ChecklistItem]:
-    pose = as_floats(state)[:7].copy()
-    degrees, speed = math.degrees(tilt(pose[3:])), float(np.linalg.norm(state["velocity"]))
+def state_items(state: State, prepared: PreparedMission, limits: Failsafes) -> list[ChecklistItem]:
+    pose = state.pose
+    degrees, speed = math.degrees(tilt(pose[3:])), float(np.linalg.norm(state.velocity))
     height = pose[2] - prepared.standing[2]
     off_floor = not abs(height) < _ON_FLOOR_WITHIN_M
     standing = degrees < _LEVEL_WITHIN_DEG and speed < _STILL_BELOW_M_S and not off_floor
     inside = prepared.surroundings.to_fence(pose) >= 0
     return [
-        _vio_item(float(state["vio_age"]), limits),
+        _vio_item(float(state.vio_age), limits),
         item(
             "Stance",
             standing,
@@ -59,7 +59,7 @@ def state_items(state: Record, prepared: PreparedMission, limits: Failsafes) -> 
             "Inside." if prepared.surroundings.fenced else "None is set.",
             "The vehicle stands outside the geofence.",
         ),
-        _battery_item(float(state["battery"]), float(prepared.battery_used[-1]), limits),
+        _battery_item(float(state.battery), float(prepared.battery_used[-1]), limits),
     ]
 
 

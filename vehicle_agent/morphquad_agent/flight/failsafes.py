@@ -5,10 +5,13 @@ from enum import IntEnum
 
 from morphquad_agent.clearance.distance import room_in_fence
 from morphquad_agent.control.allocation.cables import running_out_of_cable
-from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_agent.control.state import Controller
+from morphquad_agent.signals import ActuatorCommand, State
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.failsafes import Failsafes
 from morphquad_missions.quaternions import inverse, log_map, multiply, quat, unrotate
-from morphquad_missions.reference import Mode
+from morphquad_missions.records import Floats, Record
+from morphquad_missions.reference import Mode, Reference
 from morphquad_missions.vectors import Vec, add_scaled, dot, norm, sub, vec
 
 _BLOCKED_S = 0.3
@@ -16,11 +19,24 @@ _MISSED_S = 0.1
 # The estimate's noise must not trip a mission that the check let touch the fence.
 _FENCE_SLACK_M = 0.05
 
-# `error_limits` are for position, attitude, velocity and angular velocity, and `over` counts the
-# seconds for which each has been passed.
-WATCH = record_type(
-    error_limits=4, error_held=1, over=4, vio_lost=1, battery=1, fence=(2, 3), reach=1
-)
+
+class Watch(Record):
+    """The failsafes' limits and timers."""
+
+    error_limits: Floats = Floats(4)
+    """For position, attitude, velocity and angular velocity, in metres, radians and seconds."""
+    error_held: float = 0.0
+    """Seconds for which an error may stay past its limit."""
+    over: Floats = Floats(4)
+    """Seconds for which each error has been past its limit."""
+    vio_lost: float = 0.0
+    """Seconds without a pose after which VIO counts as lost."""
+    battery: float = 0.0
+    """The least share of charge."""
+    fence: Floats = Floats(2, 3)
+    """The geofence's low and high corners: metres, in the world frame."""
+    reach: float = 0.0
+    """Metres from the vehicle's centre to the furthest point of its hull."""
 
 
 class Failsafe(IntEnum):
@@ -52,20 +68,21 @@ _WORDS = {
 _ERRORS = ("position", "attitude", "speed", "turn rate")
 
 
-def describe_failsafe(failsafe: Failsafe, watch: Record, reference: Record) -> str:
-    error = _ERRORS[watch["over"].argmax()]
-    return _WORDS[failsafe].format(error=error, limit=reference["intent"]["limit"])
+def describe_failsafe(failsafe: Failsafe, watch: Watch, reference: Reference) -> str:
+    error = _ERRORS[watch.over.argmax()]
+    return _WORDS[failsafe].format(error=error, limit=reference.intent.limit)
 
 
-def set_limits(watch: Record, limits: Failsafes) -> None:
-    watch["error_limits"] = (
+def set_limits(watch: Watch, limits: Failsafes, tilts_to_move: bool) -> None:
+    """A vehicle that tilts to move has no limit on its attitude or its turn rate."""
+    watch.error_limits = (
         limits.position_error_m,
-        math.radians(limits.attitude_error_deg),
+        math.inf if tilts_to_move else math.radians(limits.attitude_error_deg),
         limits.speed_error_m_s,
-        math.radians(limits.turn_rate_error_deg_s),
+        math.inf if tilts_to_move else math.radians(limits.turn_rate_error_deg_s),
     )
-    watch["error_held"], watch["vio_lost"] = limits.error_held_s, limits.vio_lost_s
-    watch["battery"] = limits.battery_percent / 100
+    watch.error_held, watch.vio_lost = limits.error_held_s, limits.vio_lost_s
+    watch.battery = limits.battery_percent / 100
 
 
 @compiled
@@ -74,7 +91,7 @@ def _across(error: Vec, axis: Vec, held: bool) -> float:
 
 
 @compiled
-def _tracking_errors(state: Record, reference: Record) -> tuple[float, float, float, float]:
+def _tracking_errors(state: State, reference: Reference) -> tuple[float, float, float, float]:
     """Without the part that the task's own target may cause; the contact's checks watch that."""
     mode, axis, attitude = reference.intent.mode, vec(reference.intent.axis), quat(state.quaternion)
     turn = multiply(inverse(quat(reference.quaternion)), attitude)
@@ -91,12 +108,12 @@ def _tracking_errors(state: Record, reference: Record) -> tuple[float, float, fl
 
 @compiled
 def check_failsafes(
-    watch: Record,
+    watch: Watch,
     hull: Array,
-    controller: Record,
-    state: Record,
-    reference: Record,
-    command: Record,
+    controller: Controller,
+    state: State,
+    reference: Reference,
+    command: ActuatorCommand,
 ) -> int:
     """The most urgent Failsafe. A channel that the vehicle lacks is NaN, and never trips."""
     lost = False

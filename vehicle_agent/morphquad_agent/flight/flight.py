@@ -16,8 +16,7 @@ from morphquad_agent.flight.retreat import retreat_from
 from morphquad_agent.metrics import Outcome
 from morphquad_agent.protocol.commands import ALOFT, Phase
 from morphquad_agent.protocol.events import Level, Notice
-from morphquad_agent.signals import COMMAND
-from morphquad_missions.compiled import new_record
+from morphquad_agent.signals import ActuatorCommand
 from morphquad_missions.plan import Plan
 from morphquad_missions.reference import Mode
 
@@ -72,7 +71,7 @@ class Flight:
 
     def step(self, failsafe: int) -> None:
         if self._in_mission:
-            self.mission_time = self._loop.guidance.head["played"]
+            self.mission_time = self._loop.guidance.head.played
         if failsafe:
             self.give_up(Failsafe(failsafe))
         next(self._task, None)
@@ -150,10 +149,10 @@ class Flight:
             self.phase, self.still, self._stranded = Phase.HOLDING, True, True
 
     def _shut_down(self) -> Task:
-        while self._loop.controller["support"] > 0:
+        while self._loop.controller.support > 0:
             yield
         self._loop.guidance.rest()
         self.phase = Phase.UNWINDING
         yield from self._release()
-        yield from wind_to(self._loop, new_record(COMMAND))
+        yield from wind_to(self._loop, ActuatorCommand())
         self.phase = Phase.DISARMED

@@ -5,8 +5,7 @@ from morphquad_agent.flight.manoeuvres import Task, wind_to
 from morphquad_agent.flight.vehicle import Vehicle
 from morphquad_agent.protocol.commands import Phase, Refused
 from morphquad_agent.protocol.events import Notice
-from morphquad_agent.signals import COMMAND
-from morphquad_missions.compiled import Record, new_record
+from morphquad_agent.signals import ActuatorCommand
 
 
 class Ground:
@@ -25,8 +24,8 @@ class Ground:
     def watched_s(self) -> float:
         return self._watched_ticks * self._loop.period
 
-    def arm(self, parked: Record) -> None:
-        """`parked` is the COMMAND to which the gimbals are wound first."""
+    def arm(self, parked: ActuatorCommand) -> None:
+        """`parked` is the command to which the gimbals are wound first."""
         self.phase, self._task = Phase.ARMING, self._arm(parked)
 
     def disarm(self) -> None:
@@ -49,7 +48,7 @@ class Ground:
         # A real vehicle's gimbals are left alone until it is armed.
         self._loop.stop(hold_gimbals=self._vehicle.simulated)
 
-    def _arm(self, parked: Record) -> Task:
+    def _arm(self, parked: ActuatorCommand) -> Task:
         yield from wind_to(self._loop, parked)
         try:
             yield from self._vehicle.engage()
@@ -61,5 +60,5 @@ class Ground:
 
     def _disarm(self) -> Task:
         yield from self._vehicle.release()
-        yield from wind_to(self._loop, new_record(COMMAND))
+        yield from wind_to(self._loop, ActuatorCommand())
         self.stop()

@@ -11,5 +11,5 @@ def follow_hand(loop: LoopState, detection: HandDetection) -> None:
     """The turn is from the attitude that the vehicle had when the image was taken."""
     guidance, state = loop.guidance, loop.state
     if guidance.source is Source.HAND and (turn := turn_to_hand(detection)) is not None:
-        since = exp_map(scale(vec(state["angular_velocity"]), -detection.age_s))
-        guidance.point(multiply(multiply(quat(state["quaternion"]), since), quat(turn)))
+        since = exp_map(scale(vec(state.angular_velocity), -detection.age_s))
+        guidance.point(multiply(multiply(quat(state.quaternion), since), quat(turn)))

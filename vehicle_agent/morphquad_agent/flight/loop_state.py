@@ -4,16 +4,15 @@ import numpy as np
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.clearance.surroundings import Surroundings
-from morphquad_agent.control.controller import new_controller
 from morphquad_agent.control.parameters import gains_of
 from morphquad_agent.control.profiles import Profile
-from morphquad_agent.flight.failsafes import WATCH, set_limits
+from morphquad_agent.control.state import new_controller
+from morphquad_agent.flight.failsafes import Watch, set_limits
 from morphquad_agent.flight.guidance import Guidance
 from morphquad_agent.flight.settings import Settings
 from morphquad_agent.flight.tick import run_tick
-from morphquad_agent.signals import COMMAND
+from morphquad_agent.signals import ActuatorCommand, State, Truth
 from morphquad_agent.trace import COLUMNS
-from morphquad_missions.compiled import Record, new_record
 
 
 class LoopState:
@@ -22,14 +21,14 @@ class LoopState:
         airframe: Airframe,
         profile: Profile,
         rate_hz: float,
-        state: Record,
-        truth: Record,
+        state: State,
+        truth: Truth,
         resting: bool = False,
     ) -> None:
         self.airframe = airframe
         self.period = 1 / rate_hz
         self.state = state
-        self.command = new_record(COMMAND)
+        self.command = ActuatorCommand()
         self.guidance = Guidance(self.period)
         self.row = np.full(len(COLUMNS), np.nan)
         self.resting = resting
@@ -41,41 +40,36 @@ class LoopState:
 
     def begin_flight(self, surroundings: Surroundings) -> None:
         self.controller = new_controller(self.airframe, self._profile, 1 / self.period)
-        self.controller["resting"] = self.resting
-        self.watch = new_record(WATCH, fence=surroundings.fence, reach=surroundings.reach)
+        self.controller.resting = self.resting
+        self.watch = Watch(fence=surroundings.fence, reach=surroundings.reach)
         self._hull = surroundings.hull
 
     def apply(self, settings: Settings, tilts_to_move: bool = False) -> None:
-        self.controller["gains"] = gains_of(
-            self.airframe.model_copy(update={"gains": settings.gains})
-        )
-        set_limits(self.watch, settings.failsafes)
-        if tilts_to_move:
-            # Those of the attitude and the turn rate.
-            self.watch["error_limits"][1::2] = np.inf
+        self.controller.gains = gains_of(self.airframe.model_copy(update={"gains": settings.gains}))
+        set_limits(self.watch, settings.failsafes, tilts_to_move)
 
     def stop(self, hold_gimbals: bool = True) -> None:
         """No thrust, with the gimbals held where they are, or not commanded at all."""
         command, state = self.command, self.state
-        for name in ("alpha", "beta"):
-            command[name] = state[name] if hold_gimbals else np.nan
-        command["thrust"] = self.controller["support"] = 0
+        command.alpha = state.alpha if hold_gimbals else np.nan
+        command.beta = state.beta if hold_gimbals else np.nan
+        command.thrust = self.controller.support = 0
         self.guidance.clear()
 
     def tick(self, t: float) -> int:
         """Update the reference, the command and the row. Returns a Failsafe."""
         guidance = self.guidance
         return run_tick(
-            guidance.head.base,
+            guidance.head,
             guidance.segments,
-            guidance.steering.base,
-            self.controller.base,
-            self.watch.base,
+            guidance.steering,
+            self.controller,
+            self.watch,
             self._hull,
-            self.state.base,
-            guidance.reference.base,
-            self.command.base,
-            self._truth.base,
+            self.state,
+            guidance.reference,
+            self.command,
+            self._truth,
             t,
             self.row,
         )

@@ -12,7 +12,7 @@ from morphquad_agent.flight.loop_state import LoopState
 from morphquad_agent.flight.retreat import retreat_from
 from morphquad_agent.flight.way_down import route_through, search_way_down
 from morphquad_agent.flight.winding import unwinding_pitch, wind_toward
-from morphquad_missions.compiled import Record, as_floats
+from morphquad_agent.signals import ActuatorCommand
 from morphquad_missions.envelope import Envelope
 from morphquad_missions.reference import Mode
 from morphquad_missions.route import Route
@@ -31,12 +31,15 @@ _TOUCHDOWN_SHARE_OF_WEIGHT = 0.3
 _RECOVERY_SPEED_M_S, _RECOVERY_TURN_RAD_S = 1.0, 1.0
 
 
-def wind_to(loop: LoopState, goal: Record) -> Task:
+def wind_to(loop: LoopState, goal: ActuatorCommand) -> Task:
     if loop.resting:
         return
-    for name in ("alpha", "beta"):
-        if np.isnan(loop.command[name]).any():
-            loop.command[name] = loop.state[name]
+    for commanded, measured in (
+        (loop.command.alpha, loop.state.alpha),
+        (loop.command.beta, loop.state.beta),
+    ):
+        if np.isnan(commanded).any():
+            commanded[:] = measured
     while not (loop.gimbals_stuck or wind_toward(goal, loop.command, loop.state, loop.period)):
         yield
 
@@ -86,14 +89,13 @@ def _stop(loop: LoopState, envelope: Envelope, cause: Failsafe) -> Task:
     if cause is not Failsafe.TRACKING or guidance.mode is Mode.GROUND:
         return guidance.brake()
     # The reference is out of reach, and chasing it could lead anywhere. Stop where the vehicle is.
-    pose = as_floats(loop.state)[:7].copy()
+    pose = loop.state.pose
     route = Route(envelope, pose[:3], pose[3:])
-    for name, limit in (
-        ("velocity", _RECOVERY_SPEED_M_S),
-        ("angular_velocity", _RECOVERY_TURN_RAD_S),
+    for end, rate, limit in (
+        (route.end.velocity, loop.state.velocity, _RECOVERY_SPEED_M_S),
+        (route.end.angular_velocity, loop.state.angular_velocity, _RECOVERY_TURN_RAD_S),
     ):
-        rate = loop.state[name]
-        route.end[name] = rate * min(1.0, limit / max(float(np.linalg.norm(rate)), 1e-9))
+        end[:] = rate * min(1.0, limit / max(float(np.linalg.norm(rate)), 1e-9))
     route.brake()
     return guidance.follow(route.plan())
 
@@ -103,17 +105,17 @@ def _feel_for_the_floor(loop: LoopState, route: Route) -> Task:
     guidance, sinking_from = loop.guidance, route.time + _BLIND_SPEED_UP_S
     depth = max(route.position[2], 0.0) + _BLIND_OVERSHOOT_M
     knots = route.new_knots(2)
-    knots["velocity"][1:, 2] = -_BLIND_SINK_M_S
-    knots["position"][1:, 2] -= _BLIND_SINK_M_S * _BLIND_SPEED_UP_S / 2 + np.array([0.0, depth])
+    knots.each.velocity[1:, 2] = -_BLIND_SINK_M_S
+    knots.each.position[1:, 2] -= _BLIND_SINK_M_S * _BLIND_SPEED_UP_S / 2 + np.array([0.0, depth])
     route.follow(
         np.array([0.0, _BLIND_SPEED_UP_S, _BLIND_SPEED_UP_S + depth / _BLIND_SINK_M_S]), knots
     )
 
-    outside = loop.controller["l1"]["estimate"]
-    touchdown = _TOUCHDOWN_SHARE_OF_WEIGHT * loop.controller["body"]["weight"]
+    outside = loop.controller.l1.estimate
+    touchdown = _TOUCHDOWN_SHARE_OF_WEIGHT * loop.controller.body.weight
     aloft = float(outside[2])
     for _ in guidance.follow(route.plan()):
-        if guidance.head["played"] < sinking_from - _BLIND_SPEED_UP_S:
+        if guidance.head.played < sinking_from - _BLIND_SPEED_UP_S:
             aloft = float(outside[2])
         elif outside[2] - aloft > touchdown:
             break

@@ -1,18 +1,29 @@
 """Plays a plan, and can slow smoothly to a stop without leaving its path."""
 
-from morphquad_missions.compiled import Record, compiled, record_type
-from morphquad_missions.segments import sample
+from morphquad_missions.compiled import compiled
+from morphquad_missions.records import Record, Records
+from morphquad_missions.reference import Reference
+from morphquad_missions.segments import Segment, sample
 from morphquad_missions.vectors import add_scaled, clamp, scale, store, vec
 
 _STOP_S = 1.2
 
-# `throttle` moves between 0 and 1 at a constant rate, toward `running`.
-# `played` is the plan's time at the last reference, and `time` that of the next.
-PLAYHEAD = record_type(played=1, time=1, throttle=1, running=1)
+
+class Playhead(Record):
+    """How far a plan has been played, and how fast."""
+
+    played: float = 0.0
+    """The plan's time at the last reference, in seconds."""
+    time: float = 0.0
+    """The plan's time at the next reference."""
+    throttle: float = 0.0
+    """Moves between 0 and 1 at a constant rate, toward `running`."""
+    running: float = 0.0
+    """1 to play, or 0 to slow to a stop."""
 
 
 @compiled
-def play(head: Record, segments: Record, period: float, reference: Record) -> None:
+def play(head: Playhead, segments: Records[Segment], period: float, reference: Reference) -> None:
     """Write the present reference and step on by one period."""
     head.played = head.time
     sample(segments, head.time, reference)

@@ -8,14 +8,14 @@ import numpy as np
 
 from morphquad_agent.airframe import GRAVITY, Airframe
 from morphquad_agent.clearance.surroundings import Surroundings
-from morphquad_agent.control.allocation.allocator import ALLOCATOR
+from morphquad_agent.control.parameters import Allocator
 from morphquad_agent.control.preview import RATE_HZ, Preview, preview
 from morphquad_agent.flight.transit import transit_to_start
 from morphquad_agent.flight.way_down import find_way_down
 from morphquad_agent.flight.winding import apply_winding, choose_winding
 from morphquad_agent.protocol.commands import Refused
-from morphquad_agent.signals import COMMAND
-from morphquad_missions.compiled import Array, Record, new_record
+from morphquad_agent.signals import ActuatorCommand
+from morphquad_missions.compiled import Array
 from morphquad_missions.geofence import common_corners
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
@@ -42,10 +42,10 @@ class PreparedMission:
     """The least and the greatest unwound angle of each servo during the approach."""
     winding: Array
     """What is added to α1…α4 and β1…β4 on the floor."""
-    parked: Record
-    """The wound COMMAND on the floor."""
-    hovering: Record
-    """The wound COMMAND at the start, for a simulation that begins in the air."""
+    parked: ActuatorCommand
+    """The wound command on the floor."""
+    hovering: ActuatorCommand
+    """The wound command at the start, for a simulation that begins in the air."""
     splay_angle: float
 
 
@@ -55,21 +55,21 @@ def prepare_mission(mission: Mission, airframe: Airframe) -> PreparedMission:
     plan = plan_mission(mission, envelope)
     fence = _flight_fence(mission, airframe)
     surroundings = Surroundings(airframe.solids(mission.tools), mission.scene, plan.changes, fence)
-    start = plan.sample_many([0.0])[0, :7].copy()
+    start = plan.references([0.0])[0].pose
     way = [start] if plan.starts_on_floor else find_way_down(start, surroundings)
     lowest = way[-1] if way else start
     standing = np.array([*lowest[:2], envelope.rest_height, *levelled(lowest[3:])])
     approach = [standing] if plan.starts_on_floor else way and [standing, *reversed(way)]
 
-    allocator, command = new_record(ALLOCATOR), new_record(COMMAND)
+    allocator, command = Allocator(), ActuatorCommand()
     angles = np.zeros((1, 8))
     with suppress(Refused):
         if transit := transit_to_start(standing, approach, surroundings, envelope):
             angles = preview(transit, airframe, allocator, command).angles
-    hovering, parked = new_record(COMMAND), new_record(COMMAND)
-    splay_angle = float(allocator["splay_angle"])
+    hovering, parked = ActuatorCommand(), ActuatorCommand()
+    splay_angle = float(allocator.splay_angle)
     previewed = preview(plan, airframe, allocator, command)
-    hovering.base[0] = previewed.samples["command"][0]
+    hovering.copy_from(previewed.samples[0].command)
 
     gimbal_range = math.radians(airframe.gimbal_range_deg)
     winding = choose_winding(np.concatenate([angles, previewed.angles])[:, :4], gimbal_range)
@@ -94,7 +94,7 @@ def prepare_mission(mission: Mission, airframe: Airframe) -> PreparedMission:
 def _battery_used(previewed: Preview, airframe: Airframe) -> Array:
     """Power grows as thrust^1.5."""
     hover = airframe.mass_kg * GRAVITY / 4
-    power = ((previewed.samples["command"]["thrust"] / hover) ** 1.5).mean(axis=1)
+    power = ((previewed.samples.each.command.thrust / hover) ** 1.5).mean(axis=1)
     return np.asarray(np.cumsum(power) / RATE_HZ / airframe.battery_hover_s)
 
 

@@ -78,7 +78,7 @@ class StateMachine:
         failsafe = loop.tick(self._ground.watched_s if watching else t)
         if not vehicle.simulated:
             vehicle.blank_absent(loop.row)
-            vehicle.support = float(loop.controller["support"])
+            vehicle.support = float(loop.controller.support)
             loop.gimbals_stuck = vehicle.gimbal_fault is not None
         vehicle.advance(loop.command, loop.guidance.reference, t)
         # A real camera takes the place of a simulated hand.

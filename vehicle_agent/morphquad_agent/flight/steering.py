@@ -1,6 +1,6 @@
 """Live changes to the reference: jogging, and pointing at a target."""
 
-from morphquad_missions.compiled import Record, compiled, record_type
+from morphquad_missions.compiled import compiled
 from morphquad_missions.quaternions import (
     body_rates,
     exp_map,
@@ -9,6 +9,8 @@ from morphquad_missions.quaternions import (
     quat,
     turn_between,
 )
+from morphquad_missions.records import Floats, Record
+from morphquad_missions.reference import Reference
 from morphquad_missions.vectors import ZERO, Vec, add_scaled, limit_norm, scale, store, sub, vec
 
 # Input that is not refreshed is dropped after 0.2 s, and the brakes need at most 0.1 s more.
@@ -21,18 +23,26 @@ TARGET_LOST_S = 0.5
 _POINTING_RAD_S = 7.0
 _POINTING_ACCELERATION_RAD_S2 = 6.0
 
-# While `jogging`, the plan is not played. `offset` is the rotation vector from the plan's attitude
-# to the reference's. `jog_left` and `target_left` are the seconds until those inputs expire.
-STEERING = record_type(
-    jogging=1,
-    velocity=3,
-    angular_velocity=3,
-    jog_left=1,
-    target=4,
-    target_left=1,
-    offset=3,
-    offset_rate=3,
-)
+
+class Steering(Record):
+    """The operator's live inputs, and how far they have turned the reference."""
+
+    jogging: float = 0.0
+    """While it is set, the plan is not played."""
+    velocity: Floats = Floats(3)
+    """Of the jog: metres a second, in the world frame."""
+    angular_velocity: Floats = Floats(3)
+    """Of the jog: radians a second, in the body frame."""
+    jog_left: float = 0.0
+    """Seconds until the jog expires."""
+    target: Floats = Floats(4)
+    """The attitude to point at, as w, x, y, z."""
+    target_left: float = 0.0
+    """Seconds until the target expires."""
+    offset: Floats = Floats(3)
+    """The rotation vector from the plan's attitude to the reference's."""
+    offset_rate: Floats = Floats(3)
+    """Its rate, in radians a second."""
 
 
 @compiled
@@ -43,7 +53,7 @@ def _toward(rate: Vec, wanted: Vec, limit: float, period: float) -> tuple[Vec, V
 
 
 @compiled
-def jog(steering: Record, period: float, reference: Record) -> None:
+def jog(steering: Steering, period: float, reference: Reference) -> None:
     steering.jog_left -= period
     fresh = 1.0 if steering.jog_left > 0 else 0.0
     linear, angular = _JOG_ACCELERATION if fresh else _JOG_BRAKING
@@ -62,7 +72,7 @@ def jog(steering: Record, period: float, reference: Record) -> None:
 
 
 @compiled
-def point(steering: Record, running: float, period: float, reference: Record) -> None:
+def point(steering: Steering, running: float, period: float, reference: Reference) -> None:
     """Turn a `track` step's still reference toward the target, or back at the step's end."""
     intent = reference.intent
     steering.target_left -= period

@@ -3,42 +3,45 @@
 import math
 
 from morphquad_agent.control.controller import control
-from morphquad_agent.flight.failsafes import check_failsafes
-from morphquad_agent.flight.playhead import play
-from morphquad_agent.flight.steering import jog, point
-from morphquad_missions.compiled import Array, Cell, Record, compiled
+from morphquad_agent.control.state import Controller
+from morphquad_agent.flight.failsafes import Watch, check_failsafes
+from morphquad_agent.flight.playhead import Playhead, play
+from morphquad_agent.flight.steering import Steering, jog, point
+from morphquad_agent.signals import ActuatorCommand, State, Truth
+from morphquad_missions.compiled import Array, compiled
+from morphquad_missions.records import Records
+from morphquad_missions.reference import Reference
+from morphquad_missions.segments import Segment
 from morphquad_missions.vectors import store
 
 
 @compiled
 def run_tick(
-    head: Cell,
-    segments: Record,
-    steering: Cell,
-    controller: Cell,
-    watch: Cell,
+    head: Playhead,
+    segments: Records[Segment],
+    steering: Steering,
+    controller: Controller,
+    watch: Watch,
     hull: Array,
-    state: Cell,
-    reference: Cell,
-    command: Cell,
-    truth: Cell,
+    state: State,
+    reference: Reference,
+    command: ActuatorCommand,
+    truth: Truth,
     t: float,
     row: Array,
 ) -> int:
     """With no segments the rotors are stopped, and only the row is written. Returns a Failsafe."""
     failsafe = 0
     if len(segments):
-        period = controller[0].body.period
-        if steering[0].jogging:
-            jog(steering[0], period, reference[0])
+        period = controller.body.period
+        if steering.jogging:
+            jog(steering, period, reference)
         else:
-            play(head[0], segments, period, reference[0])
-            point(steering[0], head[0].running, period, reference[0])
-        control(controller[0], state[0], reference[0], command[0])
-        failsafe = check_failsafes(
-            watch[0], hull, controller[0], state[0], reference[0], command[0]
-        )
-    _write_row(row, t, state[0], reference[0], command[0], truth[0], controller[0])
+            play(head, segments, period, reference)
+            point(steering, head.running, period, reference)
+        control(controller, state, reference, command)
+        failsafe = check_failsafes(watch, hull, controller, state, reference, command)
+    _write_row(row, t, state, reference, command, truth, controller)
     return failsafe
 
 
@@ -46,11 +49,11 @@ def run_tick(
 def _write_row(
     row: Array,
     t: float,
-    state: Record,
-    reference: Record,
-    command: Record,
-    truth: Record,
-    controller: Record,
+    state: State,
+    reference: Reference,
+    command: ActuatorCommand,
+    truth: Truth,
+    controller: Controller,
 ) -> None:
     """In the order of `trace.COLUMNS`."""
     row[0] = t

@@ -12,6 +12,7 @@ from morphquad_agent.protocol.commands import Refused
 from morphquad_missions.compiled import Array
 from morphquad_missions.envelope import Envelope
 from morphquad_missions.plan import Plan
+from morphquad_missions.records import Records, column
 from morphquad_missions.reference import Mode
 from morphquad_missions.rotations import angle_between
 from morphquad_missions.route import Route
@@ -98,26 +99,26 @@ def transit_through_the_air(
 def _begun_aloft(plan: Plan, floor: Array, envelope: Envelope) -> tuple[Plan, Array]:
     """The plan with its opening climb begun higher up but in the same time, and that first pose."""
     segments = plan.segments
-    ends = plan.references(segments["start"] + segments["duration"] - 1e-9)
-    last = int(np.argmax(ends["position"][:, 2] > floor[2] + _MARGIN_M))
+    ends = plan.references(column(segments.each.start) + column(segments.each.duration) - 1e-9)
+    last = int(np.argmax(ends.each.position[:, 2] > floor[2] + _MARGIN_M))
     top, opening = ends[last], ends[: last + 1]
     if (
-        top["position"][2] <= floor[2] + _MARGIN_M
-        or np.abs(opening["position"][:, :2] - floor[:2]).max() > _AT_START_M
-        or np.abs([top["velocity"], top["angular_velocity"]]).max() > 1e-3
+        top.position[2] <= floor[2] + _MARGIN_M
+        or np.abs(opening.each.position[:, :2] - floor[:2]).max() > _AT_START_M
+        or np.abs([top.velocity, top.angular_velocity]).max() > 1e-3
     ):
         raise Refused(
             "Cannot start: the vehicle would have to land on the way to the mission's start. "
             f"Stand it at x = {floor[0]:.2f} m, y = {floor[1]:.2f} m, facing as the mission "
             "starts, or begin the mission with a `takeoff` step."
         )
-    height = min(top["position"][2], floor[2] + _LOOSE_HOP_M)
+    height = min(top.position[2], floor[2] + _LOOSE_HOP_M)
     joined = np.array([*floor[:2], height, *floor[3:]])
     route = Route(envelope, joined[:3], joined[3:])
     for segment in segments[:last]:
-        route.intend(step=segment["intent"]["step"])
-        route.stay(float(segment["duration"]), Mode.FREE)
-    route.intend(step=segments[last]["intent"]["step"])
-    route.move_to(top["position"], top["quaternion"], float(segments[last]["duration"]))
-    flown = np.concatenate([route.plan().segments, segments[last + 1 :]])
+        route.intent.step = segment.intent.step
+        route.stay(float(segment.duration), Mode.FREE)
+    route.intent.step = segments[last].intent.step
+    route.move_to(top.position, top.quaternion, float(segments[last].duration))
+    flown = Records.joined([route.plan().segments, segments[last + 1 :]])
     return replace(plan, segments=flown, starts_on_floor=False), joined

@@ -10,9 +10,10 @@ from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.protocol.events import Notice
 from morphquad_agent.protocol.telemetry import CableWinding, ChecklistItem
-from morphquad_agent.signals import STATE, TRUTH
-from morphquad_missions.compiled import Array, Record, as_floats, new_record
+from morphquad_agent.signals import ActuatorCommand, State, Truth
+from morphquad_missions.compiled import Array
 from morphquad_missions.failsafes import Failsafes
+from morphquad_missions.reference import Reference
 
 _MAX_NOTICES = 1000
 
@@ -44,11 +45,12 @@ class Vehicle(ABC):
 
     def __init__(self, rate_hz: float) -> None:
         self.rate_hz = float(rate_hz)
-        self.state = new_record(STATE)
+        self.state = State()
         """The estimate, updated in place."""
-        self.truth = new_record(TRUTH)
-        """For the record only."""
-        as_floats(self.state)[:] = as_floats(self.truth)[:] = float("nan")
+        self.truth = Truth()
+        """It goes only to the trace."""
+        self.state.fill(float("nan"))
+        self.truth.fill(float("nan"))
         self.crash: str | None = None
         """Why the vehicle can fly no further, once that is known. Its motors are then cut."""
         self.taken_over: str | None = None
@@ -67,8 +69,8 @@ class Vehicle(ABC):
         self.notices: deque[Notice] = deque(maxlen=_MAX_NOTICES)
 
     @abstractmethod
-    def advance(self, command: Record, reference: Record, mission_time: float) -> None:
-        """Apply a COMMAND for one period and update `state`. The time is NaN between flights."""
+    def advance(self, command: ActuatorCommand, reference: Reference, mission_time: float) -> None:
+        """Apply a command for one period and update `state`. The time is NaN between flights."""
 
     @abstractmethod
     def stage(self, prepared: PreparedMission) -> None:

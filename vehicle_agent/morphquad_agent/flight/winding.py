@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from morphquad_agent.control.allocation.cables import STOP_MARGIN_RAD
-from morphquad_missions.compiled import Array, Record, as_floats
+from morphquad_agent.signals import ActuatorCommand, State
+from morphquad_missions.compiled import Array
 from morphquad_missions.rotations import tilt
 
 # Half a turn of the range stays unused, since a gimbal can be wound only in half turns.
@@ -37,30 +38,34 @@ def choose_winding(alpha: Array, gimbal_range: float) -> Array:
     return np.concatenate([half_turns, half_turns % 2]) * math.pi
 
 
-def wound_angles(commands: Record, winding: Array) -> tuple[Array, Array]:
-    """α and β of one unwound COMMAND or of many, on the wound gimbals and without their stops."""
-    beta = np.where(winding[4:] != 0, math.pi - commands["beta"], commands["beta"])
-    return commands["alpha"] + winding[:4], beta
+def wound_angles(commands: ActuatorCommand, winding: Array) -> tuple[Array, Array]:
+    """α and β of an unwound command, or `each` of many, on wound gimbals that have no stops."""
+    beta = np.where(winding[4:] != 0, math.pi - commands.beta, commands.beta)
+    return commands.alpha + winding[:4], beta
 
 
-def apply_winding(command: Record, winding: Array, gimbal_range: float) -> None:
-    """Turn an unwound COMMAND into the same thrusts on the wound gimbals."""
+def apply_winding(command: ActuatorCommand, winding: Array, gimbal_range: float) -> None:
+    """Turn an unwound command into the same thrusts on the wound gimbals."""
     usable = gimbal_range - STOP_MARGIN_RAD
-    alpha, command["beta"] = wound_angles(command, winding)
-    command["alpha"] = np.clip(alpha, -usable, usable)
+    alpha, command.beta = wound_angles(command, winding)
+    command.alpha = np.clip(alpha, -usable, usable)
 
 
-def wind_toward(goal: Record, command: Record, state: Record, period: float) -> bool:
+def wind_toward(
+    goal: ActuatorCommand, command: ActuatorCommand, state: State, period: float
+) -> bool:
     """Move the command one tick toward the goal's angles. True once the servos are there."""
-    wanted, angles = as_floats(goal)[:8], as_floats(command)[:8]
-    angles += np.clip(wanted - angles, -_WINDING_RAD_S * period, _WINDING_RAD_S * period)
-    measured = np.concatenate([state["alpha"], state["beta"]])
-    return bool(np.abs(measured - wanted).max() < _WOUND_WITHIN_RAD)
+    step = _WINDING_RAD_S * period
+    command.alpha += np.clip(goal.alpha - command.alpha, -step, step)
+    command.beta += np.clip(goal.beta - command.beta, -step, step)
+    return bool(
+        np.abs([state.alpha - goal.alpha, state.beta - goal.beta]).max() < _WOUND_WITHIN_RAD
+    )
 
 
-def unwinding_pitch(command: Record, attitude: Array, gimbal_range: float) -> float:
+def unwinding_pitch(command: ActuatorCommand, attitude: Array, gimbal_range: float) -> float:
     """The pitch to make before levelling, if levelling at once might run a cable out; else 0."""
-    alpha = max(command["alpha"], key=abs)
+    alpha = max(command.alpha, key=abs)
     # Levelling past a pole can turn α by half a turn, however little the tilt changes.
     added = math.pi if tilt(attitude) > _FAR_FROM_POLE_RAD else 0.0
     # Pitching one way turns the thrust, and α, the other way in the body.

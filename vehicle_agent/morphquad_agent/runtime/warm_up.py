@@ -6,8 +6,7 @@ from morphquad_agent.control.profiles import find_profile
 from morphquad_agent.flight.jogging import jog_speeds
 from morphquad_agent.flight.loop_state import LoopState
 from morphquad_agent.flight.way_down import search_way_down
-from morphquad_agent.signals import STATE, TRUTH
-from morphquad_missions.compiled import new_record
+from morphquad_agent.signals import State, Truth
 from morphquad_missions.mission import Mission
 from morphquad_missions.vectors import UP, ZERO
 
@@ -22,8 +21,8 @@ _MISSION = {
 def warm_up(airframe: Airframe) -> None:
     demands = mission_demands(Mission.model_validate(_MISSION), airframe)
     judge(demands)
-    state, surroundings = new_record(STATE, quaternion=(1, 0, 0, 0)), demands.prepared.surroundings
-    loop = LoopState(airframe, find_profile("default"), 100, state, new_record(TRUTH))
+    state, surroundings = State(quaternion=(1, 0, 0, 0)), demands.prepared.surroundings
+    loop = LoopState(airframe, find_profile("default"), 100, state, Truth())
     loop.guidance.follow(demands.prepared.plan)
     loop.tick(0.0)
     list(search_way_down(loop.guidance.pose, surroundings, pitch=1.0))

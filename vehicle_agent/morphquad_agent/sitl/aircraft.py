@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.flight.preparation import prepare_mission
-from morphquad_agent.signals import COMMAND
+from morphquad_agent.signals import ActuatorCommand
 from morphquad_agent.vehicles.sim.assumptions import VIO_DELAY_S
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
-from morphquad_missions.compiled import Array, new_record
+from morphquad_missions.compiled import Array
 from morphquad_missions.mission import Mission
-from morphquad_missions.reference import REFERENCE
+from morphquad_missions.reference import Reference
 
 RATE_HZ = 250
 PERIOD_S = 1 / RATE_HZ
@@ -38,37 +38,37 @@ class Aircraft:
             # Their times count from the mission's start, which only the agent knows.
             calm = mission.model_copy(update={"disturbances": []})
             self.vehicle.stage(prepare_mission(calm, airframe))
-        self.command = new_record(COMMAND)
+        self.command = ActuatorCommand()
         self.time = 0.0
-        self._reference = new_record(REFERENCE)
+        self._reference = Reference()
         self._samples = range(0)
-        self._frames = self.vehicle.plant["sensors"]["frames"]
+        self._frames = self.vehicle.plant.sensors.frames
         self._poses: deque[CameraPose] = deque()
 
     def set_throttles(self, throttles: ArrayLike) -> None:
         """From 0 to 1, in rotor order."""
         constant, linear, square = THRUST_POLYNOMIAL
         throttle = np.asarray(throttles, float)
-        self.command["thrust"] = np.maximum(constant + throttle * (linear + throttle * square), 0.0)
+        self.command.thrust = np.maximum(constant + throttle * (linear + throttle * square), 0.0)
 
     def step(self) -> None:
         plant = self.vehicle.plant
-        before = int(plant["estimator"]["samples"])
+        before = int(plant.estimator.samples)
         self.vehicle.advance(self.command, self._reference, self.time)
-        self._samples = range(before + 1, int(plant["estimator"]["samples"]) + 1)
-        sensors = plant["sensors"]
-        self.time = float(sensors["time"])
-        if sensors["frames"] != self._frames:
-            self._frames, pose = sensors["frames"], sensors["frame_pose"].tolist()
-            if math.isfinite(sensors["due"]):
-                self._poses.append(CameraPose(pose[:3], pose[3:], float(sensors["frame_time"])))
+        self._samples = range(before + 1, int(plant.estimator.samples) + 1)
+        sensors = plant.sensors
+        self.time = float(sensors.time)
+        if sensors.frames != self._frames:
+            self._frames, pose = sensors.frames, sensors.frame_pose.tolist()
+            if math.isfinite(sensors.due):
+                self._poses.append(CameraPose(pose[:3], pose[3:], float(sensors.frame_time)))
 
     def imu(self) -> tuple[Array, Array]:
         """The mean angular velocity and specific force of the last step, forward-left-up."""
         history = self.vehicle.history
         gyro, accel = (
-            history[name].take(self._samples, axis=0, mode="wrap").sum(axis=0) / len(self._samples)
-            for name in ("gyro", "accel")
+            values.take(self._samples, axis=0, mode="wrap").sum(axis=0) / len(self._samples)
+            for values in (history.each.gyro, history.each.accel)
         )
         return gyro, accel
 

@@ -101,13 +101,13 @@ class Bridge:
             _log.warning("The vehicle crashed: %s", aircraft.vehicle.crash)
         if self._trace:
             truth = aircraft.vehicle.truth
-            row = (time.time(), *truth["position"], *truth["quaternion"], truth["thrust"].sum())
+            row = (time.time(), *truth.position, *truth.quaternion, truth.thrust.sum())
             self._trace.write(",".join(f"{value:.6f}" for value in row) + "\n")
 
     def _send_sensors(self) -> None:
         self._steps += 1
         (p, q, r), (x, y, z) = self._aircraft.imu()
-        height = self._aircraft.vehicle.truth["position"][2]
+        height = self._aircraft.vehicle.truth.position[2]
         message = self._codec.hil_sensor_encode(
             _BOOTED_US + round(self._steps * PERIOD_S * 1e6),
             *(x, -y, -z),

@@ -35,8 +35,8 @@ class Peripherals:
     def turn_gimbals(self) -> None:
         """The gimbals follow the servos' goals, and the servos report the gimbals' angles."""
         command, state = self._aircraft.command, self._aircraft.vehicle.state
-        command["alpha"], command["beta"] = self.servos.goals_rad()
-        self.servos.set_angles_rad(np.array([state["alpha"], state["beta"]]))
+        command.alpha, command.beta = self.servos.goals_rad()
+        self.servos.set_angles_rad(np.array([state.alpha, state.beta]))
 
     def send_pose(self) -> None:
         if pose := self._aircraft.camera_pose():

@@ -8,7 +8,9 @@ from morphquad_agent.control.allocation.least_squares import spare_locked_servos
 from morphquad_agent.control.allocation.minimum_norm import minimum_norm
 from morphquad_agent.control.allocation.saturation import add_what_fits
 from morphquad_agent.control.allocation.steered_splay import steered_splay
-from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_agent.control.parameters import Allocator, Body
+from morphquad_agent.signals import ActuatorCommand
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.quaternions import Quat, unrotate
 from morphquad_missions.vectors import (
     UP,
@@ -31,22 +33,15 @@ _STOP_CLEARANCE_RAD = math.radians(1)
 _RATE_LAG_S = 0.15
 _REVERSAL_SHARE = 0.65
 
-# `demand` is the greatest thrust that the whole wrench would need of one rotor. `rate` is the
-# smoothed rate of the α commands, then the β commands.
-ALLOCATOR = record_type(
-    thrusts=(4, 3),
-    parts=(4, 4, 3),
-    splay_angle=1,
-    effects=(4, 6),
-    system=(6, 7),
-    demand=1,
-    rate=(2, 4),
-)
-
 
 @compiled
 def allocate(
-    allocator: Record, body: Record, attitude: Quat, force: Vec, torque: Vec, command: Record
+    allocator: Allocator,
+    body: Body,
+    attitude: Quat,
+    force: Vec,
+    torque: Vec,
+    command: ActuatorCommand,
 ) -> Vec:
     """Move `command` toward a world force and a body torque. Returns the force that fitted."""
     thrusts, parts = allocator.thrusts, allocator.parts
@@ -80,7 +75,7 @@ def _keep_rotors_forward(for_torque: Array, force: Vec, splay: float) -> None:
 
 
 @compiled
-def _follow(rates: Array, body: Record, thrust: Vec, command: Record, rotor: int) -> None:
+def _follow(rates: Array, body: Body, thrust: Vec, command: ActuatorCommand, rotor: int) -> None:
     """Turn one gimbal toward `thrust` by the least motion, without a jump, inside its range."""
     alpha, beta = command.alpha[rotor], command.beta[rotor]
     step = _COMMAND_RATE_FACTOR * body.servo_rate * body.period

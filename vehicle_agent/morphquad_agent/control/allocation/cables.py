@@ -2,7 +2,9 @@
 
 import math
 
-from morphquad_missions.compiled import Array, Record, compiled
+from morphquad_agent.control.parameters import Allocator, Body
+from morphquad_agent.signals import ActuatorCommand
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.vectors import clamp
 
 # α is kept this far from its stop, so that it can still steer either way.
@@ -15,7 +17,7 @@ _SIDES = ((0, 3), (1, 2))
 
 
 @compiled
-def _relief(body: Record, thrust: Array, alpha: float) -> float:
+def _relief(body: Body, thrust: Array, alpha: float) -> float:
     """The thrust along body x that would turn this rotor back from its stop."""
     wanted = math.atan2(thrust[0], thrust[2])
     wanted += math.pi * math.floor((alpha - wanted) / math.pi + 0.5)
@@ -27,7 +29,7 @@ def _relief(body: Record, thrust: Array, alpha: float) -> float:
 
 
 @compiled
-def add_cable_relief(body: Record, command: Record, thrusts: Array) -> None:
+def add_cable_relief(body: Body, command: ActuatorCommand, thrusts: Array) -> None:
     """Lean a rotor away from its stop, and the other rotor on its side against it.
 
     A gimbal points up only every half turn, so a mission that uses the whole range begins or ends
@@ -42,7 +44,7 @@ def add_cable_relief(body: Record, command: Record, thrusts: Array) -> None:
 
 @compiled
 def running_out_of_cable(
-    allocator: Record, body: Record, command: Record, turn_rate: float
+    allocator: Allocator, body: Body, command: ActuatorCommand, turn_rate: float
 ) -> bool:
     """Whether a gimbal would reach its stop unless a vehicle turning at this rate brakes now."""
     usable = body.gimbal_range - STOP_MARGIN_RAD

@@ -2,7 +2,9 @@
 
 import math
 
-from morphquad_missions.compiled import Array, Record, compiled
+from morphquad_agent.control.parameters import Body
+from morphquad_agent.signals import ActuatorCommand, State
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.vectors import Vec, norm, vec
 
 
@@ -37,7 +39,7 @@ def gimbal_angles(thrust: Vec, alpha: float, beta: float, limit: float) -> tuple
 
 
 @compiled
-def point_gimbals(body: Record, thrusts: Array, state: Record, command: Record) -> None:
+def point_gimbals(body: Body, thrusts: Array, state: State, command: ActuatorCommand) -> None:
     """The paper's last step: each rotor takes the solution nearest to its servos' position."""
     for rotor in range(4):
         thrust = vec(thrusts[rotor])

@@ -8,7 +8,9 @@ directions within reach, weighing attitude above height and height above the res
 from morphquad_agent.control.allocation.gimbal import thrust_direction
 from morphquad_agent.control.allocation.linear import solve_in_place
 from morphquad_agent.control.allocation.minimum_norm import wrench_of
-from morphquad_missions.compiled import Record, compiled
+from morphquad_agent.control.parameters import Allocator, Body
+from morphquad_agent.signals import ActuatorCommand, State
+from morphquad_missions.compiled import compiled
 from morphquad_missions.vectors import Vec, add_scaled, clamp, cross, dot, scale, store, vec
 
 _WITHIN_REACH_RAD = 0.2
@@ -19,7 +21,7 @@ _THRUST_WEIGHT = 0.3
 
 
 @compiled
-def _weighted(body: Record, up: Vec, force: Vec, torque: Vec) -> tuple[float, ...]:
+def _weighted(body: Body, up: Vec, force: Vec, torque: Vec) -> tuple[float, ...]:
     linear = add_scaled(
         scale(force, _LEVEL_WEIGHT), up, (_HEIGHT_WEIGHT - _LEVEL_WEIGHT) * dot(force, up)
     )
@@ -30,7 +32,7 @@ def _weighted(body: Record, up: Vec, force: Vec, torque: Vec) -> tuple[float, ..
 
 @compiled
 def allow_for_late_servos(
-    allocator: Record, body: Record, up: Vec, state: Record, command: Record
+    allocator: Allocator, body: Body, up: Vec, state: State, command: ActuatorCommand
 ) -> None:
     """`up` is the world's vertical in the body frame."""
     effects, system = allocator.effects, allocator.system

@@ -8,7 +8,9 @@ wrench, to minimise Σ ‖δᵢ‖² + wᵢ·(nᵢ·(tᵢ + δᵢ))², with wᵢ
 import math
 
 from morphquad_agent.control.allocation.linear import solve_in_place
-from morphquad_missions.compiled import Array, Record, compiled
+from morphquad_agent.control.parameters import Body
+from morphquad_agent.signals import ActuatorCommand
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.vectors import Vec, add, add_scaled, cross, dot, store, vec
 
 # α starts to cost when the thrust across body y falls below this share of the hover thrust.
@@ -19,7 +21,7 @@ _AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 @compiled
-def _stiffness(body: Record, thrust: Array) -> float:
+def _stiffness(body: Body, thrust: Array) -> float:
     """w / (1 + w), for w = (threshold / thrust across y)² − 1."""
     across = (thrust[0] ** 2 + thrust[2] ** 2) / (_COSTLY_BELOW * body.weight / 4) ** 2
     return float(min(max(1 - across, 0.0), _MAX_STIFFNESS))
@@ -31,7 +33,9 @@ def _plane_normal(alpha: float) -> Vec:
 
 
 @compiled
-def spare_locked_servos(body: Record, command: Record, thrusts: Array, system: Array) -> None:
+def spare_locked_servos(
+    body: Body, command: ActuatorCommand, thrusts: Array, system: Array
+) -> None:
     stiffness = (
         _stiffness(body, thrusts[0]),
         _stiffness(body, thrusts[1]),

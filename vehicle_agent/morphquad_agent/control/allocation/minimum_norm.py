@@ -1,11 +1,12 @@
 """The linear map between four thrust vectors, a 4×3 array in the body frame, and the wrench."""
 
-from morphquad_missions.compiled import Array, Record, compiled
+from morphquad_agent.control.parameters import Body
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.vectors import ZERO, Vec, add, cross, vec
 
 
 @compiled
-def wrench_of(body: Record, thrusts: Array) -> tuple[Vec, Vec]:
+def wrench_of(body: Body, thrusts: Array) -> tuple[Vec, Vec]:
     """w = M·t"""
     force, torque = ZERO, ZERO
     for rotor in range(4):
@@ -15,7 +16,7 @@ def wrench_of(body: Record, thrusts: Array) -> tuple[Vec, Vec]:
 
 
 @compiled
-def minimum_norm(body: Record, force: Vec, torque: Vec, thrusts: Array) -> None:
+def minimum_norm(body: Body, force: Vec, torque: Vec, thrusts: Array) -> None:
     """t = M⁺·w, in closed form for a rectangle of rotors about the centre of mass."""
     length_squared, width_squared = body.half_length**2, body.half_width**2
     yaw = torque[2] / (length_squared + width_squared)

@@ -10,7 +10,8 @@ A force that is small in every direction gets the same splay, so the rotors can 
 import math
 
 from morphquad_agent.control.allocation.published_splay import add_downwash_splay
-from morphquad_missions.compiled import Array, Record, compiled
+from morphquad_agent.control.parameters import Allocator, Body
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.vectors import Vec, clamp, norm, ramp, store
 
 _SHARE_OF_THRUST = 0.5
@@ -20,7 +21,7 @@ _TURN_GAIN_PER_S = 10.0
 
 
 @compiled
-def steered_splay(allocator: Record, body: Record, force: Vec, splay: Array) -> float:
+def steered_splay(allocator: Allocator, body: Body, force: Vec, splay: Array) -> float:
     """Write the four extra thrusts, and return ‖d‖."""
     length = max(norm(force), _SMALL_FORCE * body.weight)
     x, z = force[0] / length, force[2] / length

@@ -12,7 +12,13 @@ from typing import NamedTuple
 from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.vehicles.px4.frames import heading, swap_attitude, swap_body, swap_world
-from morphquad_agent.vehicles.px4.wire import Message
+from morphquad_agent.vehicles.px4.messages import (
+    AttitudeQuaternion,
+    BodyRates,
+    LocalPosition,
+    Odometry,
+    Translation,
+)
 from morphquad_missions.quaternions import Quat, exp_map, inverse, multiply, rotate
 from morphquad_missions.vectors import UP, ZERO, Vec, add, add_scaled, limit_norm, scale, sub
 
@@ -28,7 +34,7 @@ _REBOOT_STEP_BACK_S = 1.0
 _STEPS_BACK_TO_BELIEVE = 3
 
 
-class Motion(NamedTuple):
+class Kinematics(NamedTuple):
     position: Vec
     quaternion: Quat
     velocity: Vec
@@ -51,7 +57,7 @@ def _floats(values: Iterable[float]) -> Vec:
 
 class Estimate:
     def __init__(self, origin: Vec, from_odometry: bool) -> None:
-        self.motion: Motion | None = None
+        self.motion: Kinematics | None = None
         """In the missions' frame."""
         self.heard_at = -math.inf
         self.samples = 0
@@ -65,23 +71,24 @@ class Estimate:
         self.lost = False
         """The offset is too large to fade."""
         self._origin, self._from_odometry = _floats(origin), from_odometry
-        self._raw: Motion | None = None
-        self._times: dict[int, float] = {}
+        self._raw: Kinematics | None = None
+        self._times: dict[str, float] = {}
         self._position_time = self._attitude_time = 0.0
         self._steps_back = 0
         self._counter: int | None = None
-        self._attitude: Message = None
+        self._attitude: AttitudeQuaternion | None = None
         self._turn: float = 0.0
         self._shift: Vec = ZERO
         self._drift: Vec = ZERO
         self._compile()
 
-    def take(self, message: Message, now: float) -> None:
-        kind = message.get_msgId()
-        odometry = kind == mavlink.MAVLINK_MSG_ID_ODOMETRY
-        if odometry != self._from_odometry:
+    def take(self, message: Odometry | AttitudeQuaternion | LocalPosition, now: float) -> None:
+        kind = message.msgname
+        if (kind == "ODOMETRY") != self._from_odometry:
             return
-        time = message.time_usec / 1e6 if odometry else message.time_boot_ms / 1e3
+        time = (
+            message.time_usec / 1e6 if message.msgname == "ODOMETRY" else message.time_boot_ms / 1e3
+        )
         step = time - self._times.get(kind, -math.inf)
         if step < -_REBOOT_STEP_BACK_S:
             self._steps_back += 1
@@ -92,9 +99,9 @@ class Estimate:
         elif step <= 0:
             return
         self._times[kind], self._steps_back = time, 0
-        if odometry:
+        if message.msgname == "ODOMETRY":
             self._take_odometry(message, time, now)
-        elif kind == mavlink.MAVLINK_MSG_ID_ATTITUDE_QUATERNION:
+        elif message.msgname == "ATTITUDE_QUATERNION":
             self._attitude = message
         elif (turn := self._attitude) and abs(turn.time_boot_ms / 1e3 - time) < _LONGEST_GAP_S:
             raw = _motion(message, (turn.q1, turn.q2, turn.q3, turn.q4), turn)
@@ -122,7 +129,7 @@ class Estimate:
         w, x, y, z = map(float, quaternion)
         return swap_attitude(multiply(_about_up(-self._turn), (w, x, y, z)))
 
-    def _take_odometry(self, message: Message, time: float, now: float) -> None:
+    def _take_odometry(self, message: Odometry, time: float, now: float) -> None:
         if message.frame_id not in (mavlink.MAV_FRAME_LOCAL_NED, mavlink.MAV_FRAME_LOCAL_FRD):
             return
         raw = _motion(message, message.q, message)
@@ -134,7 +141,7 @@ class Estimate:
         self._update(raw, time, time, message.reset_counter, now)
 
     def _update(
-        self, raw: Motion, time: float, attitude_time: float, counter: int | None, now: float
+        self, raw: Kinematics, time: float, attitude_time: float, counter: int | None, now: float
     ) -> None:
         if not (math.isfinite(sum(map(sum, raw))) and 0.99 < math.hypot(*raw.quaternion) < 1.01):
             return
@@ -148,7 +155,7 @@ class Estimate:
         self._raw, self._counter = raw, counter
         self._position_time, self._attitude_time = time, attitude_time
         turn = _about_up(self._turn)
-        self.motion = Motion(
+        self.motion = Kinematics(
             add(self._shifted(raw.position), self._origin),
             multiply(turn, raw.quaternion),
             add(rotate(turn, raw.velocity), self._drift),
@@ -156,7 +163,9 @@ class Estimate:
         )
         self.heard_at, self.samples = now, self.samples + 1
 
-    def _absorb(self, old: Motion, new: Motion, gap: float, turn_gap: float, certain: bool) -> None:
+    def _absorb(
+        self, old: Kinematics, new: Kinematics, gap: float, turn_gap: float, certain: bool
+    ) -> None:
         expected = add_scaled(old.position, old.velocity, gap)
         attitude = multiply(old.quaternion, exp_map(scale(old.angular_velocity, turn_gap)))
         turned = heading(multiply(attitude, inverse(new.quaternion)))
@@ -194,14 +203,14 @@ class Estimate:
 
     def _compile(self) -> None:
         """A reset in flight must not wait for the compiler."""
-        still = Motion(ZERO, _about_up(0.0), ZERO, ZERO)
+        still = Kinematics(ZERO, _about_up(0.0), ZERO, ZERO)
         self._absorb(still, still, 0.0, 0.0, certain=True)
         self._fade(ZERO, 0.0)
         self.jumps.clear()
 
 
-def _motion(place: Message, quaternion: Iterable[float], rates: Message) -> Motion:
-    return Motion(
+def _motion(place: Translation, quaternion: Iterable[float], rates: BodyRates) -> Kinematics:
+    return Kinematics(
         swap_world((place.x, place.y, place.z)),
         swap_attitude(quaternion),
         swap_world((place.vx, place.vy, place.vz)),

@@ -15,13 +15,14 @@ from morphquad_agent.flight.checklist import item
 from morphquad_agent.flight.vehicle import Fault
 from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.protocol.telemetry import CableWinding, ChecklistItem
+from morphquad_agent.signals import ActuatorCommand
 from morphquad_agent.vehicles.px4.setpoints import boot_ms
 from morphquad_agent.vehicles.px4.transport import Transport
 from morphquad_agent.vehicles.px4.vehicle import Px4Vehicle, Role
 from morphquad_agent.vehicles.real.config import MAX_RATE_HZ, VehicleConfig
 from morphquad_agent.vehicles.servos.bus import ServoBus
 from morphquad_agent.vehicles.servos.config import ServoError
-from morphquad_missions.compiled import Record, as_floats
+from morphquad_missions.reference import Reference
 from morphquad_missions.rotations import angle_between
 
 _STOPPED = (-1.0,) * 4
@@ -49,13 +50,13 @@ class OnboardVehicle(Px4Vehicle):
         self._send_at = -math.inf
         self._stops_left = _STOP_REPEATS
 
-    def advance(self, command: Record, reference: Record, mission_time: float) -> None:
+    def advance(self, command: ActuatorCommand, reference: Reference, mission_time: float) -> None:
         alpha, beta, _ = self.servos.read()
         self.gimbal_fault = self.servos.fault
         # In flight the controller needs an angle, and the last one is the best there is.
         if self.role is not Role.ENGAGED or np.isfinite([alpha, beta]).all():
-            self.state["alpha"], self.state["beta"] = alpha, beta
-        self.truth["thrust"] = math.nan
+            self.state.alpha, self.state.beta = alpha, beta
+        self.truth.thrust = math.nan
         super().advance(command, reference, mission_time)
 
     def checklist(self) -> list[ChecklistItem]:
@@ -73,14 +74,14 @@ class OnboardVehicle(Px4Vehicle):
         except ServoError as error:
             raise Refused(str(error)) from None
 
-    def send(self, command: Record, reference: Record) -> None:
+    def send(self, command: ActuatorCommand, reference: Reference) -> None:
         session = self.session
-        self.servos.command(command["alpha"], command["beta"])
+        self.servos.command(command.alpha, command.beta)
         if self.role is Role.IDLE and (self.watched or not session.connected):
             self._stops_left = _STOP_REPEATS
             return
         live = self.role is Role.ENGAGED and self.support > 0
-        self.truth["thrust"] = command["thrust"] if live else 0.0
+        self.truth.thrust = command.thrust if live else 0.0
         if (self.role is Role.IDLE and not self._stops_left) or not self._may_send():
             return
         self._stops_left = self._stops_left - 1 if self.role is Role.IDLE else _STOP_REPEATS
@@ -107,17 +108,17 @@ class OnboardVehicle(Px4Vehicle):
         finally:
             self.servos.stop()
 
-    def supervise(self, reference: Record) -> None:
+    def supervise(self, reference: Reference) -> None:
         super().supervise(reference)
         if self.crash is not None or self.gimbal_fault is None:
             return
         # The other servos may bring it down, which is better than a fall, while they can.
         fault, state = f"a servo failed ({self.gimbal_fault.rstrip('.')})", self.state
-        if math.isnan(reference["position"][0]):
+        if math.isnan(reference.position[0]):
             self.crash = fault
         elif self.support > 0 and (
-            math.dist(state["position"], reference["position"]) > _OUT_OF_CONTROL_M
-            or angle_between(state["quaternion"], reference["quaternion"]) > _OUT_OF_CONTROL_RAD
+            math.dist(state.position, reference.position) > _OUT_OF_CONTROL_M
+            or angle_between(state.quaternion, reference.quaternion) > _OUT_OF_CONTROL_RAD
         ):
             self.crash = f"{fault} and control was lost, so the motors were cut"
         else:
@@ -132,15 +133,15 @@ class OnboardVehicle(Px4Vehicle):
     def lost_estimate(self) -> None:
         self.crash = "PX4's estimate stopped coming, so the motors were cut"
 
-    def _outputs(self, command: Record) -> Sequence[float]:
+    def _outputs(self, command: ActuatorCommand) -> Sequence[float]:
         """From −1 to 1: PX4 takes 0 for half throttle, and NaN for "as before"."""
         curve = self.config.thrust_curve
         assert curve is not None
-        if not np.isfinite(as_floats(command)).all():
+        if not command.is_finite():
             self.crash = "the controller gave no usable command, so the motors were cut"
             return _STOPPED
         # A rotor that stopped in the air would be slow to start again.
-        return [2 * curve.throttle(max(n, _LEAST_THRUST_N)) - 1 for n in command["thrust"].tolist()]
+        return [2 * curve.throttle(max(n, _LEAST_THRUST_N)) - 1 for n in command.thrust.tolist()]
 
     def _may_send(self) -> bool:
         """A burst overflows PX4's command queue, which can then lose a disarming."""

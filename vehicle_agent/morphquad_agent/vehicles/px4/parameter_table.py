@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterable
 
 from pymavlink.dialects.v20 import common as mavlink
 
+from morphquad_agent.vehicles.px4.messages import ParamValue
 from morphquad_agent.vehicles.px4.requirement import Values
-from morphquad_agent.vehicles.px4.wire import Message, Wire
+from morphquad_agent.vehicles.px4.wire import Wire
 
 _RETRY_S = 0.15
 _TRIES = 6
 
 
-def _value_of(message: Message) -> float:
+def _value_of(message: ParamValue) -> float:
     """PX4 sends an integer as its four bytes in the float's place."""
     if message.param_type == mavlink.MAV_PARAM_TYPE_REAL32:
         return float(message.param_value)
@@ -65,7 +66,7 @@ class ParameterTable:
     def stop_writing(self) -> None:
         self._writing.clear()
 
-    def take(self, message: Message) -> None:
+    def take(self, message: ParamValue) -> None:
         if (name := message.param_id) not in self._asked:
             return
         value = _value_of(message)

@@ -12,16 +12,18 @@ from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.flight.vehicle import Fault
 from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.protocol.telemetry import ChecklistItem
+from morphquad_agent.signals import ActuatorCommand
 from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.px4.frames import heading
 from morphquad_agent.vehicles.px4.parameters import SPEED_LIMITS
 from morphquad_agent.vehicles.px4.requirement import Values
 from morphquad_agent.vehicles.px4.setpoints import Target, send_position, target_of
 from morphquad_agent.vehicles.px4.vehicle import Px4Vehicle, Role
-from morphquad_missions.compiled import Array, Record
+from morphquad_missions.compiled import Array
 from morphquad_missions.failsafes import Failsafes
 from morphquad_missions.plan import Plan
-from morphquad_missions.reference import Mode
+from morphquad_missions.records import column
+from morphquad_missions.reference import Mode, Reference
 from morphquad_missions.rotations import tilt
 
 _LEVEL_WITHIN_DEG = 1.0
@@ -42,21 +44,22 @@ _REFERENCE_ATTITUDE = [
 
 def why_not_level(plan: Plan) -> str | None:
     """What the plan first asks that only gimballed rotors can do."""
-    segments = plan.segments
-    times = (
-        segments["start"][:, None] + np.outer(segments["duration"], _LOOKS_PER_SEGMENT)
-    ).ravel()
+    starts, durations = column(plan.segments.each.start), column(plan.segments.each.duration)
+    times = (starts[:, None] + np.outer(durations, _LOOKS_PER_SEGMENT)).ravel()
     references = plan.references(times)
-    intent, (_, x, y, _) = references["intent"], references["quaternion"].T
+    intent, (_, x, y, _) = references.each.intent, references.each.quaternion.T
     degrees = np.degrees(2 * np.arcsin(np.minimum(np.hypot(x, y), 1.0)))
     for needed, words in (
-        ((intent["mode"] >= Mode.NEAR) | references["push"].any(axis=1), "contact or a push"),
-        (intent["track_angle"] != 0, "tilt, to point at a target"),
+        (
+            (column(intent.mode) >= Mode.NEAR) | references.each.push.any(axis=1),
+            "contact or a push",
+        ),
+        (column(intent.track_angle) != 0, "tilt, to point at a target"),
         (degrees > _LEVEL_WITHIN_DEG, "a tilt of {:.0f}° or more"),
     ):
         if needed.any():
-            step = intent["step"][needed.argmax()]
-            most = degrees[intent["step"] == step].max()
+            step = column(intent.step)[needed.argmax()]
+            most = degrees[column(intent.step) == step].max()
             return f"step {step + 1:.0f} needs {words.format(most)}"
     return None
 
@@ -81,13 +84,13 @@ class _Demands(NamedTuple):
 def _demands_of(prepared: PreparedMission) -> _Demands:
     plan, times = prepared.plan, prepared.preview.times
     references = plan.references(times)
-    (east, north, up), intent = references["velocity"].T, references["intent"]
+    (east, north, up), intent = references.each.velocity.T, references.each.intent
     peaks = [
-        _Peak(float(speeds.max()), int(intent["step"][speeds.argmax()]))
+        _Peak(float(speeds.max()), int(column(intent.step)[speeds.argmax()]))
         for speeds in (np.hypot(east, north), up, -up)
     ]
-    aloft = intent["mode"] != Mode.GROUND
-    heights = plan.references(times[aloft.argmax()] + _OPENING_S)["position"][:, 2]
+    aloft = column(intent.mode) != Mode.GROUND
+    heights = plan.references(times[aloft.argmax()] + _OPENING_S).each.position[:, 2]
     # A mission that begins in the air is reached by a climb at the airframe's own pace.
     climb = np.maximum.accumulate(heights - heights[0]) * plan.starts_on_floor
     again = np.count_nonzero(np.diff(aloft.astype(int)) == 1) > (0 if aloft[0] else 1)
@@ -144,30 +147,30 @@ class PositionVehicle(Px4Vehicle):
             items.append(ChecklistItem(name="Room", grade="warning", detail=words))
         return items
 
-    def may_have_landed(self, reference: Record) -> bool:
+    def may_have_landed(self, reference: Reference) -> bool:
         """The height drifts, so the floor may come before the reference reaches it."""
-        low = reference["position"][2] < self.airframe.leg_length_m + _HEIGHT_DRIFT_M
-        return super().may_have_landed(reference) or bool(low and reference["velocity"][2] < 0)
+        low = reference.position[2] < self.airframe.leg_length_m + _HEIGHT_DRIFT_M
+        return super().may_have_landed(reference) or bool(low and reference.velocity[2] < 0)
 
-    def send(self, command: Record, reference: Record) -> None:
+    def send(self, command: ActuatorCommand, reference: Reference) -> None:
         if not self.streaming:
             return
-        sinking = self.support == 0 or reference["intent"]["mode"] == Mode.GROUND
+        sinking = self.support == 0 or reference.intent.mode == Mode.GROUND
         if not sinking:
             target = target_of(reference)
         else:
-            held = self.state if math.isnan(reference["position"][0]) else reference
-            x, y, z = held["position"].tolist()
-            target = Target((x, y, z - _SINK_M), held["quaternion"], (0.0, 0.0, -_SINK_M_S))
+            held = self.state if math.isnan(reference.position[0]) else reference
+            x, y, z = held.position.tolist()
+            target = Target((x, y, z - _SINK_M), held.quaternion, (0.0, 0.0, -_SINK_M_S))
         # After a flight the height may have drifted by more than any fixed depth.
-        landing = sinking and not math.isnan(reference["position"][0])
+        landing = sinking and not math.isnan(reference.position[0])
         send_position(self.session, target, self.now, any_height=landing)
 
-    def supervise(self, reference: Record) -> None:
+    def supervise(self, reference: Reference) -> None:
         """Stands in for the attitude failsafes, which cannot allow for the tilt that it needs."""
         super().supervise(reference)
-        attitude = self.state["quaternion"]
-        error = heading(attitude) - heading(reference["quaternion"])
+        attitude = self.state.quaternion
+        error = heading(attitude) - heading(reference.quaternion)
         if not abs(math.remainder(error, math.tau)) > _ASTRAY_RAD:
             self._on_heading_at = self.now
         if tilt(attitude) > _UPSET_RAD:

@@ -8,12 +8,13 @@ from pymavlink.dialects.v20 import common as mavlink
 from morphquad_agent.protocol.events import Level, Notice
 from morphquad_agent.vehicles.px4.estimate import Estimate
 from morphquad_agent.vehicles.px4.land_switch import PX4_SWITCHES, LandSwitch
+from morphquad_agent.vehicles.px4.messages import Heartbeat, Message
 from morphquad_agent.vehicles.px4.parameter_table import ParameterTable
 from morphquad_agent.vehicles.px4.parameters import names_to_read
 from morphquad_agent.vehicles.px4.status_text import StatusText
 from morphquad_agent.vehicles.px4.streams import StreamRequests, stream_rates, uses_odometry
 from morphquad_agent.vehicles.px4.transport import Transport
-from morphquad_agent.vehicles.px4.wire import Every, Message, Wire
+from morphquad_agent.vehicles.px4.wire import Every, Wire
 from morphquad_agent.vehicles.real.config import VehicleConfig
 
 OFFBOARD = 6
@@ -108,7 +109,7 @@ class Session:
             self.wire.command(mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_HEARTBEAT)
 
     def _take(self, message: Message, now: float) -> None:
-        match message.get_type():
+        match message.msgname:
             case "ODOMETRY" | "ATTITUDE_QUATERNION" | "LOCAL_POSITION_NED":
                 self.estimate.take(message, now)
             case "COMMAND_ACK" if message.command == mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:
@@ -138,7 +139,7 @@ class Session:
         if 0 <= percent <= 100:
             self.battery, self._battery_at = percent / 100, now
 
-    def _take_heartbeat(self, message: Message, now: float) -> None:
+    def _take_heartbeat(self, message: Heartbeat, now: float) -> None:
         was_armed = self.armed
         self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
         self._mode, self.heartbeat_at = message.custom_mode, now

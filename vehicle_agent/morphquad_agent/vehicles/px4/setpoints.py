@@ -7,8 +7,8 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.vehicles.px4.frames import heading, swap_body
 from morphquad_agent.vehicles.px4.session import Session
-from morphquad_missions.compiled import Record
 from morphquad_missions.quaternions import rotate
+from morphquad_missions.reference import Reference
 from morphquad_missions.vectors import ZERO
 
 
@@ -22,8 +22,14 @@ class Target(NamedTuple):
     acceleration: Iterable[float] = ZERO
 
 
-def target_of(reference: Record) -> Target:
-    return Target(*(reference[name].tolist() for name in Target._fields))
+def target_of(reference: Reference) -> Target:
+    return Target(
+        position=reference.position.tolist(),
+        quaternion=reference.quaternion.tolist(),
+        velocity=reference.velocity.tolist(),
+        angular_velocity=reference.angular_velocity.tolist(),
+        acceleration=reference.acceleration.tolist(),
+    )
 
 
 def boot_ms(now: float) -> int:

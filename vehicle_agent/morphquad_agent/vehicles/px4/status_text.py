@@ -5,7 +5,7 @@ import zlib
 from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.protocol.events import Level, Notice
-from morphquad_agent.vehicles.px4.wire import Message
+from morphquad_agent.vehicles.px4.messages import TextChunk
 
 _CHUNK_CHARACTERS = 50
 _MAX_CHARACTERS = 400
@@ -28,7 +28,7 @@ class StatusText:
         self._id, self._severity, self._due = 0, 0, 0.0
         self._told_at: dict[str, float] = {}
 
-    def take(self, message: Message, now: float) -> list[Notice]:
+    def take(self, message: TextChunk, now: float) -> list[Notice]:
         if message.severity >= mavlink.MAV_SEVERITY_DEBUG:
             return []
         notices = self._finish(now) if message.id != self._id else []

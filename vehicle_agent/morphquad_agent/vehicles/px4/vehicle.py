@@ -15,6 +15,7 @@ from morphquad_agent.flight.vehicle import Fault, Vehicle
 from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.protocol.events import Level, Notice
 from morphquad_agent.protocol.telemetry import ChecklistItem
+from morphquad_agent.signals import ActuatorCommand
 from morphquad_agent.trace import COLUMNS
 from morphquad_agent.vehicles.px4.parameters import firmware_complaint
 from morphquad_agent.vehicles.px4.preflight import px4_items, vio_items
@@ -24,8 +25,8 @@ from morphquad_agent.vehicles.px4.transport import Transport
 from morphquad_agent.vehicles.px4.vio import VioFeed
 from morphquad_agent.vehicles.px4.wire import Every
 from morphquad_agent.vehicles.real.config import VehicleConfig
-from morphquad_missions.compiled import Array, Record, as_floats
-from morphquad_missions.reference import Mode
+from morphquad_missions.compiled import Array
+from morphquad_missions.reference import Mode, Reference
 
 STALE_S = 0.2
 
@@ -38,7 +39,6 @@ _LAST_TRIES, _LAST_TRY_S = 5, 0.01
 # A heartbeat sooner than this may have been sent before an arming command took effect.
 _SETTLED_S = 0.3
 _NOTABLE_JUMP_M, _NOTABLE_JUMP_RAD = 0.05, math.radians(3)
-_MOTION_FLOATS = 13
 _MEASURED = [
     COLUMNS.index(name)
     for name in ("x", "y", "z", "qw", "qx", "qy", "qz", "vx", "vy", "vz", "wx", "wy", "wz")
@@ -81,7 +81,7 @@ class Px4Vehicle(Vehicle):
         self._switch_heard = False
 
     @abstractmethod
-    def send(self, command: Record, reference: Record) -> None:
+    def send(self, command: ActuatorCommand, reference: Reference) -> None:
         """This tick's setpoints, if its `role` has any."""
 
     @property
@@ -92,11 +92,11 @@ class Px4Vehicle(Vehicle):
     def streaming(self) -> bool:
         return self.role not in (Role.IDLE, Role.CUTTING)
 
-    def advance(self, command: Record, reference: Record, mission_time: float) -> None:
+    def advance(self, command: ActuatorCommand, reference: Reference, mission_time: float) -> None:
         session = self.session
         self.now, self.crash, self.taken_over, self.fault = self._clock(), None, None, None
         session.estimate.absorbing = self.role is Role.ENGAGED and not math.isnan(mission_time)
-        session.estimate.fading = reference["intent"]["mode"] == Mode.FREE
+        session.estimate.fading = reference.intent.mode == Mode.FREE
         session.poll(self.now, idle=self.role is Role.IDLE)
         if self._vio:
             self._vio.step(self.now)
@@ -190,7 +190,7 @@ class Px4Vehicle(Vehicle):
             self._vio.close()
         self.session.wire.transport.close()
 
-    def supervise(self, reference: Record) -> None:
+    def supervise(self, reference: Reference) -> None:
         """While engaged: set `crash`, `taken_over` or `fault` if the flight cannot go on."""
         session = self.session
         if session.killed:
@@ -207,10 +207,10 @@ class Px4Vehicle(Vehicle):
         elif session.estimate.lost:
             self.fault = Fault("estimate_jumped", "PX4's estimate jumped too far", blind=True)
 
-    def may_have_landed(self, reference: Record) -> bool:
+    def may_have_landed(self, reference: Reference) -> bool:
         """PX4 disarms by itself soon after a landing, and that is no crash."""
-        flying = not math.isnan(reference["position"][0])
-        return flying and bool(reference["intent"]["mode"] == Mode.GROUND)
+        flying = not math.isnan(reference.position[0])
+        return flying and bool(reference.intent.mode == Mode.GROUND)
 
     def left_offboard(self) -> None:
         self.taken_over = f"{self.who_left_offboard()}; the agent no longer flies the vehicle"
@@ -278,12 +278,13 @@ class Px4Vehicle(Vehicle):
         session, state, estimate = self.session, self.state, self.session.estimate
         if self.role is Role.IDLE and not session.armed:
             estimate.stand_at_height(self.airframe.leg_length_m, self.config.height_drift_m)
-        if self.fresh and estimate.motion:
-            as_floats(state)[:_MOTION_FLOATS] = [x for part in estimate.motion for x in part]
+        if self.fresh and (motion := estimate.motion):
+            state.position, state.quaternion = motion.position, motion.quaternion
+            state.velocity, state.angular_velocity = motion.velocity, motion.angular_velocity
         elif not self.streaming:
-            as_floats(state)[:_MOTION_FLOATS] = math.nan
-        state["battery"] = session.battery
-        state["vio_age"] = self._vio.age_s(self.now) if self._vio else session.unaided_s(self.now)
+            state.position = state.quaternion = state.velocity = state.angular_velocity = math.nan
+        state.battery = session.battery
+        state.vio_age = self._vio.age_s(self.now) if self._vio else session.unaided_s(self.now)
         while estimate.jumps:
             metres, radians = estimate.jumps.pop()
             if metres > _NOTABLE_JUMP_M or radians > _NOTABLE_JUMP_RAD:

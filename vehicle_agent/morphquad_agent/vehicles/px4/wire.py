@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, TypeAlias
 
 from pymavlink.dialects.v20 import common as mavlink
 
+from morphquad_agent.vehicles.px4.messages import Message
 from morphquad_agent.vehicles.px4.transport import Transport
-
-Message: TypeAlias = Any
 
 AUTOPILOT_COMPONENT = mavlink.MAV_COMP_ID_AUTOPILOT1
 OUR_COMPONENT = mavlink.MAV_COMP_ID_ONBOARD_COMPUTER
@@ -40,7 +38,7 @@ class Wire:
         """Sent once. `rest` fills the parameters up to the sixth; the seventh is 0."""
         self.mav.command_long_send(*self.target, number, 0, *values, *[rest] * (6 - len(values)), 0)
 
-    def _feeds_px4(self, message: Message) -> bool:
+    def _feeds_px4(self, message: mavlink.MAVLink_message) -> bool:
         if message.get_srcSystem() != self.target[0]:
             return False
         kind = message.get_type()

@@ -2,6 +2,7 @@
 
 import math
 
+from morphquad_agent.signals import ActuatorCommand
 from morphquad_agent.vehicles.sim.assumptions import (
     COMMAND_DELAY_S,
     ROTOR_LAG_S,
@@ -11,15 +12,30 @@ from morphquad_agent.vehicles.sim.assumptions import (
     SERVO_RATE_RAD_S,
     SERVO_STEP_RAD,
 )
-from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_missions.compiled import Array, compiled
+from morphquad_missions.records import Floats, Record
 from morphquad_missions.vectors import clamp
 
 _QUEUE_LENGTH = 16
 
-# `angle` and `rate` hold α for the four rotors, then β.
-ACTUATORS = record_type(
-    angle=(2, 4), rate=(2, 4), thrust=4, queue=(_QUEUE_LENGTH, 3, 4), steps=1, stop=1, max_thrust=1
-)
+
+class Actuators(Record):
+    """The true state of the servos and rotors."""
+
+    angle: Floats = Floats(2, 4)
+    """α of the four rotors, then β, in radians."""
+    rate: Floats = Floats(2, 4)
+    """Of those angles, in radians a second."""
+    thrust: Floats = Floats(4)
+    """Newtons."""
+    queue: Floats = Floats(_QUEUE_LENGTH, 3, 4)
+    """A ring of past commands: α, β and thrust."""
+    steps: float = 0.0
+    """How many commands have been queued."""
+    stop: float = 0.0
+    """Radians either way at which a cable stops its gimbal."""
+    max_thrust: float = 0.0
+    """Of one rotor, in newtons."""
 
 
 @compiled
@@ -28,7 +44,7 @@ def quantised(angle: float) -> float:
 
 
 @compiled
-def _delayed(actuators: Record, command: Record, dt: float) -> Array:
+def _delayed(actuators: Actuators, command: ActuatorCommand, dt: float) -> Array:
     newest = int(actuators.steps) % _QUEUE_LENGTH
     for rotor in range(4):
         actuators.queue[newest, 0, rotor] = command.alpha[rotor]
@@ -42,7 +58,7 @@ def _delayed(actuators: Record, command: Record, dt: float) -> Array:
 
 
 @compiled
-def drive(actuators: Record, command: Record, dt: float) -> None:
+def drive(actuators: Actuators, command: ActuatorCommand, dt: float) -> None:
     goal = _delayed(actuators, command, dt)
     for rotor in range(4):
         for axis in range(2):

@@ -3,6 +3,7 @@
 import math
 
 from morphquad_agent.control.allocation.gimbal import thrust_direction
+from morphquad_agent.vehicles.sim.actuators import Actuators
 from morphquad_agent.vehicles.sim.assumptions import (
     DOWNWASH_LOSS,
     DOWNWASH_SCALE_M,
@@ -12,8 +13,9 @@ from morphquad_agent.vehicles.sim.assumptions import (
     SURFACE_RANGE_DIAMETERS,
 )
 from morphquad_agent.vehicles.sim.turbulence import next_gust
-from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.quaternions import quat, rotate, unrotate
+from morphquad_missions.records import Floats, Record, Records
 from morphquad_missions.vectors import (
     UP,
     ZERO,
@@ -33,13 +35,37 @@ from morphquad_missions.vectors import (
 # A rotor has its whole wake from this thrust on.
 _FULL_WAKE_N = 2.0
 
-AIR = record_type(rotors=(4, 3), duct_radius=1, directions=(4, 3), gusts=4)
-# A box in the scene. One that rolls is moved along `slide` by the coordinate `joint`, else −1.
-SURFACE = record_type(position=3, quaternion=4, size=3, slide=3, joint=1)
+
+class Air(Record):
+    """The rotors as the air meets them."""
+
+    rotors: Floats = Floats(4, 3)
+    """Their positions: metres, in the body frame."""
+    duct_radius: float = 0.0
+    """Metres."""
+    directions: Floats = Floats(4, 3)
+    """Unit vectors along their thrusts, in the body frame."""
+    gusts: Floats = Floats(4)
+    """The turbulence at each rotor, with a standard deviation of 1."""
+
+
+class NearbyBox(Record):
+    """A box in the scene, which changes the thrust of a rotor near it."""
+
+    position: Floats = Floats(3)
+    """Of its centre: metres, in the world frame."""
+    quaternion: Floats = Floats(4)
+    """w, x, y, z; box to world."""
+    size: Floats = Floats(3)
+    """Half extents, in metres."""
+    slide: Floats = Floats(3)
+    """The world direction in which it rolls."""
+    joint: float = 0.0
+    """The index in `qpos` of how far it has rolled, or −1 if it is fixed."""
 
 
 @compiled
-def downwash_factor(air: Record, thrust: Array, rotor: int) -> float:
+def downwash_factor(air: Air, thrust: Array, rotor: int) -> float:
     """The share of its thrust that a rotor keeps in the others' wakes."""
     factor = 1.0
     for other in range(4):
@@ -53,7 +79,7 @@ def downwash_factor(air: Record, thrust: Array, rotor: int) -> float:
 
 
 @compiled
-def _nearest_surface(surfaces: Record, qpos: Array, point: Vec) -> tuple[float, Vec]:
+def _nearest_surface(surfaces: Records[NearbyBox], qpos: Array, point: Vec) -> tuple[float, Vec]:
     """The distance to the nearest box or the floor, and the direction away from it."""
     least, away = point[2], UP
     for surface in surfaces:
@@ -69,7 +95,7 @@ def _nearest_surface(surfaces: Record, qpos: Array, point: Vec) -> tuple[float, 
 
 
 @compiled
-def surface_factor(air: Record, surfaces: Record, qpos: Array, rotor: int) -> float:
+def surface_factor(air: Air, surfaces: Records[NearbyBox], qpos: Array, rotor: int) -> float:
     """A rotor gains thrust when it faces a surface, and loses it when it blows along one."""
     attitude = quat(qpos[3:])
     point = add(vec(qpos), rotate(attitude, vec(air.rotors[rotor])))
@@ -82,7 +108,12 @@ def surface_factor(air: Record, surfaces: Record, qpos: Array, rotor: int) -> fl
 
 @compiled
 def rotor_wrench(
-    air: Record, actuators: Record, surfaces: Record, qpos: Array, noise: Array, dt: float
+    air: Air,
+    actuators: Actuators,
+    surfaces: Records[NearbyBox],
+    qpos: Array,
+    noise: Array,
+    dt: float,
 ) -> tuple[Vec, Vec]:
     """The rotors' force, and their torque about the body's origin, in the body frame."""
     for rotor in range(4):

@@ -5,44 +5,60 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from morphquad_agent.vehicles.sim.assumptions import (
-    WIND_FORCE_N,
-    WIND_SPEED_M_S,
-    WIND_VARIATION,
-)
-from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_agent.vehicles.sim.assumptions import WIND_FORCE_N, WIND_SPEED_M_S, WIND_VARIATION
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.disturbances import Disturbance, Impulse, Pull, VioLoss
 from morphquad_missions.quaternions import quat, rotate
+from morphquad_missions.records import Floats, Record, Records
 from morphquad_missions.rotations import unit
 from morphquad_missions.vectors import ZERO, Vec, add, add_scaled, cross, dot, scale, sub, vec
 
-# `point` is in the body frame. A jet has a `radius`; its `point` is in the world, or NaN to follow
-# the vehicle.
-DISTURBANCE = record_type(
-    start=1, end=1, ramp=1, force=3, torque=3, point=3, radius=1, sweep=3, period=1, blinding=1
-)
+
+class DisturbanceRow(Record):
+    """One disturbance of any kind, as compiled code reads it."""
+
+    start: float = 0.0
+    """Seconds of mission time."""
+    end: float = 0.0
+    """Seconds of mission time, or infinity."""
+    ramp: float = 0.0
+    """Seconds that it takes to reach full strength."""
+    force: Floats = Floats(3)
+    """Newtons, in the world frame."""
+    torque: Floats = Floats(3)
+    """Newton metres, in the world frame."""
+    point: Floats = Floats(3)
+    """Where it acts, in the body frame. A jet's is in the world, or NaN to follow the vehicle."""
+    radius: float = 0.0
+    """Of a jet, in metres; otherwise 0."""
+    sweep: Floats = Floats(3)
+    """How far a jet swings either way: metres, in the world frame."""
+    period: float = 0.0
+    """Of that swing, in seconds."""
+    blinding: float = 0.0
+    """Set if it blinds the VIO camera."""
 
 
-def disturbance_table(disturbances: Sequence[Disturbance]) -> Record:
-    table = np.zeros(len(disturbances), DISTURBANCE)
+def disturbance_table(disturbances: Sequence[Disturbance]) -> Records[DisturbanceRow]:
+    table = DisturbanceRow.array(len(disturbances))
     for row, item in zip(table, disturbances, strict=True):
-        row["start"], row["end"] = item.start, item.start + (item.duration or math.inf)
+        row.start, row.end = item.start, item.start + (item.duration or math.inf)
         if isinstance(item, VioLoss):
-            row["blinding"] = 1
+            row.blinding = 1
         elif isinstance(item, Impulse):
-            row["force"], row["point"] = np.divide(item.impulse, item.duration), item.at
+            row.force, row.point = np.divide(item.impulse, item.duration), item.at
         elif isinstance(item, Pull):
-            row["ramp"], row["force"], row["torque"] = item.ramp, item.force, item.torque
+            row.ramp, row.force, row.torque = item.ramp, item.force, item.torque
         else:
-            row["force"] = unit(item.direction) * WIND_FORCE_N * (item.speed / WIND_SPEED_M_S) ** 2
-            row["point"] = item.through or np.nan
-            row["ramp"], row["radius"] = item.ramp, item.radius
-            row["sweep"], row["period"] = item.sweep, item.period
+            row.force = unit(item.direction) * WIND_FORCE_N * (item.speed / WIND_SPEED_M_S) ** 2
+            row.point = item.through or np.nan
+            row.ramp, row.radius = item.ramp, item.radius
+            row.sweep, row.period = item.sweep, item.period
     return table
 
 
 @compiled
-def camera_is_blind(table: Record, t: float) -> bool:
+def camera_is_blind(table: Records[DisturbanceRow], t: float) -> bool:
     blind = False
     for row in table:
         blind |= row.blinding > 0 and row.start <= t < row.end
@@ -50,7 +66,7 @@ def camera_is_blind(table: Record, t: float) -> bool:
 
 
 @compiled
-def _jet(row: Record, t: float, qpos: Array, rotors: Array) -> tuple[float, Vec]:
+def _jet(row: DisturbanceRow, t: float, qpos: Array, rotors: Array) -> tuple[float, Vec]:
     """The share of the jet that the body and the ducts catch, and where, from the body's origin."""
     aim = ZERO if math.isnan(row.point[0]) else sub(vec(row.point), vec(qpos))
     aim = add_scaled(aim, vec(row.sweep), math.sin(math.tau * (t - row.start) / row.period))
@@ -67,7 +83,7 @@ def _jet(row: Record, t: float, qpos: Array, rotors: Array) -> tuple[float, Vec]
 
 @compiled
 def disturbance_wrench(
-    table: Record, t: float, dt: float, qpos: Array, rotors: Array, gust: float
+    table: Records[DisturbanceRow], t: float, dt: float, qpos: Array, rotors: Array, gust: float
 ) -> tuple[Vec, Vec]:
     """The mean force and torque over the step from `t`, in the world frame."""
     force, torque = ZERO, ZERO

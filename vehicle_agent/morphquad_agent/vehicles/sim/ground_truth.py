@@ -4,9 +4,9 @@ import math
 
 from morphquad_agent.vehicles.sim.assumptions import HARD_CONTACT_M_S
 from morphquad_agent.vehicles.sim.world import Piece, World
-from morphquad_missions.compiled import Array, Record
+from morphquad_missions.compiled import Array
 from morphquad_missions.mission import Mission
-from morphquad_missions.reference import Mode
+from morphquad_missions.reference import Mode, Reference
 from morphquad_missions.scene.surface import Surface
 from morphquad_missions.scene.valve import Valve
 from morphquad_missions.steps.perch import Perch
@@ -23,7 +23,7 @@ class GroundTruth:
         self._press_sum = self._press_ticks = 0.0
         self._speed = 0.0
 
-    def watch(self, reference: Record) -> str | None:
+    def watch(self, reference: Reference) -> str | None:
         """Call after each tick. Returns the cause of a crash."""
         data = self._world.data
         if self._perches:
@@ -53,12 +53,12 @@ class GroundTruth:
             results["press_force_n"] = self._press_sum / self._press_ticks
         return results
 
-    def _measure_press(self, reference: Record) -> None:
+    def _measure_press(self, reference: Reference) -> None:
         """The press proper is the time at full force, without the ramps."""
-        intent = reference["intent"]
-        if intent["mode"] == _PRESS and reference["push"] @ intent["axis"] > intent["limit"] - 1e-9:
+        intent = reference.intent
+        if intent.mode == _PRESS and reference.push @ intent.axis > intent.limit - 1e-9:
             reaction = self._world.data.qfrc_constraint[:3] + self._magnet_force
-            self._press_sum -= float(reaction @ intent["axis"])
+            self._press_sum -= float(reaction @ intent.axis)
             self._press_ticks += 1
 
 

@@ -3,7 +3,7 @@
 import math
 
 from morphquad_agent.airframe import GRAVITY
-from morphquad_agent.estimation.estimator import add_imu, add_pose
+from morphquad_agent.estimation.estimator import Estimator, ImuStep, add_imu, add_pose
 from morphquad_agent.vehicles.sim.assumptions import (
     ACCEL_NOISE_M_S2,
     GYRO_NOISE_RAD_S,
@@ -13,30 +13,43 @@ from morphquad_agent.vehicles.sim.assumptions import (
     VIO_NOISE_RAD,
     VIO_RATE_HZ,
 )
-from morphquad_missions.compiled import Array, Record, compiled, record_type
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.quaternions import exp_map, multiply, quat, unrotate
+from morphquad_missions.records import Floats, Record, Records
 from morphquad_missions.vectors import UP, add, add_scaled, scale, store, sub, vec
 
 NOISE_COUNT = 15
 
-# `velocity` and `quaternion` are the true ones before the step. A frame waits until `due`.
-SENSORS = record_type(
-    gyro_bias=3,
-    accel_bias=3,
-    drift=3,
-    velocity=3,
-    quaternion=4,
-    time=1,
-    frames=1,
-    frame_time=1,
-    frame_pose=7,
-    due=1,
-    blind=1,
-)
+
+class SensorState(Record):
+    """The simulated sensors' errors, and the camera frame that is being worked out."""
+
+    gyro_bias: Floats = Floats(3)
+    """Radians a second, in the body frame."""
+    accel_bias: Floats = Floats(3)
+    """Metres a second squared, in the body frame."""
+    drift: Floats = Floats(3)
+    """The VIO frame's offset from the world's, in metres."""
+    velocity: Floats = Floats(3)
+    """The true one before the step, in the world frame."""
+    quaternion: Floats = Floats(4)
+    """The true one before the step."""
+    time: float = 0.0
+    """Seconds since the vehicle was placed."""
+    frames: float = 0.0
+    """How many frames the camera has taken."""
+    frame_time: float = 0.0
+    """When it took the last."""
+    frame_pose: Floats = Floats(7)
+    """What that frame saw: x, y, z, qw, qx, qy, qz."""
+    due: float = 0.0
+    """When that pose reaches the estimator, or infinity if it never will."""
+    blind: float = 0.0
+    """Set while a disturbance blinds the camera."""
 
 
 @compiled
-def take_frame(sensors: Record, qpos: Array, noise: Array) -> None:
+def take_frame(sensors: SensorState, qpos: Array, noise: Array) -> None:
     """`noise` holds nine standard normal values."""
     wander = VIO_DRIFT_M_PER_MINUTE / math.sqrt(60 * VIO_RATE_HZ)
     store(sensors.drift, add_scaled(vec(sensors.drift), vec(noise), wander))
@@ -49,9 +62,9 @@ def take_frame(sensors: Record, qpos: Array, noise: Array) -> None:
 
 @compiled
 def sense(
-    sensors: Record,
-    estimator: Record,
-    history: Record,
+    sensors: SensorState,
+    estimator: Estimator,
+    history: Records[ImuStep],
     qpos: Array,
     qvel: Array,
     noise: Array,

@@ -9,7 +9,7 @@ from morphquad_agent.airframe import Airframe
 from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.flight.vehicle import Vehicle
 from morphquad_agent.protocol.commands import Refused
-from morphquad_agent.signals import COMMAND
+from morphquad_agent.signals import ActuatorCommand
 from morphquad_agent.vehicles.sim.assumptions import IMU_RATE_HZ
 from morphquad_agent.vehicles.sim.disturbances import disturbance_table
 from morphquad_agent.vehicles.sim.ground_truth import GroundTruth
@@ -23,10 +23,11 @@ from morphquad_agent.vehicles.sim.plant import (
     read_out,
 )
 from morphquad_agent.vehicles.sim.world import World
-from morphquad_missions.compiled import Array, Record, new_record
+from morphquad_missions.compiled import Array
 from morphquad_missions.disturbances import Disturbance
 from morphquad_missions.mission import Mission
-from morphquad_missions.reference import REFERENCE
+from morphquad_missions.records import Records, column
+from morphquad_missions.reference import Reference
 from morphquad_missions.rotations import LEVEL
 from morphquad_missions.scene.hand import Hand
 from morphquad_missions.scene.layout import Layout
@@ -52,7 +53,7 @@ class SimVehicle(Vehicle):
         self._build(None)
         self.place(np.array([0.0, 0.0, airframe.leg_length_m]), LEVEL)
         # Compiles the physics now rather than in the first tick.
-        self.advance(new_record(COMMAND), new_record(REFERENCE), math.nan)
+        self.advance(ActuatorCommand(), Reference(), math.nan)
 
     def cut(self) -> None:
         """The zero thrust in the next command is all it needs."""
@@ -62,15 +63,17 @@ class SimVehicle(Vehicle):
         if math.isnan(self._time):
             raise Refused("A disturbance needs a flight under way.")
         rows = disturbance_table([disturbance])
-        rows["start"] += self._time
-        rows["end"] += self._time
-        self._disturbances = np.concatenate(
-            [self._disturbances[self._disturbances["end"] > self._time], rows]
+        rows[0].start += self._time
+        rows[0].end += self._time
+        self._disturbances = Records.joined(
+            [self._disturbances[column(self._disturbances.each.end) > self._time], rows]
         )
 
     def calm(self) -> None:
         """End every disturbance that has begun."""
-        self._disturbances = self._disturbances[~(self._disturbances["start"] <= self._time)]
+        self._disturbances = self._disturbances[
+            ~(column(self._disturbances.each.start) <= self._time)
+        ]
 
     def stage(self, prepared: PreparedMission) -> None:
         mission, standing = prepared.mission, prepared.standing
@@ -78,18 +81,20 @@ class SimVehicle(Vehicle):
             self._build(mission)
         self.place(standing[:3], standing[3:])
 
-    def place(self, position: Array, attitude: Array, command: Record = None) -> None:
+    def place(
+        self, position: Array, attitude: Array, command: ActuatorCommand | None = None
+    ) -> None:
         """Begin afresh at rest in this pose, with the actuators already at `command`."""
         world = self.world
         mujoco.mj_resetData(world.model, world.data)
         self._qpos[:7] = *position, *attitude
         self._random = np.random.default_rng(self._seed)
         self._noise: list[Array] = []
-        command = new_record(COMMAND) if command is None else command
+        command = ActuatorCommand() if command is None else command
         self.plant, self.history = new_plant(
             self._airframe, self._dt, self._qpos, command, self._random
         )
-        self._ground_truth = GroundTruth(world, self._mission, self.plant["magnet"])
+        self._ground_truth = GroundTruth(world, self._mission, self.plant.magnet)
         self._magnet = self._foam and Magnet(world, self._airframe, self._foam)
         self._disturbances = disturbance_table(self._mission.disturbances if self._mission else ())
         self.hand = self._hand and WavingHand(
@@ -99,16 +104,16 @@ class SimVehicle(Vehicle):
         self.crash = self.detection = None
         read_out(self.plant, self.history, self._qpos, self.state, self.truth)
 
-    def advance(self, command: Record, reference: Record, mission_time: float) -> None:
-        world, plant, qpos = self.world, self.plant.base, self._qpos
-        state, truth = self.state.base, self.truth.base
+    def advance(self, command: ActuatorCommand, reference: Reference, mission_time: float) -> None:
+        world, plant, qpos = self.world, self.plant, self._qpos
+        state, truth = self.state, self.truth
         for offset in self._offsets:
             if not self._noise:
                 self._noise = list(self._random.standard_normal((_NOISE_BLOCK, NOISE_WIDTH)))
             noise, t = self._noise.pop(), mission_time + offset
             before_step(
                 plant,
-                command.base,
+                command,
                 world.surfaces,
                 self._disturbances,
                 t,
@@ -122,7 +127,7 @@ class SimVehicle(Vehicle):
         if self.hand:
             self.detection = self.hand.watch(mission_time, qpos) if mission_time >= 0 else None
         if self._magnet:
-            self._magnet.pull(self.plant["magnet"])
+            self._magnet.pull(self.plant.magnet)
         self.crash = self.crash or self._ground_truth.watch(reference)
 
     def task_results(self) -> dict[str, float]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from morphquad_agent.airframe import GRAVITY, Airframe
 from morphquad_agent.vehicles.sim import assumptions
-from morphquad_agent.vehicles.sim.aerodynamics import SURFACE
+from morphquad_agent.vehicles.sim.aerodynamics import NearbyBox
 from morphquad_missions.rotations import unit
 from morphquad_missions.scene.base import SceneObject
 from morphquad_missions.scene.board import Board
@@ -54,9 +54,8 @@ class World:
         floor = spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=(0, 0, 1))
         self._register(floor, Piece("floor"), 0, _VEHICLE | _NAIL)
         self._add_vehicle(airframe, tools)
-        self.surfaces = np.array(
-            [surface for item in scene for surface in self._add_object(item, "nail" in tools)],
-            SURFACE,
+        self.surfaces = NearbyBox.array_of(
+            surface for item in scene for surface in self._add_object(item, "nail" in tools)
         )
         self.model = spec.compile()
         self.data = mujoco.MjData(self.model)
@@ -88,8 +87,8 @@ class World:
             center = np.mean([solid.position for solid in airframe.tool_solids(tool)], axis=0)
             _add_mass(body, assumptions.TOOL_MASS_KG[tool], center, (1e-6,) * 3)
 
-    def _add_object(self, item: SceneObject, nailing: bool) -> list[tuple[Any, ...]]:
-        """Returns its SURFACE rows."""
+    def _add_object(self, item: SceneObject, nailing: bool) -> list[NearbyBox]:
+        """Returns those of its boxes that disturb the rotors."""
         fixed = moving = self._spec.worldbody
         slide, joint = np.zeros(3), -1
         if isinstance(item, Valve):
@@ -111,7 +110,15 @@ class World:
                 core = self._add_slide(item, 1.0, assumptions.NAIL_RESISTANCE_N)
                 self._add_solid(core, solid, Piece("foam", item), 0, _NAIL)
             elif solid.shape == "box" and solid.part != "foam":
-                surfaces.append((solid.position, solid.quaternion, solid.size, slide, joint))
+                surfaces.append(
+                    NearbyBox(
+                        position=solid.position,
+                        quaternion=solid.quaternion,
+                        size=solid.size,
+                        slide=slide,
+                        joint=joint,
+                    )
+                )
         return surfaces
 
     def _add_slide(self, item: Board | Wall, mass: float, friction: float) -> Any:
