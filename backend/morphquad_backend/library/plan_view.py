@@ -1,13 +1,14 @@
 """A plan as the page draws it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import asdict
 
 import numpy as np
 
 from morphquad_agent.airframe import Airframe
-from morphquad_backend.api.models.base import Problem
-from morphquad_backend.api.models.plans import (
+from morphquad_backend.library.planning import plan_text
+from morphquad_backend.models.base import Problem
+from morphquad_backend.models.plans import (
     FenceView,
     PlanStep,
     PlanView,
@@ -16,7 +17,6 @@ from morphquad_backend.api.models.plans import (
     SolidView,
     VehicleShape,
 )
-from morphquad_backend.library.planning import plan_text
 from morphquad_missions import errors
 from morphquad_missions.geofence import common_corners
 from morphquad_missions.mission import Mission
@@ -25,8 +25,6 @@ from morphquad_missions.reader import locate
 
 PATH_RATE_HZ = 20
 MAX_PATH_POINTS = 10_000
-
-PlanViewer = Callable[[str, Airframe], PlanView]
 
 
 def plan_view(text: str, airframe: Airframe) -> PlanView:
@@ -62,6 +60,7 @@ def view_of(
 
 
 def problem_views(problems: Iterable[errors.Problem]) -> list[Problem]:
+    """The mission reader's problems, as a response carries them."""
     return [Problem.model_validate(problem, from_attributes=True) for problem in problems]
 
 

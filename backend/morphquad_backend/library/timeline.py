@@ -7,8 +7,8 @@ import numpy as np
 
 from morphquad_agent.checks.collision import REQUIRED_M
 from morphquad_agent.checks.demands import MissionDemands
-from morphquad_backend.api.models.authoring import Gauge, Timeline
 from morphquad_backend.archive.extremes import extreme_rows
+from morphquad_backend.models.authoring import Gauge, Timeline
 from morphquad_missions.compiled import Array
 
 BUCKETS = 400

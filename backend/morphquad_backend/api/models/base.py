@@ -1,1 +1,0 @@
-from morphquad_backend.models.base import Problem as Problem
