@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from morphquad_missions.compiled import Array
 from morphquad_missions.errors import Problem
 from morphquad_missions.records import Records
-from morphquad_missions.reference import Mode, Reference
+from morphquad_missions.reference import REFERENCE_FIELD_COLUMNS, Mode, Reference
 from morphquad_missions.scene.base import SceneObject
 from morphquad_missions.segments import Segment, sample_into
 
@@ -57,4 +57,4 @@ class Plan:
     def sample_many(self, times: ArrayLike) -> Array:
         """One row for each time, over REFERENCE_COLUMNS."""
         each = self.references(times).each
-        return np.hstack([each.position, each.quaternion, each.velocity, each.angular_velocity])
+        return np.hstack([getattr(each, field) for field in REFERENCE_FIELD_COLUMNS])

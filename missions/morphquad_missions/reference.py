@@ -97,7 +97,11 @@ def rates_of(motion: Motion) -> dict[str, Array]:
     }
 
 
-REFERENCE_COLUMNS = (
-    *("ref_x", "ref_y", "ref_z", "ref_qw", "ref_qx", "ref_qy", "ref_qz"),
-    *("ref_vx", "ref_vy", "ref_vz", "ref_wx", "ref_wy", "ref_wz"),
-)
+# The fields that tables of a plan and traces of a flight show, with their columns' names.
+REFERENCE_FIELD_COLUMNS = {
+    "position": ("ref_x", "ref_y", "ref_z"),
+    "quaternion": ("ref_qw", "ref_qx", "ref_qy", "ref_qz"),
+    "velocity": ("ref_vx", "ref_vy", "ref_vz"),
+    "angular_velocity": ("ref_wx", "ref_wy", "ref_wz"),
+}
+REFERENCE_COLUMNS = tuple(name for names in REFERENCE_FIELD_COLUMNS.values() for name in names)

@@ -6,7 +6,7 @@ import numpy as np
 
 from morphquad_agent.protocol.telemetry import ErrorChannel
 from morphquad_agent.recorder import Rows
-from morphquad_agent.trace import POSE_COLUMNS, per_rotor
+from morphquad_agent.trace import POSE_COLUMNS, columns_of
 
 ERROR_CHANNELS: tuple[ErrorChannel, ...] = get_args(ErrorChannel)
 
@@ -17,6 +17,6 @@ def error_channels(errors: Rows) -> Rows:
     return np.column_stack([errors[:, :3], rotation_deg, np.linalg.norm(rotation_deg, axis=1)])
 
 
-POSE, REFERENCE_POSE = POSE_COLUMNS, tuple(f"ref_{name}" for name in POSE_COLUMNS)
-OUTSIDE_FORCE, OUTSIDE_TORQUE = ("ext_fx", "ext_fy", "ext_fz"), ("ext_mx", "ext_my", "ext_mz")
-ALPHA, BETA, THRUST = per_rotor("alpha"), per_rotor("beta"), per_rotor("thrust")
+POSE = POSE_COLUMNS
+REFERENCE_POSE = columns_of("reference.position", "reference.quaternion")
+ALPHA, BETA = columns_of("state.alpha"), columns_of("state.beta")

@@ -20,10 +20,16 @@ from morphquad_missions.quaternions import (
 )
 from morphquad_missions.records import Floats, Record, Records
 from morphquad_missions.scene.base import SceneObject
+from morphquad_missions.solids import Shape
 from morphquad_missions.vectors import Vec, add, add_scaled, dot, norm, scale, sub, vec
 
 _BOX, _CYLINDER, _ROUND = 0, 1, 2
-_SHAPES = {"box": _BOX, "cylinder": _CYLINDER, "capsule": _ROUND, "sphere": _ROUND}
+_SHAPES: dict[Shape, int] = {
+    "box": _BOX,
+    "cylinder": _CYLINDER,
+    "capsule": _ROUND,
+    "sphere": _ROUND,
+}
 # A sweep never advances less than this, so it can be wrong by half as much.
 _SMALLEST_STEP_M = 0.002
 

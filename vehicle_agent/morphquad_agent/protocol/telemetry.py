@@ -1,8 +1,13 @@
 """The vehicle's live state, as the agent sends it and viewers receive it."""
 
-from typing import Annotated, Literal
+import math
+from collections.abc import Iterable, Mapping
+from types import GenericAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
+
+from morphquad_agent.trace import CHANNELS, Channel
 
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
@@ -129,3 +134,34 @@ class Telemetry(WireModel):
     rmse: Rmse | None = Field(description="Of flight_id; final once recording is false")
     rmse_step: Rmse | None = Field(description="Of the current step so far")
     rmse_recent: Rmse | None = Field(description="Of the flight's last 5 s")
+
+
+def with_channels(model: type[Telemetry], channels: Iterable[Channel]) -> type[Telemetry]:
+    """`model` with an optional field for each live channel that it does not declare."""
+    fields: dict[str, Any] = {}
+    for channel in channels:
+        if channel.telemetry and channel.telemetry not in model.model_fields:
+            count = len(channel.columns)
+            kind = float if count == 1 else GenericAlias(tuple, (float,) * count)
+            words = channel.description + (f" ({channel.unit})" if channel.unit else "")
+            fields[channel.telemetry] = (kind | None, Field(default=None, description=words))
+    if not fields:
+        return model
+    return create_model(
+        model.__name__, __base__=model, __doc__=model.__doc__, __module__=__name__, **fields
+    )
+
+
+def live_values(row: Mapping[str, float], channels: Iterable[Channel] = CHANNELS) -> dict[str, Any]:
+    """The fields of Telemetry that are copied from a row of the trace. An absent one is None."""
+    fields: dict[str, Any] = {}
+    for channel in channels:
+        if channel.telemetry:
+            values = tuple(row[name] for name in channel.columns)
+            value = values if len(values) > 1 else values[0]
+            fields[channel.telemetry] = value if all(map(math.isfinite, values)) else None
+    return fields
+
+
+if not TYPE_CHECKING:
+    Telemetry = with_channels(Telemetry, CHANNELS)

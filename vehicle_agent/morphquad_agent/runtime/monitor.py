@@ -4,7 +4,6 @@ import math
 from collections import deque
 from collections.abc import Collection
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from morphquad_agent.protocol.telemetry import (
     Progress,
     Setting,
     Telemetry,
+    live_values,
 )
 from morphquad_agent.recorder import FlightHeader, VehicleInfo, by_name
 from morphquad_agent.runtime.early_warnings import EarlyWarnings
@@ -112,22 +112,16 @@ class Monitor:
             settings_version=tick.status.settings_version,
             pose=_pose(row, channels.POSE),
             reference=_pose(row, channels.REFERENCE_POSE),
-            alpha=_values(row, channels.ALPHA),
-            beta=_values(row, channels.BETA),
-            thrust_n=_values(row, channels.THRUST),
             thrust_limit_n=self._airframe.max_thrust_n,
             gimbal_range=math.radians(self._airframe.gimbal_range_deg),
-            outside_force_n=_values(row, channels.OUTSIDE_FORCE),
-            outside_torque_nm=_values(row, channels.OUTSIDE_TORQUE),
             vio_lost=row["vio_age"] > VIO_LOST_AFTER_S if math.isfinite(row["vio_age"]) else None,
-            vio_age_s=row["vio_age"] if math.isfinite(row["vio_age"]) else None,
             link_round_trip_s=link_round_trip_s,
             loop=self._timing.view(),
-            battery=row["battery"] if math.isfinite(row["battery"]) else None,
             errors=self._take_errors(),
             rmse=self._figures.of_flight() if self._flight else None,
             rmse_step=self._figures.of_step() if self._recording else None,
             rmse_recent=self._figures.of_recent() if self._recording else None,
+            **live_values(row),
         )
 
     def _begin(self, header: FlightHeader) -> None:
@@ -192,11 +186,7 @@ def _starts_afresh(before: Tick, after: Tick) -> bool:
     return armed or before.mission is not after.mission
 
 
-def _values(row: dict[str, float], names: tuple[str, ...]) -> Any:
-    values = tuple(row[name] for name in names)
-    return values if all(map(math.isfinite, values)) else None
-
-
 def _pose(row: dict[str, float], names: tuple[str, ...]) -> Pose | None:
-    values = _values(row, names)
-    return Pose(position=values[:3], quaternion=values[3:]) if values else None
+    x, y, z, qw, qx, qy, qz = values = [row[name] for name in names]
+    known = all(map(math.isfinite, values))
+    return Pose(position=(x, y, z), quaternion=(qw, qx, qy, qz)) if known else None

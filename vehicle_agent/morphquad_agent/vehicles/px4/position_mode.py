@@ -13,7 +13,7 @@ from morphquad_agent.flight.vehicle import Fault
 from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.protocol.telemetry import ChecklistItem
 from morphquad_agent.signals import ActuatorCommand
-from morphquad_agent.trace import COLUMNS
+from morphquad_agent.trace import indices_of
 from morphquad_agent.vehicles.px4.frames import heading
 from morphquad_agent.vehicles.px4.parameters import SPEED_LIMITS
 from morphquad_agent.vehicles.px4.requirement import Values
@@ -37,9 +37,7 @@ _VERBS = ("flies", "climbs", "descends")
 _SPOOL_S = 1.0
 _OPENING_S = np.linspace(0, 10, 101)
 _UPSET_RAD, _ASTRAY_RAD, _ASTRAY_S = math.radians(60), math.radians(60), 2.0
-_REFERENCE_ATTITUDE = [
-    COLUMNS.index(f"ref_{name}") for name in ("qw", "qx", "qy", "qz", "wx", "wy", "wz")
-]
+_REFERENCE_ATTITUDE = indices_of("reference.quaternion", "reference.angular_velocity")
 
 
 def why_not_level(plan: Plan) -> str | None:

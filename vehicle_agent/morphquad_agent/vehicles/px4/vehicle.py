@@ -16,7 +16,7 @@ from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.protocol.events import Level, Notice
 from morphquad_agent.protocol.telemetry import ChecklistItem
 from morphquad_agent.signals import ActuatorCommand
-from morphquad_agent.trace import COLUMNS
+from morphquad_agent.trace import indices_of
 from morphquad_agent.vehicles.px4.parameters import firmware_complaint
 from morphquad_agent.vehicles.px4.preflight import px4_items, vio_items
 from morphquad_agent.vehicles.px4.requirement import Values
@@ -39,10 +39,9 @@ _LAST_TRIES, _LAST_TRY_S = 5, 0.01
 # A heartbeat sooner than this may have been sent before an arming command took effect.
 _SETTLED_S = 0.3
 _NOTABLE_JUMP_M, _NOTABLE_JUMP_RAD = 0.05, math.radians(3)
-_MEASURED = [
-    COLUMNS.index(name)
-    for name in ("x", "y", "z", "qw", "qx", "qy", "qz", "vx", "vy", "vz", "wx", "wy", "wz")
-]
+_MEASURED = indices_of(
+    "state.position", "state.quaternion", "state.velocity", "state.angular_velocity"
+)
 
 
 class Role(Enum):
