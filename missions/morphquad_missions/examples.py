@@ -12,6 +12,7 @@ _FOLDER = _IN_WHEEL if _IN_WHEEL.is_dir() else _PACKAGE.parent / "examples"
 
 
 def example_names() -> list[str]:
+    """The names of the example missions that ship with the package, sorted."""
     return sorted(file.stem for file in _FOLDER.glob("*.yaml"))
 
 

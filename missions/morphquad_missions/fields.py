@@ -16,6 +16,8 @@ MAX_LENGTH_M = 1e4
 
 
 class Model(BaseModel):
+    """The base of every file's model: frozen, with no unknown keys, NaN or infinity."""
+
     model_config = ConfigDict(
         extra="forbid",
         allow_inf_nan=False,

@@ -12,6 +12,8 @@ from morphquad_missions.fields import Model
 
 
 class Keyed(Model):
+    """A list item that a file writes as one key, its `kind`, with the fields under it."""
+
     kind: ClassVar[str]
 
 

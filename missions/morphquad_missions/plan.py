@@ -32,6 +32,8 @@ class SceneChange:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """A mission as one continuous curve, with times in seconds from its start."""
+
     segments: Records[Segment]
     starts_on_floor: bool
     changes: tuple[SceneChange, ...] = ()

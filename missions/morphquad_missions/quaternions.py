@@ -14,11 +14,13 @@ _SERIES_BELOW_RAD = 0.05
 
 @compiled
 def quat(values: Array) -> Quat:
+    """The first four values of an array, as w, x, y, z."""
     return (values[0], values[1], values[2], values[3])
 
 
 @compiled
 def multiply(a: Quat, b: Quat) -> Quat:
+    """The Hamilton product a ⊗ b: the turn `a`, and then `b` in the turned frame."""
     return (
         a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3],
         a[0] * b[1] + a[1] * b[0] + a[2] * b[3] - a[3] * b[2],
@@ -29,11 +31,13 @@ def multiply(a: Quat, b: Quat) -> Quat:
 
 @compiled
 def inverse(q: Quat) -> Quat:
+    """The opposite turn of a unit quaternion."""
     return (q[0], -q[1], -q[2], -q[3])
 
 
 @compiled
 def normalized(q: Quat) -> Quat:
+    """The same attitude with a length of 1."""
     length = math.sqrt(q[0] ** 2 + q[1] ** 2 + q[2] ** 2 + q[3] ** 2)
     return (q[0] / length, q[1] / length, q[2] / length, q[3] / length)
 
@@ -53,6 +57,7 @@ def unrotate(q: Quat, v: Vec) -> Vec:
 
 @compiled
 def exp_map(rotation_vector: Vec) -> Quat:
+    """The unit quaternion of a rotation vector in radians."""
     angle = norm(rotation_vector)
     x, y, z = scale(rotation_vector, math.sin(angle / 2) / angle if angle > 1e-12 else 0.5)
     return (math.cos(angle / 2), x, y, z)

@@ -9,6 +9,8 @@ from morphquad_missions.records import Floats, Record
 
 
 class Mode(IntEnum):
+    """How the vehicle meets its surroundings. Those from NEAR on involve a target."""
+
     FREE = 0
     GROUND = 1
     """Resting on the floor, with the rotors stopped."""

@@ -14,10 +14,12 @@ Y_AXIS, Z_AXIS = np.eye(3)[1:]
 
 
 def rotation_of(quaternion_wxyz: ArrayLike) -> Rotation:
+    """SciPy's rotation for one quaternion, or for one in each row."""
     return Rotation.from_quat(np.array(quaternion_wxyz, float), scalar_first=True)
 
 
 def quaternion_of(rotation: Rotation) -> Array:
+    """SciPy's rotation as w, x, y, z."""
     return np.asarray(rotation.as_quat(scalar_first=True))
 
 
@@ -37,11 +39,13 @@ def from_rpy_deg(rpy: Sequence[float]) -> Array:
 
 
 def to_rpy_deg(quaternion_wxyz: ArrayLike) -> Array:
+    """Roll, pitch and yaw in degrees: turns about the world's x, y and z, in that order."""
     rotation = rotation_of(quaternion_wxyz)
     return np.asarray(rotation.as_euler("xyz", degrees=True, suppress_warnings=True))
 
 
 def unit(vector: ArrayLike) -> Array:
+    """The vector scaled to a length of 1. It must not be zero."""
     values = np.asarray(vector, float)
     return np.asarray(values / np.linalg.norm(values))
 

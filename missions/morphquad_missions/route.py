@@ -15,7 +15,7 @@ from morphquad_missions.records import Records, column
 from morphquad_missions.reference import Intent, Mode, Motion, Reference, rates_of
 from morphquad_missions.rotations import angle_between, quaternion_of, rotation_of, tilt
 from morphquad_missions.scene.base import SceneObject
-from morphquad_missions.scene.layout import Layout
+from morphquad_missions.scene.layout import Scene
 from morphquad_missions.segments import Segment, fit_quintic, join, sample
 
 FLOOR_TOLERANCE_M = 0.02
@@ -28,6 +28,12 @@ def rests_on_floor(position: Array, attitude: Array, envelope: Envelope) -> bool
 
 
 class Route:
+    """A plan under construction, which each step extends from where the last one ended.
+
+    Positions are metres in the world frame, attitudes are w, x, y, z, angles are radians, and
+    durations are seconds.
+    """
+
     def __init__(
         self,
         envelope: Envelope,
@@ -36,7 +42,7 @@ class Route:
         scene: Sequence[SceneObject] = (),
     ) -> None:
         self.envelope = envelope
-        self.scene = Layout(scene)
+        self.scene = Scene(scene)
         self.changes: list[SceneChange] = []
         self.time = 0.0
         self.end = Reference(position=position, quaternion=attitude)

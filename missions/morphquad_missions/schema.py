@@ -9,6 +9,7 @@ from morphquad_missions.mission import Mission
 
 
 def mission_schema() -> dict[str, Any]:
+    """The JSON Schema of a mission file."""
     schema = Mission.model_json_schema()
     # A scene object's `type` has a default in Python, but a file must give it.
     for model in schema["$defs"].values():

@@ -42,6 +42,7 @@ def box(center: ArrayLike, attitude_wxyz: ArrayLike, size: ArrayLike, part: str 
 
 
 def sphere(center: ArrayLike, radius: float, part: str = "fixed") -> Solid:
+    """A sphere, in metres. `part` names what it is to the simulator, such as "moving"."""
     return _solid("sphere", center, (1, 0, 0, 0), (radius, 0, 0), part)
 
 

@@ -13,27 +13,32 @@ UP = (0.0, 0.0, 1.0)
 
 @compiled
 def vec(values: Array) -> Vec:
+    """The first three values of an array."""
     return (values[0], values[1], values[2])
 
 
 @compiled
 def store(target: Array, values: tuple[float, ...]) -> None:
+    """Write a tuple into the start of an array."""
     for index in range(len(values)):
         target[index] = values[index]
 
 
 @compiled
 def add(a: Vec, b: Vec) -> Vec:
+    """a + b"""
     return (a[0] + b[0], a[1] + b[1], a[2] + b[2])
 
 
 @compiled
 def sub(a: Vec, b: Vec) -> Vec:
+    """a − b"""
     return (a[0] - b[0], a[1] - b[1], a[2] - b[2])
 
 
 @compiled
 def scale(a: Vec, factor: float) -> Vec:
+    """factor·a"""
     return (a[0] * factor, a[1] * factor, a[2] * factor)
 
 
@@ -51,27 +56,32 @@ def times(a: Vec, b: Vec) -> Vec:
 
 @compiled
 def dot(a: Vec, b: Vec) -> float:
+    """a · b"""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @compiled
 def cross(a: Vec, b: Vec) -> Vec:
+    """a × b"""
     return (a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
 
 
 @compiled
 def norm(a: Vec) -> float:
+    """‖a‖"""
     return math.sqrt(dot(a, a))
 
 
 @compiled
 def limit_norm(a: Vec, limit: float) -> Vec:
+    """`a`, shortened to the length `limit` if it is longer."""
     length = norm(a)
     return scale(a, limit / length) if length > limit else a
 
 
 @compiled
 def clamp(value: float, low: float, high: float) -> float:
+    """`value`, kept between `low` and `high`."""
     return min(max(value, low), high)
 
 

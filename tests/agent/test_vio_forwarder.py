@@ -18,7 +18,7 @@ from scipy.spatial.transform import Rotation
 
 from morphquad_agent import vio_forwarder
 from morphquad_agent.vehicles.px4.vio import VioFeed
-from morphquad_agent.vehicles.px4.wire import Wire
+from morphquad_agent.vehicles.px4.wire import MavlinkWire
 from morphquad_agent.vio_forwarder import Converter, Forwarder, Unusable, parse_options
 
 ROOT = Path(__file__).parents[2]
@@ -210,9 +210,9 @@ def ros_python(version):
 def passed_to_px4(datagram):
     packets = []
     source = Fields(receive=lambda now: [json.dumps(datagram).encode()], write=packets.append)
-    feed = VioFeed(source, Fields(wire=Wire(source, 1)))
+    feed = VioFeed(source, Fields(wire=MavlinkWire(source, 1)))
     feed.step(100.0)
-    assert feed.trouble is None
+    assert feed.problem is None
     assert feed.age_s(100.0) == pytest.approx(datagram["age_s"])
     return mavlink.MAVLink(None).parse_buffer(packets[0])[0]
 

@@ -47,6 +47,8 @@ class ForkSize(Model):
 
 
 class Sensors(Model):
+    """The sensors' errors that the estimator expects. Each name ends in its unit."""
+
     gyro_noise_rad_s: Positive
     accel_noise_m_s2: Positive
     gyro_bias_rad_s: Positive
@@ -57,6 +59,8 @@ class Sensors(Model):
 
 
 class Gains(Model):
+    """The controller's gains, filters and limits. Triples are about body x, y and z."""
+
     position_n_m: Positive
     velocity_n_s_m: Positive
     attitude_nm_rad: Triple
@@ -70,6 +74,11 @@ class Gains(Model):
 
 
 class Airframe(Model):
+    """The contents of an airframe file.
+
+    Names end in their units, and the body's axes are forward, left and up.
+    """
+
     format: Literal[1]
     name: str
     mass_kg: Positive

@@ -15,7 +15,7 @@ from pydantic import BaseModel, ValidationError
 from morphquad_agent.durable import replacing, sync
 from morphquad_agent.metrics import ErrorStats, Summary, interrupted_report, tracking_errors
 from morphquad_agent.protocol.events import FlightEvent, Notice
-from morphquad_agent.recorder import SUFFIX, FlightHeader, Record, Rows, by_name
+from morphquad_agent.recorder import SUFFIX, FlightHeader, Recording, Rows, by_name
 
 logger = logging.getLogger(__name__)
 
@@ -42,7 +42,7 @@ class Entry:
         """Set once every row can be read."""
         self.failure: OSError | None = None
         self.bytes_in_memory = 0
-        self._record: Record | None = None
+        self._record: Recording | None = None
         self._rows = self._rows_on_disk = self._uploaded = 0
         self._memory: deque[tuple[int, Rows]] = deque()
         self._lock = threading.Lock()
@@ -55,7 +55,7 @@ class Entry:
             closing = Closing.model_validate_json(stored.read_bytes())
             if closing.archived:
                 return None
-        record = Record(path)
+        record = Recording(path)
         entry = cls(path, record.header)
         entry._record = record
         entry._rows = entry._rows_on_disk = record.count()
@@ -64,7 +64,7 @@ class Entry:
         return entry
 
     def create(self) -> None:
-        self._record = Record.create(self.path, self.header)
+        self._record = Recording.create(self.path, self.header)
         self.path.with_suffix(EVENTS_SUFFIX).write_text(_EVENTS_HEADING, encoding="utf-8")
 
     def write(self, rows: Rows) -> None:
@@ -79,7 +79,7 @@ class Entry:
             self.bytes_in_memory += rows.nbytes
 
     def forget_uploaded(self, wanted_bytes: int) -> int:
-        """Frees about that much memory, of rows that the server holds. Returns how much."""
+        """Drops rows that the server holds, to free about that much. Returns how much it freed."""
         freed = 0
         with self._lock:
             while self._memory and freed < wanted_bytes:
@@ -136,7 +136,7 @@ def _read_events(path: Path) -> list[FlightEvent]:
     return events
 
 
-def _summarise_interrupted(record: Record) -> Summary:
+def _summarise_interrupted(record: Recording) -> Summary:
     stats = ErrorStats()
     for rows in record.chunks():
         stats.add(tracking_errors(by_name(rows, record.header.columns)))
@@ -293,4 +293,5 @@ class Logbook:
 
 
 def with_warning(summary: Summary, warning: str) -> Summary:
+    """A copy of the summary with one more warning."""
     return summary.model_copy(update={"warnings": [*summary.warnings, warning]})

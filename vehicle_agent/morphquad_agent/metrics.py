@@ -152,6 +152,8 @@ class FlightReport(BaseModel):
 
 
 class Summary(BaseModel):
+    """A flight's outcome and tracking errors. Position errors are along the world's axes."""
+
     outcome: Outcome | None = Field(
         default=None, exclude_if=lambda value: value is None, description="Absent for a foreign log"
     )

@@ -63,7 +63,7 @@ ColumnName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,63}$")]
 
 
 class VehicleInfo(BaseModel):
-    """What is flying."""
+    """The vehicle and the software that fly a flight."""
 
     name: VehicleName
     simulated: bool
@@ -94,11 +94,12 @@ class FlightHeader(BaseModel):
 
 
 def by_name(rows: Rows, columns: tuple[str, ...]) -> dict[str, Rows]:
+    """A view of each column of `rows`, by its name."""
     return dict(zip(columns, rows.T, strict=True))
 
 
-class Record:
-    """One writer and any number of readers may use a record at once."""
+class Recording:
+    """A flight's file of rows. One writer and any number of readers may use it at once."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -149,3 +150,7 @@ class Record:
         total = self.count()
         for first in range(0, total, size):
             yield self.read(first, min(size, total - first))
+
+
+# The name under which the server imports it.
+Record = Recording

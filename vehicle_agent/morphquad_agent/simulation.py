@@ -26,6 +26,8 @@ _BLOCK_ROWS = 1024
 
 @dataclass(frozen=True, eq=False)
 class SimulatedFlight:
+    """The result of `simulate`."""
+
     summary: Summary
     trace: Array
     """One row a tick, over `trace.COLUMNS`."""

@@ -6,6 +6,7 @@ from importlib import metadata
 
 @cache
 def software_version() -> str:
+    """The installed package's version, or "unknown" if it is not installed."""
     try:
         return metadata.version("morphquad")
     except metadata.PackageNotFoundError:

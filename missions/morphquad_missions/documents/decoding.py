@@ -28,6 +28,7 @@ _SAVE_AS_UTF8 = "Save it as plain text in UTF-8."
 
 
 def read_text(path: str | PathLike[str]) -> str:
+    """The text of a file. Raises MissionError if it cannot be read or decoded."""
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -58,6 +59,7 @@ def decode_text(content: str | bytes) -> str:
 
 
 def decode_bytes(content: bytes) -> str:
+    """The text of a file's bytes, in the encoding that they appear to have."""
     encoding = _unicode_encoding(content)
     try:
         return content.decode(encoding)

@@ -27,6 +27,7 @@ _LEADING_ZERO = re.compile("0[0-9]")
 
 
 def load_document(content: str | bytes) -> Document:
+    """Parse YAML or JSON, keeping each value's place in the text. Raises MissionError."""
     builder = _Builder()
     for event in parse_events(decode_text(content)):
         builder.take(event)

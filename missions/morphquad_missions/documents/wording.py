@@ -13,6 +13,7 @@ def quoted(text: object) -> str:
 
 
 def described(value: object) -> str:
+    """A value as an error message names it, such as "a list" or "no value"."""
     if value is None:
         return "no value"
     if isinstance(value, list):
@@ -23,6 +24,7 @@ def described(value: object) -> str:
 
 
 def closest_name(wrong: object, names: Sequence[str]) -> str | None:
+    """The one of `names` that was probably meant, or None if none is close."""
     typed = str(wrong)[:_LONGEST_QUOTE].strip().lower()
     close = get_close_matches(typed, names, n=1, cutoff=0.7)
     if len(typed) > 2:

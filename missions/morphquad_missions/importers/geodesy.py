@@ -14,6 +14,8 @@ _ECCENTRICITY_SQUARED = _FLATTENING * (2 - _FLATTENING)
 
 @dataclass(frozen=True)
 class Home:
+    """The origin of a route's local frame. Latitude and longitude are in degrees."""
+
     latitude: float
     longitude: float
     altitude: float | None

@@ -14,7 +14,7 @@ LOCAL_NED, LOCAL_ENU = 1, 4
 MAX_ITEMS = 10_000
 
 
-class Command(IntEnum):
+class MavCommand(IntEnum):
     WAYPOINT = 16
     LOITER_UNLIMITED = 17
     LOITER_TURNS = 18
@@ -33,12 +33,12 @@ class Command(IntEnum):
 
 WAYPOINTS = frozenset(
     {
-        *(Command.WAYPOINT, Command.SPLINE_WAYPOINT, Command.LOITER_TO_ALTITUDE),
-        *(Command.LOITER_UNLIMITED, Command.LOITER_TURNS, Command.LOITER_TIME),
+        *(MavCommand.WAYPOINT, MavCommand.SPLINE_WAYPOINT, MavCommand.LOITER_TO_ALTITUDE),
+        *(MavCommand.LOITER_UNLIMITED, MavCommand.LOITER_TURNS, MavCommand.LOITER_TIME),
     }
 )
-TAKEOFFS = frozenset({Command.TAKEOFF, Command.VTOL_TAKEOFF})
-LANDINGS = frozenset({Command.LAND, Command.VTOL_LAND})
+TAKEOFFS = frozenset({MavCommand.TAKEOFF, MavCommand.VTOL_TAKEOFF})
+LANDINGS = frozenset({MavCommand.LAND, MavCommand.VTOL_LAND})
 
 _OTHER_COMMANDS = {
     "a camera command": (200, 202, 203, 206, 214, 530, 531, 532, 2000, 2001, 2500, 2501),

@@ -10,7 +10,7 @@ from morphquad_missions.fields import MIN_DURATION_S
 from morphquad_missions.importers import mavlink_items as mavlink
 from morphquad_missions.importers.draft import Fields, listed, rounded
 from morphquad_missions.importers.geodesy import Home
-from morphquad_missions.importers.mavlink_items import Command, Item
+from morphquad_missions.importers.mavlink_items import Item, MavCommand
 from morphquad_missions.steps.land import SPOOL_DOWN_S
 from morphquad_missions.steps.takeoff import SPOOL_UP_S
 
@@ -86,15 +86,15 @@ class _Route:
             self._visit(item)
         elif item.command in mavlink.LANDINGS:
             self._land(self._east_north(item), self._heading(item))
-        elif item.command == Command.RETURN:
+        elif item.command == MavCommand.RETURN:
             self._remark(item, "The return keeps its height, not the autopilot's return altitude")
             self._land([0.0, 0.0], self._yaw)
             self._ended = True
-        elif item.command == Command.DELAY and item.params[0] >= 0:
+        elif item.command == MavCommand.DELAY and item.params[0] >= 0:
             self._hold(item.params[0])
-        elif item.command == Command.YAW and self.flying and not math.isnan(item.params[0]):
+        elif item.command == MavCommand.YAW and self.flying and not math.isnan(item.params[0]):
             self._turn(item)
-        elif item.command == Command.SPEED:
+        elif item.command == MavCommand.SPEED:
             self._change_speed(item)
         else:
             self._remark(item, f"Left out: {mavlink.describe(item.command)}")
@@ -109,17 +109,21 @@ class _Route:
             height = self._position[2]
         self._move([*place, height], self._heading(item))
         first, radius, passing = item.params[:3]
-        if item.command in (Command.WAYPOINT, Command.SPLINE_WAYPOINT, Command.LOITER_TIME):
+        if item.command in (
+            MavCommand.WAYPOINT,
+            MavCommand.SPLINE_WAYPOINT,
+            MavCommand.LOITER_TIME,
+        ):
             self._hold(first)
-        if item.command == Command.WAYPOINT and (abs(radius) > 0 or abs(passing) > 0):
+        if item.command == MavCommand.WAYPOINT and (abs(radius) > 0 or abs(passing) > 0):
             self._remark(item, "Left out: the acceptance or pass radius")
-        elif item.command == Command.SPLINE_WAYPOINT:
+        elif item.command == MavCommand.SPLINE_WAYPOINT:
             self._remark(item, "A spline is flown as a straight line")
-        elif item.command == Command.LOITER_TURNS:
+        elif item.command == MavCommand.LOITER_TURNS:
             self._remark(item, "Left out: the circles of a loiter; only its centre is visited")
-        elif item.command == Command.LOITER_TIME and abs(passing) > 0:
+        elif item.command == MavCommand.LOITER_TIME and abs(passing) > 0:
             self._remark(item, "Left out: the radius of a loiter")
-        self._ended = item.command == Command.LOITER_UNLIMITED
+        self._ended = item.command == MavCommand.LOITER_UNLIMITED
 
     def _take_off(self, height: float | None) -> None:
         if height is None or height <= self._envelope.rest_height:
@@ -243,8 +247,8 @@ class _Route:
         heading = item.params[3]
         # The other commands use this parameter for something else.
         with_yaw = {
-            Command.WAYPOINT,
-            Command.LOITER_UNLIMITED,
+            MavCommand.WAYPOINT,
+            MavCommand.LOITER_UNLIMITED,
             *mavlink.TAKEOFFS,
             *mavlink.LANDINGS,
         }

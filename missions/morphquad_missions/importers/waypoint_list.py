@@ -12,8 +12,8 @@ from morphquad_missions.importers.geodesy import Home
 from morphquad_missions.importers.mavlink_items import (
     ABSOLUTE_FRAMES,
     MAX_ITEMS,
-    Command,
     Item,
+    MavCommand,
     checked_coordinates,
 )
 from morphquad_missions.importers.mavlink_route import route_steps
@@ -48,7 +48,7 @@ def read_waypoint_list(text: str, envelope: Envelope) -> Draft:
     home, first = None, items[0]
     if (
         rows[0, 0] == 0
-        and first.command in (0, Command.WAYPOINT)
+        and first.command in (0, MavCommand.WAYPOINT)
         and first.frame in ABSOLUTE_FRAMES
     ):
         latitude, longitude, altitude = items.pop(0).params[4:]

@@ -7,6 +7,8 @@ from morphquad_missions.solids import Solid
 
 
 class SceneObject(Model):
+    """Something in the scene. A subclass adds its fields and overrides `solids`."""
+
     id: Identifier
     """The name by which steps refer to this object."""
 

@@ -9,7 +9,9 @@ from morphquad_missions.scene.base import SceneObject
 _Object = TypeVar("_Object", bound=SceneObject)
 
 
-class Layout:
+class Scene:
+    """The scene's objects by id, where the steps planned so far have left them."""
+
     def __init__(self, objects: Sequence[SceneObject]) -> None:
         self._objects = {item.id: item for item in objects}
 

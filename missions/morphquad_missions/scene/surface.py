@@ -10,6 +10,8 @@ from morphquad_missions.solids import Solid, box
 
 
 class Surface(SceneObject):
+    """A flat rectangular face that the vehicle's feet may touch."""
+
     center: Vector
     """The middle of the face: east, north and up, in metres."""
     normal: Direction

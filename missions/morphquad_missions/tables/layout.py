@@ -26,6 +26,8 @@ _LONGEST_NAME = 200
 
 @dataclass(frozen=True)
 class Column:
+    """One column's heading, split into its name and its unit."""
+
     title: str
     """As typed."""
     name: str

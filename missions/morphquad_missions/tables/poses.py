@@ -69,6 +69,7 @@ def has_poses(table: Table, prefix: str) -> bool:
 
 
 def read_poses(table: Table, prefix: str = "") -> Poses:
+    """The times and poses in a table. `prefix` picks a set of columns, such as "ref"."""
     source_format, found = _find_columns(table, prefix)
     notes = list(table.notes)
 

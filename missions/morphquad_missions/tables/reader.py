@@ -38,11 +38,14 @@ class NotATable(MissionError):
 
 
 def refusal(message: str, line: int | None = None, suggestion: str | None = None) -> MissionError:
+    """An error about a table, to be raised. `line` counts from 1."""
     return MissionError([Problem(message, line=line, suggestion=suggestion)])
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A file of numbers that has been split into rows and columns."""
+
     layout: Layout
     lines: NDArray[np.int64]
     """The line of each row in the file, from 1."""

@@ -10,8 +10,7 @@ import pytest
 
 from morphquad_agent.airframe import load_airframe
 from morphquad_agent.bringup import bench_link
-from morphquad_agent.bringup.doctor import check_thrust_curve
-from morphquad_agent.bringup.loop_check import judge_lateness
+from morphquad_agent.bringup.doctor import check_thrust_curve, judge_lateness
 from morphquad_agent.bringup.px4_checks import check_px4
 from morphquad_agent.bringup.servo_checks import check_servos
 from morphquad_agent.vehicles.real.config import VehicleConfig
@@ -21,7 +20,7 @@ from morphquad_agent.vehicles.servos.config import ServoConfig
 from morphquad_agent.vehicles.servos.wire import Wire
 
 
-def troubles(findings):
+def problems(findings):
     found = [each for each in findings if each.grade != "ok"]
     assert all(each.mend for each in found)
     return "\n".join(" ".join(str(each).split()) for each in found)
@@ -33,7 +32,7 @@ def px4_config(px4, mode="reference", **more):
 
 def test_sound_servos_pass_and_are_left_as_they_were(servos, tmp_path):
     before = [servo.read(0, 132) for servo in servos.servos.values()]
-    assert troubles(check_servos(servos.config(), tmp_path)) == ""
+    assert problems(check_servos(servos.config(), tmp_path)) == ""
     assert [servo.read(0, 132) for servo in servos.servos.values()] == before
 
 
@@ -45,7 +44,7 @@ def test_each_fault_of_the_servos_is_named(servos, tmp_path):
     timer = tmp_path / servos.port.rpartition("/")[2] / "latency_timer"
     timer.parent.mkdir()
     timer.write_text("16\n")
-    found = troubles(check_servos(ServoConfig(port=servos.port), tmp_path))
+    found = problems(check_servos(ServoConfig(port=servos.port), tmp_path))
     for words in (
         "No answer from 4 at any baud rate. Not in the vehicle file, but answering: 9.",
         "servo 2 at 57600",
@@ -59,8 +58,8 @@ def test_each_fault_of_the_servos_is_named(servos, tmp_path):
 
 def test_a_busy_or_missing_servo_port_is_named(servos, tmp_path):
     with closing(Wire(servos.port, 1_000_000)):
-        assert "Stop the agent" in troubles(check_servos(servos.config()))
-    assert "No such file" in troubles(check_servos(ServoConfig(port=str(tmp_path / "none"))))
+        assert "Stop the agent" in problems(check_servos(servos.config()))
+    assert "No such file" in problems(check_servos(ServoConfig(port=str(tmp_path / "none"))))
 
 
 def test_the_wrong_firmware_a_slow_estimate_and_slow_vio_are_named(px4):
@@ -78,7 +77,7 @@ def test_the_wrong_firmware_a_slow_estimate_and_slow_vio_are_named(px4):
 
     threading.Thread(target=camera).start()
     try:
-        found = troubles(check_px4(px4_config(px4, vio=f"udp:127.0.0.1:{address[1]}"), 0.5))
+        found = problems(check_px4(px4_config(px4, vio=f"udp:127.0.0.1:{address[1]}"), 0.5))
     finally:
         done.set()
     assert "FAIL Firmware" in found and "warn Estimate rate" in found and "warn VIO" in found
@@ -88,9 +87,9 @@ def test_the_wrong_firmware_a_slow_estimate_and_slow_vio_are_named(px4):
 def test_a_silent_or_busy_link_is_named(px4, monkeypatch):
     monkeypatch.setattr(bench_link, "HEARTBEAT_WAIT_S", 0.2)
     config = px4_config(px4, system_id=2)
-    assert "No heartbeat from PX4 system 2" in troubles(check_px4(config, 0.2))
+    assert "No heartbeat from PX4 system 2" in problems(check_px4(config, 0.2))
     with bench_link.bench_link(config):
-        assert "Stop the agent" in troubles(check_px4(config, 0.2))
+        assert "Stop the agent" in problems(check_px4(config, 0.2))
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from morphquad_agent.control.adaptive import Adaptation, observe, predict
+from morphquad_agent.control.adaptive import L1State, observe, predict
 from morphquad_agent.control.parameters import body_of, gains_of
 from morphquad_agent.signals import State
 from morphquad_agent.simulation import simulate
@@ -13,7 +13,7 @@ from support.flying import AIRFRAME, airborne, mission, stack
 @pytest.mark.parametrize("unbiased", [False, True])
 def test_the_estimate_of_a_step_follows_the_filters_closed_form(rate_hz, unbiased):
     body, gains = body_of(AIRFRAME, rate_hz), gains_of(AIRFRAME)
-    l1, state = Adaptation(), State()
+    l1, state = L1State(), State()
     push = np.array([3.0, -2, 1, 0.2, 0, 0])
     share = 1 if unbiased else np.exp(-10 / rate_hz)
     cut_offs = np.repeat([AIRFRAME.gains.force_filter_hz, AIRFRAME.gains.moment_filter_hz], 3)

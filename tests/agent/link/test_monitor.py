@@ -95,8 +95,8 @@ def test_a_lasting_trouble_is_announced_once(flying, column, value, late_s, code
     rows = make_rows(200)
     rows[:, COLUMNS.index("battery")] = 1
     rows[:, COLUMNS.index(column)] = value
-    journal = flying(rows[:100], late_s=late_s).event_log
-    [alert] = journal.alerts
+    event_log = flying(rows[:100], late_s=late_s).event_log
+    [alert] = event_log.alerts
     assert alert.code == code
-    journal.acknowledge([alert.id])
+    event_log.acknowledge([alert.id])
     assert flying(rows[100:], late_s=late_s).event_log.alerts == []

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from morphquad_agent.logbook import Logbook, LogbookInUse
-from morphquad_agent.recorder import Record, RecordError
+from morphquad_agent.recorder import RecordError, Recording
 from support.records import SUMMARY, make_header, make_rows
 
 
 def test_a_torn_last_row_is_ignored_and_then_overwritten(tmp_path):
     header, rows = make_header(), make_rows(10)
     path = tmp_path / "flight.mqrec"
-    Record.create(path, header).append(rows[:6])
+    Recording.create(path, header).append(rows[:6])
     path.write_bytes(path.read_bytes()[:-11])
-    record = Record(path)
+    record = Recording(path)
     assert (record.header, record.count()) == (header, 5)
     np.testing.assert_array_equal(record.read(3, 100), rows[3:5])
     record.append(rows[5:])
@@ -32,11 +32,11 @@ def test_a_torn_last_row_is_ignored_and_then_overwritten(tmp_path):
 def test_other_files_are_refused_with_the_cause(tmp_path, content, cause):
     (tmp_path / "file").write_bytes(content)
     with pytest.raises(RecordError, match=cause):
-        Record(tmp_path / "file")
+        Recording(tmp_path / "file")
 
 
 def test_an_unfinished_record_is_summarised_as_aborted(tmp_path):
-    Record.create(tmp_path / "a.mqrec", make_header()).append(make_rows(800))
+    Recording.create(tmp_path / "a.mqrec", make_header()).append(make_rows(800))
     (tmp_path / "damaged.mqrec").write_bytes(b"junk")
     logbook = Logbook(tmp_path)
     [record] = logbook.pending()
@@ -66,14 +66,14 @@ def test_a_flight_is_pending_across_restarts_until_it_is_archived(tmp_path):
     third = Logbook(tmp_path)
     third.close()
     assert third.pending() == []
-    assert Record(record.path).count() == 10
+    assert Recording(record.path).count() == 10
 
 
 def test_a_full_disk_is_admitted_in_the_summary(tmp_path, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(Record, "append", full)
+    monkeypatch.setattr(Recording, "append", full)
     record_a_flight(tmp_path)
     logbook = Logbook(tmp_path)
     logbook.close()
@@ -85,7 +85,7 @@ def test_with_no_disk_at_all_rows_wait_in_bounded_memory(tmp_path, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     rows = make_rows(50)
-    monkeypatch.setattr(Record, "create", full)
+    monkeypatch.setattr(Recording, "create", full)
     monkeypatch.setattr("morphquad_agent.logbook.MAX_MEMORY_BYTES", rows[:30].nbytes)
     logbook = Logbook(tmp_path)
     logbook.begin(make_header())

@@ -48,7 +48,7 @@ def test_udp_answers_the_autopilot_and_can_bind_its_port_again():
 def test_tcp_connects_late_and_again():
     with bound(socket.SOCK_STREAM) as server, opened(f"tcp:{server.getsockname()[1]}") as link:
         assert not list(link.receive(0.0)) + list(link.receive(0.1))
-        assert "refused" in link.trouble
+        assert "refused" in link.problem
         server.listen()
         for now in (1.0, 2.0):
             assert not list(link.receive(now))
@@ -58,13 +58,13 @@ def test_tcp_connects_late_and_again():
                 link.write(b"reply")
                 assert px4.recv(99) == b"reply"
             assert not list(link.receive(now))
-            assert "closed" in link.trouble
+            assert "closed" in link.problem
 
 
 def test_serial_waits_for_its_device_and_never_blocks(tmp_path):
     px4, ours = os.openpty()
     with opened(f"serial:{tmp_path / 'port'}:921600") as link:
-        assert not list(link.receive(0.0)) and "No such file" in link.trouble
+        assert not list(link.receive(0.0)) and "No such file" in link.problem
         (tmp_path / "port").symlink_to(os.ttyname(ours))
         assert not list(link.receive(1.0))
         os.write(px4, b"\xfd\r\n\x03")
@@ -74,7 +74,7 @@ def test_serial_waits_for_its_device_and_never_blocks(tmp_path):
         assert os.read(px4, 86) == (b"0123456789" * 4 + b"end") * 2
         os.close(px4)
         link.write(b"more")
-        assert link.trouble
+        assert link.problem
     os.close(ours)
 
 

@@ -3,9 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from morphquad_agent.simulation import simulate
-from morphquad_agent.vehicles.sim.aerodynamics import Air, surface_factor
+from morphquad_agent.vehicles.sim.aerodynamics import Air, next_gust, surface_factor
 from morphquad_agent.vehicles.sim.disturbances import disturbance_table, disturbance_wrench
-from morphquad_agent.vehicles.sim.turbulence import next_gust
 from morphquad_agent.vehicles.sim.world import World
 from support.flying import AIRFRAME, airborne
 

@@ -24,4 +24,5 @@ def choice(operator: Operator, question: str, answers: tuple[str, ...]) -> str:
 
 
 def agrees(operator: Operator, question: str) -> bool:
+    """Ask a question until the operator answers y or n. True for y."""
     return choice(operator, question, ("y", "n")) == "y"

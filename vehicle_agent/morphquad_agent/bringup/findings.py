@@ -7,7 +7,7 @@ from morphquad_agent.protocol.telemetry import Grade
 _MARKS = {"ok": "ok", "warning": "warn", "blocked": "FAIL"}
 
 
-class Finding(NamedTuple):
+class Diagnosis(NamedTuple):
     name: str
     grade: Grade
     detail: str
@@ -18,5 +18,5 @@ class Finding(NamedTuple):
         return f"{line}\n{'':<21}Mend: {self.mend}" if self.mend else line
 
 
-def judged(name: str, passes: bool, detail: str, mend: str, grade: Grade = "blocked") -> Finding:
-    return Finding(name, "ok", detail) if passes else Finding(name, grade, detail, mend)
+def judged(name: str, passes: bool, detail: str, mend: str, grade: Grade = "blocked") -> Diagnosis:
+    return Diagnosis(name, "ok", detail) if passes else Diagnosis(name, grade, detail, mend)

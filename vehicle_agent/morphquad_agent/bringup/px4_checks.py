@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing
 
 from morphquad_agent.bringup.bench_link import BenchLink, bench_link
-from morphquad_agent.bringup.findings import Finding, judged
+from morphquad_agent.bringup.findings import Diagnosis, judged
 from morphquad_agent.vehicles.px4.outputs import missing_outputs
 from morphquad_agent.vehicles.px4.parameters import firmware_complaint, unmet_requirements
 from morphquad_agent.vehicles.px4.preflight import RIVAL
@@ -26,21 +26,21 @@ _NO_HEARTBEAT = {
 }
 
 
-def check_px4(config: VehicleConfig, seconds: float) -> Iterator[Finding]:
+def check_px4(config: VehicleConfig, seconds: float) -> Iterator[Diagnosis]:
     try:
         with bench_link(config) as link:
             yield from _over_the_link(link, config, seconds)
     except LinkError as error:
-        yield Finding("Link", "blocked", str(error), _STOP_AGENT)
+        yield Diagnosis("Link", "blocked", str(error), _STOP_AGENT)
 
 
-def _over_the_link(link: BenchLink, config: VehicleConfig, seconds: float) -> Iterator[Finding]:
+def _over_the_link(link: BenchLink, config: VehicleConfig, seconds: float) -> Iterator[Diagnosis]:
     session = link.session
     place = f"PX4 system {config.system_id} on {config.link}"
     if not link.hears_px4():
-        detail = f"No heartbeat from {place}. {session.wire.transport.trouble or ''}".strip()
+        detail = f"No heartbeat from {place}. {session.wire.transport.problem or ''}".strip()
         mend = f"{_NO_HEARTBEAT[parse_address(config.link).kind]} `system_id` must be MAV_SYS_ID."
-        yield Finding("Link", "blocked", detail, mend)
+        yield Diagnosis("Link", "blocked", detail, mend)
         return
     state = "armed" if session.armed else "disarmed"
     yield judged("Link", not session.armed, f"{place}, {state}.", "Disarm it.")
@@ -48,7 +48,7 @@ def _over_the_link(link: BenchLink, config: VehicleConfig, seconds: float) -> It
         yield from _parameters(values, config)
     else:
         mend = "The link may work one way only: check the wire or the route to PX4."
-        yield Finding("Parameters", "blocked", "PX4 answered no request.", mend)
+        yield Diagnosis("Parameters", "blocked", "PX4 answered no request.", mend)
     if config.vio:
         yield _vio(link, config.vio, seconds)
     before = session.estimate.samples
@@ -56,30 +56,30 @@ def _over_the_link(link: BenchLink, config: VehicleConfig, seconds: float) -> It
     if switch := session.land_switch:
         found = switch.checklist_item(session.parameters.values, time.monotonic())
         detail, _, mend = found.detail.partition(". ")
-        yield Finding(found.name, found.grade, f"{detail.rstrip('.')}.", mend)
+        yield Diagnosis(found.name, found.grade, f"{detail.rstrip('.')}.", mend)
     yield _rate((session.estimate.samples - before) / seconds, config)
 
 
-def _parameters(values: Values, config: VehicleConfig) -> Iterator[Finding]:
+def _parameters(values: Values, config: VehicleConfig) -> Iterator[Diagnosis]:
     complaint = firmware_complaint(config.mode, values)
     detail = f"It {'does not suit' if complaint else 'suits'} {config.mode} mode."
     yield judged("Firmware", complaint is None, detail, complaint or "")
     wrong = unmet_requirements(config.mode, bool(config.vio), values)
     for each in wrong:
         found, _, mend = each.complaint(values).partition("; ")
-        yield Finding("Parameters", "blocked" if each.blocks else "warning", f"{found}.", mend)
+        yield Diagnosis("Parameters", "blocked" if each.blocks else "warning", f"{found}.", mend)
     if not wrong:
-        yield Finding("Parameters", "ok", "All are right.")
+        yield Diagnosis("Parameters", "ok", "All are right.")
     if config.mode == "onboard":
         detail, _, mend = (missing_outputs(values) or "Each rotor has a pin. ").partition(". ")
         yield judged("Outputs", not mend, f"{detail}.", mend)
 
 
-def _vio(link: BenchLink, address: str, seconds: float) -> Finding:
+def _vio(link: BenchLink, address: str, seconds: float) -> Diagnosis:
     try:
         transport = UdpTransport(parse_address(address))
     except LinkError as error:
-        return Finding("VIO", "blocked", str(error), _STOP_AGENT)
+        return Diagnosis("VIO", "blocked", str(error), _STOP_AGENT)
     with closing(VioFeed(transport, link.session)) as feed:
         taken: set[float] = set()
 
@@ -93,18 +93,18 @@ def _vio(link: BenchLink, address: str, seconds: float) -> Finding:
         link.also.remove(count)
     if link.session.has_rival(time.monotonic()):
         detail, _, mend = RIVAL.partition(". ")
-        return Finding("VIO", "blocked", f"{detail}.", mend)
+        return Diagnosis("VIO", "blocked", f"{detail}.", mend)
     detail = f"Poses arrive on {address} at {len(taken) / seconds:.0f} Hz."
     return judged(
         "VIO",
-        len(taken) >= _SLOWEST_VIO_HZ * seconds and not feed.trouble,
-        f"{detail} {feed.trouble}." if feed.trouble else detail,
+        len(taken) >= _SLOWEST_VIO_HZ * seconds and not feed.problem,
+        f"{detail} {feed.problem}." if feed.problem else detail,
         "Start the program that sends the camera's poses there, at 30 to 50 Hz.",
         "warning" if taken else "blocked",
     )
 
 
-def _rate(found_hz: float, config: VehicleConfig) -> Finding:
+def _rate(found_hz: float, config: VehicleConfig) -> Diagnosis:
     return judged(
         "Estimate rate",
         found_hz >= FULL_RATE_SHARE * config.loop_rate_hz,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
-from morphquad_agent.bringup.findings import Finding, judged
+from morphquad_agent.bringup.findings import Diagnosis, judged
 from morphquad_agent.bringup.servo_search import find_bauds, listed, models_of
 from morphquad_agent.vehicles.servos import registers as reg
 from morphquad_agent.vehicles.servos.config import ServoConfig, ServoError
@@ -16,21 +16,21 @@ _SLOWEST_BAUD = 1_000_000
 _SETUP = "Run `morphquad setup`."
 
 
-def check_servos(config: ServoConfig, usb_serial: Path = USB_SERIAL) -> Iterator[Finding]:
+def check_servos(config: ServoConfig, usb_serial: Path = USB_SERIAL) -> Iterator[Diagnosis]:
     try:
         yield from _on_the_bus(config)
         yield _latency_timer(config.port, usb_serial)
     except PortInUse as error:
-        yield Finding("Servo port", "blocked", str(error), "Stop the agent, or that program.")
+        yield Diagnosis("Servo port", "blocked", str(error), "Stop the agent, or that program.")
     except ServoError as error:
         mend = "Check the adapter, `servos.port`, and that you are in the group dialout."
-        yield Finding("Servo port", "blocked", str(error), mend)
+        yield Diagnosis("Servo port", "blocked", str(error), mend)
     unset = [servo.id for servo in config.servos if servo.zero is None]
     detail = f"Not set for {listed(unset)}." if unset else "All are set."
     yield judged("Servo zeros", not unset, detail, _SETUP)
 
 
-def _on_the_bus(config: ServoConfig) -> Iterator[Finding]:
+def _on_the_bus(config: ServoConfig) -> Iterator[Diagnosis]:
     bauds = find_bauds(config)
     with closing(Wire(config.port, config.baud)) as wire:
         yield _ids(config, bauds, wire)
@@ -42,9 +42,9 @@ def _on_the_bus(config: ServoConfig) -> Iterator[Finding]:
             yield _health({each: wire.condition(each).hardware_error for each in known})
 
 
-def _ids(config: ServoConfig, bauds: dict[int, int], wire: Wire) -> Finding:
+def _ids(config: ServoConfig, bauds: dict[int, int], wire: Wire) -> Diagnosis:
     if not (missing := [each for each in config.ids if each not in bauds]):
-        return Finding("Servo ids", "ok", f"{listed(config.ids)} answer.")
+        return Diagnosis("Servo ids", "ok", f"{listed(config.ids)} answer.")
     detail = f"No answer from {listed(missing)} at any baud rate."
     if strangers := sorted(set(wire.scan()) - set(config.ids)):
         detail += f" Not in the vehicle file, but answering: {listed(strangers)}."
@@ -52,34 +52,34 @@ def _ids(config: ServoConfig, bauds: dict[int, int], wire: Wire) -> Finding:
         "Check their power and cables. New servos all have id 1: connect one at a time, "
         "and give it its id with DYNAMIXEL Wizard."
     )
-    return Finding("Servo ids", "blocked", detail, mend)
+    return Diagnosis("Servo ids", "blocked", detail, mend)
 
 
-def _baud(config: ServoConfig, bauds: dict[int, int]) -> Finding:
+def _baud(config: ServoConfig, bauds: dict[int, int]) -> Diagnosis:
     if wrong := [f"{each} at {baud}" for each, baud in bauds.items() if baud != config.baud]:
         detail = f"Not at {config.baud}: servo {', '.join(wrong)}."
-        return Finding("Servo baud", "blocked", detail, "`morphquad setup` changes it.")
+        return Diagnosis("Servo baud", "blocked", detail, "`morphquad setup` changes it.")
     mend = f"That is too slow for the loop. Set `servos.baud` to {_SLOWEST_BAUD}. {_SETUP}"
     return judged("Servo baud", config.baud >= _SLOWEST_BAUD, f"{config.baud}.", mend)
 
 
-def _models(models: dict[int, int]) -> Finding:
+def _models(models: dict[int, int]) -> Diagnosis:
     wrong = [f"Servo {key} is model {n}." for key, n in models.items() if n not in reg.MODELS]
     detail = " ".join(wrong) or ", ".join(sorted({reg.MODELS[n] for n in models.values()})) + "."
     return judged("Servo models", not wrong, detail, f"Fit an {' or '.join(reg.MODELS.values())}.")
 
 
-def _health(errors: dict[int, int]) -> Finding:
+def _health(errors: dict[int, int]) -> Diagnosis:
     wrong = [f"Servo {key}: {reg.describe_hardware_error(n)}." for key, n in errors.items() if n]
     mend = "Remove the cause, then switch the servos off and on."
     return judged("Servo health", not wrong, " ".join(wrong) or "No hardware error.", mend)
 
 
-def _latency_timer(port: str, usb_serial: Path) -> Finding:
+def _latency_timer(port: str, usb_serial: Path) -> Diagnosis:
     setting = usb_serial / Path(port).resolve().name / "latency_timer"
     try:
         milliseconds = int(setting.read_text())
     except FileNotFoundError:
-        return Finding("Latency timer", "ok", "This port shows none; FTDI adapters on Linux do.")
+        return Diagnosis("Latency timer", "ok", "This port shows none; FTDI adapters on Linux do.")
     mend = f"echo 1 | sudo tee {setting}; to keep it, install deploy/99-morphquad.rules."
     return judged("Latency timer", milliseconds <= 1, f"{milliseconds} ms.", mend)

@@ -31,6 +31,7 @@ def update_vehicle_file(path: Path, changes: dict[str, Any]) -> None:
 
 
 def as_yaml(values: dict[str, Any]) -> str:
+    """The values as they would be written in a vehicle file."""
     yaml = YAML()
     yaml.default_flow_style = None
     return _dumped(yaml, values).rstrip()

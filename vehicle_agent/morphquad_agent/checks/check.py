@@ -35,4 +35,5 @@ def judge(demands: MissionDemands) -> CheckReport:
 
 
 def check_mission(mission: Mission, airframe: Airframe) -> CheckReport:
+    """Plan a mission and judge it against every limit. Raises MissionError."""
     return judge(mission_demands(mission, airframe))

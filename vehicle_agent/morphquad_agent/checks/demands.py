@@ -22,6 +22,8 @@ Words = Callable[[int, bool], tuple[str, str]]
 
 @dataclass(frozen=True, eq=False)
 class MissionDemands:
+    """What a mission asks of the vehicle. Each array has one row for each of `times`."""
+
     prepared: PreparedMission
     airframe: Airframe
 

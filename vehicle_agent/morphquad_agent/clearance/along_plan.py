@@ -53,6 +53,7 @@ class Clearances:
 def clearances_along(
     plan: Plan, times: Array, references: Records[Reference], surroundings: Surroundings
 ) -> Clearances:
+    """The hull's distances in metres, given the plan's `references` at `times` in seconds."""
     intents, count = references.each.intent, len(times)
     step_targets = np.full(len(plan.steps), -1.0)
     np.maximum.at(
@@ -134,6 +135,7 @@ def _floor(hull: Array, references: Records[Reference]) -> Array:
 
 
 def fence_room(surroundings: Surroundings, references: Records[Reference]) -> Array:
+    """Metres by which the hull is inside the geofence at each reference, up to FAR_M."""
     tracking = column(references.each.intent.track_angle) > 0
     room = _fence_room(surroundings.hull, references, surroundings.fence)
     room[tracking] = _fence_room(surroundings.ball, references[tracking], surroundings.fence)

@@ -17,7 +17,7 @@ from morphquad_missions.records import Floats, Record
 from morphquad_missions.vectors import UP, Vec, add_scaled, cross, scale, sub, times, vec
 
 
-class Adaptation(Record):
+class L1State(Record):
     """L1's state. Each array is three values in the world frame, then three in the body frame."""
 
     predicted: Floats = Floats(6)
@@ -31,7 +31,7 @@ class Adaptation(Record):
 
 
 @compiled
-def observe(l1: Adaptation, body: Body, gains: ControlGains, state: State, unbiased: bool) -> None:
+def observe(l1: L1State, body: Body, gains: ControlGains, state: State, unbiased: bool) -> None:
     """The adaptive law and the filter.
 
     σ̂ settles at exp(A_s·T) of a steady disturbance; `unbiased` adds the predictor's share of it.
@@ -55,7 +55,7 @@ def observe(l1: Adaptation, body: Body, gains: ControlGains, state: State, unbia
 
 
 @compiled
-def predict(l1: Adaptation, body: Body, state: State, world_force: Vec, torque: Vec) -> None:
+def predict(l1: L1State, body: Body, state: State, world_force: Vec, torque: Vec) -> None:
     omega = vec(state.angular_velocity)
     change = add_scaled(world_force, UP, -body.mass * GRAVITY) + sub(
         torque, cross(omega, times(vec(body.inertia), omega))

@@ -1,4 +1,4 @@
-"""Our control law. It differs from the paper's in what L1 is told, in contact and in allocation."""
+"""Our control law. It differs from the paper's in L1's input, in contact and in allocation."""
 
 import math
 
@@ -41,8 +41,8 @@ def default_law(
 ) -> None:
     body, gains, l1 = controller.body, controller.gains, controller.l1
     attitude = quat(state.quaternion)
-    # Told what the rotors deliver, L1 sees only outside forces and model error. It then neither
-    # fights a slow servo nor winds up when thrust saturates.
+    # L1's input is the wrench that the rotors deliver, so it estimates only outside forces and
+    # model error. It then neither fights a slow servo nor winds up when thrust saturates.
     delivered_force, delivered_torque = _delivered_wrench(controller, state, command)
     delivered_force = rotate(attitude, delivered_force)
     if controller.support == 1:

@@ -30,6 +30,8 @@ class PreviewSample(Record):
 
 @dataclass(frozen=True, eq=False)
 class Preview:
+    """The commands that a plan needs, at `times` in seconds from its start."""
+
     times: Array
     samples: Records[PreviewSample]
     """One for each time. The gimbals start unwound and have no stops."""

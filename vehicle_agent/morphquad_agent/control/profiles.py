@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Profile:
+    """A choice of control law and allocation."""
+
     name: str
     published: bool
     """The paper's method rather than ours."""
@@ -23,6 +25,7 @@ PROFILES = {
 
 
 def find_profile(name: str) -> Profile:
+    """The profile with this name. Raises ValueError, which lists the names."""
     if name not in PROFILES:
         raise ValueError(f"There is no profile {name!r}. Choose one of: {', '.join(PROFILES)}.")
     return PROFILES[name]

@@ -1,7 +1,7 @@
 """The controller's state."""
 
 from morphquad_agent.airframe import Airframe
-from morphquad_agent.control.adaptive import Adaptation
+from morphquad_agent.control.adaptive import L1State
 from morphquad_agent.control.parameters import Allocator, Body, ControlGains, body_of, gains_of
 from morphquad_agent.control.profiles import Profile
 from morphquad_missions.records import Floats, Record
@@ -39,7 +39,7 @@ class Controller(Record):
     """Set to fly the paper's law rather than ours."""
     splay: float = 0.0
     """Set if the paper's law uses its null-space correction."""
-    l1: Adaptation = Adaptation()
+    l1: L1State = L1State()
     contact: Contact = Contact()
     allocator: Allocator = Allocator()
     support: float = 0.0

@@ -97,6 +97,7 @@ def _replay(estimator: Estimator, history: Records[ImuStep], index: int) -> None
 def add_imu(
     estimator: Estimator, history: Records[ImuStep], gyro: Vec, accel: Vec, dt: float
 ) -> None:
+    """Advance by `dt` seconds with one body-frame sample, in rad/s and m/s² of specific force."""
     time = latest(estimator, history).time + dt
     estimator.samples += 1
     moment = latest(estimator, history)
@@ -136,6 +137,7 @@ def add_pose(
 
 @compiled
 def write_state(estimator: Estimator, history: Records[ImuStep], state: State) -> None:
+    """Copy the newest pose, its rates and the age of VIO into `state`."""
     moment = latest(estimator, history)
     belief = moment.belief
     store(state.position, vec(belief.position))

@@ -52,6 +52,8 @@ class Camera:
 
 @dataclass(frozen=True, eq=False)
 class HandDetection:
+    """A hand that was found in one image."""
+
     landmarks: Array
     """21 points in the image."""
     camera: Camera

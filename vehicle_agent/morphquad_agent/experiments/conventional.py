@@ -17,6 +17,8 @@ from morphquad_missions.disturbances import Pull
 
 @dataclass(frozen=True, eq=False)
 class TetherResponse:
+    """How far an ordinary quadrotor moves and tilts under each pull."""
+
     pull_n: Array
     displacement_m: Array
     tilt_deg: Array

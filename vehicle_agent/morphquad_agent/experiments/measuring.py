@@ -21,6 +21,8 @@ _FINAL_S = 2.0
 
 
 class Measurement(BaseModel):
+    """The figures of one simulated flight. Each figure's name ends in its unit."""
+
     experiment: str
     case: str
     profile: str

@@ -29,6 +29,8 @@ Flown = tuple[list[Measurement], Columns | None]
 
 @dataclass(frozen=True, eq=False)
 class Results:
+    """Everything that a run of the experiments produced."""
+
     measurements: list[Measurement]
     rows: list[Row]
     traces: dict[tuple[str, str], Columns]

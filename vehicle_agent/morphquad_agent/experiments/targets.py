@@ -116,6 +116,8 @@ class Score(BaseModel):
 
 
 class Row(BaseModel):
+    """One target in the table of results, with a score for each profile."""
+
     experiment: str
     title: str
     quantity: str

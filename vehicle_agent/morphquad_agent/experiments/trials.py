@@ -75,6 +75,7 @@ def plan_trials(seeds: int, quick: bool = False) -> list[Trial]:
 
 
 def example(name: str) -> Mission:
+    """The example mission with this name."""
     return parse_mission(example_text(name), name)
 
 

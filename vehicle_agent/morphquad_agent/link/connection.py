@@ -34,7 +34,7 @@ SILENCE_S = 6.0
 
 
 class TurnedAway(Exception):
-    """The server answered, and will not have this agent."""
+    """The server answered, and refused this agent."""
 
 
 class StateSource(Protocol):
@@ -68,7 +68,7 @@ class Link:
     tls: ssl.SSLContext | None = None  # Required for an https server.
     _instance: str = field(default_factory=lambda: uuid4().hex)
     _was_welcomed: bool = False
-    _last_trouble: str | None = None
+    _last_problem: str | None = None
 
     async def run(self) -> None:
         """Raises TurnedAway only before the first welcome: later, the vehicle may be flying."""
@@ -101,18 +101,18 @@ class Link:
                 Hello(instance=self._instance, vehicle=self.vehicle).model_dump_json()
             )
             messages.Welcome.model_validate_json(await socket.recv())
-            self._was_welcomed, self._last_trouble = True, None
+            self._was_welcomed, self._last_problem = True, None
             logger.info("%s is connected to %s", self.vehicle.name, self.server_url)
             await _Connection(socket, self).serve()
 
-    def _report(self, trouble: str, error: Exception) -> None:
+    def _report(self, problem: str, error: Exception) -> None:
         if (closed := _closing_frame(error)) and closed.code == CloseCode.SERVICE_RESTART:
             return  # An orderly stop. If the server stays away, the next attempt says so.
-        if trouble != self._last_trouble:
-            self._last_trouble = trouble
+        if problem != self._last_problem:
+            self._last_problem = problem
             unexpected = None if isinstance(error, OSError | WebSocketException) else error
             logger.warning(
-                "No link to %s (%s); retrying", self.server_url, trouble, exc_info=unexpected
+                "No link to %s (%s); retrying", self.server_url, problem, exc_info=unexpected
             )
 
 

@@ -36,7 +36,7 @@ async def upload(entry: Entry, logbook: Logbook, exchange: Exchange) -> str | No
     while not held.archived:
         if held.error:
             return held.error
-        # Asked before reading: once there is a summary, an empty read is the true end.
+        # The summary is fetched first. If it exists, an empty read means that no rows remain.
         summary = entry.summary
         try:
             rows = await asyncio.to_thread(entry.read, held.rows, limit)

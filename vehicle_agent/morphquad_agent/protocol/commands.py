@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Literal
 
 
 class Phase(StrEnum):
+    """The states of the flight's state machine."""
+
     DISARMED = "disarmed"
     ARMING = "arming"
     ARMED = "armed"

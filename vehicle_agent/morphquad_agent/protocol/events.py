@@ -15,6 +15,8 @@ Level = Literal["info", "warning", "critical"]
 
 @dataclass(frozen=True)
 class Notice:
+    """Something that the flight code or a vehicle wants the operator to know."""
+
     level: Level
     code: str
     message: str
@@ -32,6 +34,8 @@ def _now() -> datetime:
 
 
 class Alert(WireModel):
+    """A notice that is shown to operators until one acknowledges it."""
+
     id: str = Field(default_factory=lambda: uuid4().hex, description="New each time it is raised")
     level: Level
     code: str
@@ -41,6 +45,8 @@ class Alert(WireModel):
 
 
 class FlightEvent(WireModel):
+    """Something that happened during a flight, which is stored with it."""
+
     t: float = Field(description="On the time axis of the flight's samples")
     at: AwareDatetime = Field(default_factory=_now, description="By the vehicle's clock")
     kind: Literal["command", "alert", "setting", "link"]

@@ -8,6 +8,8 @@ Code = Literal["thrust", "servo_rate", "cable_wind", "collision", "geofence", "b
 
 
 class Finding(BaseModel):
+    """One place where a mission comes near a limit of the vehicle, or passes it."""
+
     model_config = ConfigDict(frozen=True)
 
     code: Code
@@ -23,6 +25,8 @@ class Finding(BaseModel):
 
 
 class CheckReport(BaseModel):
+    """The result of a mission's pre-flight check."""
+
     ok: bool = Field(description="No finding is an error")
     findings: list[Finding]
 

@@ -92,10 +92,13 @@ TURNED_AWAY = 4000
 
 
 def mission_hash(text: str) -> str:
+    """The SHA-256 of a mission's text, by which both ends know that they mean the same one."""
     return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()
 
 
 class Hello(WireModel):
+    """The agent's first message on a connection."""
+
     type: Literal["hello"] = "hello"
     version: int = LINK_VERSION
     instance: str = Field(description="Tells a reconnecting process from another of the same name")
@@ -107,6 +110,8 @@ class Welcome(WireModel):
 
 
 class State(WireModel):
+    """One frame of telemetry from the agent."""
+
     type: Literal["state"] = "state"
     clock: float = Field(description="The agent's monotonic clock, in which requests expire")
     telemetry: Telemetry
@@ -155,11 +160,15 @@ class Request(WireModel):
 
 
 class Load(Request):
+    """Check the mission with this text, and load it."""
+
     type: Literal["load"] = "load"
     text: str
 
 
 class Command(Request):
+    """Carry out a command that has no arguments."""
+
     type: Literal["command"] = "command"
     command: CommandName
     mission_hash: str | None = None
@@ -170,22 +179,30 @@ class Command(Request):
 
 
 class Jog(Request):
+    """Move at these shares of full speed: forward, left and up, and about the body's axes."""
+
     type: Literal["jog"] = "jog"
     linear: Shares
     angular: Shares
 
 
 class Point(Request):
+    """Turn toward this attitude during a `track` step: w, x, y, z; body to world."""
+
     type: Literal["point"] = "point"
     quaternion: Quaternion
 
 
 class Tune(Request):
+    """Change gains or failsafe limits, by name."""
+
     type: Literal["tune"] = "tune"
     values: SettingValues
 
 
 class Disturb(Request):
+    """Add a disturbance to a simulated flight."""
+
     type: Literal["disturb"] = "disturb"
     disturbance: LiveDisturbance
 
@@ -200,6 +217,8 @@ class ConfirmWinding(Request):
 
 
 class Ack(WireModel):
+    """The agent's answer to the request with the same id."""
+
     type: Literal["ack"] = "ack"
     id: str
     reason: str | None = Field(default=None, description="Why it was refused; null if accepted")
@@ -210,11 +229,15 @@ class Ack(WireModel):
 
 
 class FlightOpened(WireModel):
+    """Begins or resumes the upload of a flight."""
+
     type: Literal["flight_opened"] = "flight_opened"
     header: FlightHeader
 
 
 class FlightClosed(WireModel):
+    """Ends the upload of a flight, once all its rows have been sent."""
+
     type: Literal["flight_closed"] = "flight_closed"
     flight_id: FlightId
     rows: int = Field(ge=0)

@@ -33,12 +33,16 @@ class WireModel(BaseModel):
 
 
 class ChecklistItem(BaseModel):
+    """One condition for arming. The grade `blocked` prevents it."""
+
     name: str
     grade: Grade
     detail: str
 
 
 class Setting(BaseModel):
+    """A gain or a failsafe limit that an operator may change, with its range or choices."""
+
     name: str
     description: str
     value: Value
@@ -50,6 +54,8 @@ class Setting(BaseModel):
 
 
 class Pose(WireModel):
+    """A position in metres east, north and up, and an attitude."""
+
     position: Vector
     quaternion: Quaternion = Field(description="w, x, y, z; body to world")
 
@@ -82,6 +88,8 @@ class LoopTiming(WireModel):
 
 
 class Progress(WireModel):
+    """How far the mission's plan has been played."""
+
     played_s: float = Field(description="Stands still in transit, and when paused or landing")
     duration_s: float
 
@@ -95,6 +103,8 @@ class CableWinding(WireModel):
 
 
 class Telemetry(WireModel):
+    """The vehicle's live state. A value that it cannot measure is null."""
+
     clock: float = Field(description="The agent's monotonic clock at this frame's newest tick")
     phase: str = Field(
         description="disarmed, arming, armed, transit, flying, paused, holding, landing, "

@@ -14,7 +14,7 @@ from morphquad_agent.runtime.handover import Tick
 
 BATTERY_MARGIN_PERCENT = 10.0
 CABLE_MARGIN_DEG = 45.0
-# A trouble must stay away this long, in the flight's time, before it is announced again.
+# A problem must stay away this long, in the flight's time, before it is announced again.
 QUIET_S = 10.0
 
 
@@ -27,12 +27,12 @@ class EarlyWarnings:
 
     def look(self, ticks: list[Tick], columns: dict[str, Rows]) -> Iterator[Notice]:
         t = float(columns["t"][-1])
-        for code, message in self._troubles(ticks, columns):
+        for code, message in self._problems(ticks, columns):
             if t - self._seen_at.get(code, -math.inf) > QUIET_S:
                 yield Notice("warning", code, message, t)
             self._seen_at[code] = t
 
-    def _troubles(self, ticks: list[Tick], columns: dict[str, Rows]) -> Iterator[tuple[str, str]]:
+    def _problems(self, ticks: list[Tick], columns: dict[str, Rows]) -> Iterator[tuple[str, str]]:
         limits = ticks[-1].status.limits
         if (late_s := max(tick.late_s or 0.0 for tick in ticks)) > limits.overrun_s:
             yield "loop_late", f"A control tick began {late_s * 1000:.0f} ms late."

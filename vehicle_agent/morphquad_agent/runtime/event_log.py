@@ -11,7 +11,7 @@ from morphquad_agent.protocol.events import (
     with_alerts,
 )
 
-# So that a flood of commands leaves room for what goes wrong afterwards.
+# Commands have a lower limit, so that a flood of them leaves room for later faults.
 MAX_COMMAND_EVENTS = MAX_FLIGHT_EVENTS // 2
 
 
@@ -20,7 +20,7 @@ class EventLog:
         self.alerts: list[Alert] = []
         """Replaced, never changed in place."""
         self.t: float | None = None
-        """The flight's time, during one."""
+        """Seconds since the mission's start, or None between flights."""
         self.skipped = 0
         self._logbook = logbook
         self._count = 0

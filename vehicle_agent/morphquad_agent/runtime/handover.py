@@ -20,7 +20,7 @@ class LoadedMission:
 
 
 class Status(NamedTuple):
-    """What changes too slowly to be worked out every tick."""
+    """The parts of the telemetry that change slowly, and are not worked out on every tick."""
 
     checklist: tuple[ChecklistItem, ...] = ()
     settings: tuple[Setting, ...] = ()
@@ -40,7 +40,7 @@ class Tick(NamedTuple):
     clock: float = 0.0
     """When the tick began."""
     late_s: float | None = None
-    """None while a simulation is hurried, and so has no deadline."""
+    """None while a simulation runs faster than real time, and so has no deadline."""
     busy_s: float = 0.0
 
 

@@ -20,7 +20,7 @@ class QueuedCommand:
     act: Callable[[], None]
     expires_at: float
     words: str = ""
-    """For the flight's events."""
+    """How the flight's event log describes it."""
     done: Future[str | None] = field(default_factory=_uncancellable)
     """Gives the id of the flight under way, or raises Refused."""
 
@@ -37,27 +37,27 @@ class Inbox:
         self._streams: dict[str, deque[QueuedCommand]] = {name: deque() for name in STREAMS}
         self._lanes = (self._kills, self._commands, *self._streams.values())
 
-    def put(self, order: QueuedCommand) -> Future[str | None]:
-        if order.name == "kill":
+    def put(self, queued: QueuedCommand) -> Future[str | None]:
+        if queued.name == "kill":
             for lane in self._lanes[1:]:
                 _cancel(lane, "A kill overtook this request.")
-            self._kills.append(order)
-        elif order.name in STREAMS:
-            _cancel(self._streams[order.name], "Newer input replaced this.")
-            self._streams[order.name].append(order)
+            self._kills.append(queued)
+        elif queued.name in STREAMS:
+            _cancel(self._streams[queued.name], "Newer input replaced this.")
+            self._streams[queued.name].append(queued)
         else:
-            self._commands.append(order)
-        return order.done
+            self._commands.append(queued)
+        return queued.done
 
     def take(self) -> QueuedCommand | None:
         for lane in self._lanes:
-            if lane and (order := _pop(lane)):
-                return order
+            if lane and (queued := _pop(lane)):
+                return queued
         return None
 
 
 def _pop(lane: deque[QueuedCommand]) -> QueuedCommand | None:
-    """Atomic, so that just one of the two threads gets each order."""
+    """Atomic, so that just one of the two threads gets each command."""
     try:
         return lane.popleft()
     except IndexError:
@@ -65,5 +65,5 @@ def _pop(lane: deque[QueuedCommand]) -> QueuedCommand | None:
 
 
 def _cancel(lane: deque[QueuedCommand], reason: str) -> None:
-    while order := _pop(lane):
-        order.refuse(reason)
+    while queued := _pop(lane):
+        queued.refuse(reason)

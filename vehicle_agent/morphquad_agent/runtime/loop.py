@@ -28,9 +28,9 @@ BURST_GAP_S = 1.0
 
 
 class ControlLoop:
-    """Owns the autopilot. Orders come in through `inbox`, and `events` go out.
+    """Owns the autopilot. Commands come in through `inbox`, and `events` go out.
 
-    An order is done after the tick that shows its effect has been handed over.
+    A command is answered only after the tick that shows its effect has gone out.
     """
 
     def __init__(self, autopilot: Autopilot, rate_hz: float, speed: float = 1.0) -> None:
@@ -61,12 +61,12 @@ class ControlLoop:
         self._detections.append((detection, time.monotonic()))
 
     def load(self, prepared: PreparedMission, mission: LoadedMission) -> None:
-        """Only as an order."""
+        """Call it through the inbox, so that it runs on the loop's thread between ticks."""
         self._autopilot.load(prepared)
         self.mission = mission
 
     def start(self, header: FlightHeader, mission: LoadedMission) -> None:
-        """Only as an order."""
+        """Call it through the inbox, so that it runs on the loop's thread between ticks."""
         if self.mission is not mission:
             raise Refused("Cannot start: the vehicle now holds a different mission.")
         self._autopilot.start()
@@ -102,10 +102,10 @@ class ControlLoop:
         self._stopping = True
 
     def step(self, late_s: float | None = 0.0) -> None:
-        """At most one order, then one tick."""
+        """Carry out at most one queued command, and then run one tick."""
         began, autopilot = time.monotonic(), self._autopilot
-        order = self.inbox.take()
-        refusal = _carry_out(order) if order else None
+        queued = self.inbox.take()
+        refusal = _carry_out(queued) if queued else None
         link_was_up, autopilot.link.up = autopilot.link.up, self.heartbeat.alive(began)
         if late_s:
             autopilot.report_lateness(late_s)
@@ -120,31 +120,31 @@ class ControlLoop:
         flight_id = self._flight.id if self._flight else None
         if autopilot.recording:
             self._t = float(autopilot.row[0])
-        if flight_id and order:
-            self._note_order(order, refusal, began)
+        if flight_id and queued:
+            self._log_command(queued, refusal, began)
         if flight_id and autopilot.link.up != link_was_up:
             self.events.append(_link_event(self._t, autopilot.link.up))
         while autopilot.notices:
             self.events.append(autopilot.notices.popleft())
         if flight_id and not autopilot.recording:
             self._end_flight(autopilot.report or interrupted_report())
-        if began >= self._status_due or (order and order.name not in STREAMS):
-            self._refresh_status(began, settings=order is not None and refusal is None)
+        if began >= self._status_due or (queued and queued.name not in STREAMS):
+            self._refresh_status(began, settings=queued is not None and refusal is None)
         self._hand_over(began, late_s)
-        if order and refusal:
-            order.refuse(refusal)
-        elif order:
-            order.done.set_result(flight_id)
+        if queued and refusal:
+            queued.refuse(refusal)
+        elif queued:
+            queued.done.set_result(flight_id)
 
-    def _note_order(self, order: QueuedCommand, refusal: str | None, now: float) -> None:
-        if order.name in STREAMS:
+    def _log_command(self, queued: QueuedCommand, refusal: str | None, now: float) -> None:
+        if queued.name in STREAMS:
             if refusal:
                 return
-            last, self._streamed_at[order.name] = self._streamed_at[order.name], now
+            last, self._streamed_at[queued.name] = self._streamed_at[queued.name], now
             if now - last < BURST_GAP_S:
                 return
-        words = f"{order.words} was refused. {refusal}" if refusal else f"{order.words}."
-        self.events.append(FlightEvent(t=self._t, kind="command", code=order.name, message=words))
+        words = f"{queued.words} was refused. {refusal}" if refusal else f"{queued.words}."
+        self.events.append(FlightEvent(t=self._t, kind="command", code=queued.name, message=words))
 
     def _refresh_status(self, now: float, settings: bool) -> None:
         autopilot, status = self._autopilot, self._status
@@ -184,12 +184,12 @@ class ControlLoop:
             self._flight = None
 
 
-def _carry_out(order: QueuedCommand) -> str | None:
-    """Why the order was refused, if it was."""
-    if time.monotonic() > order.expires_at:
+def _carry_out(queued: QueuedCommand) -> str | None:
+    """Run the command. Returns the reason if it was refused."""
+    if time.monotonic() > queued.expires_at:
         return "The request had expired when it reached the vehicle."
     try:
-        order.act()
+        queued.act()
     except Refused as refusal:
         return str(refusal)
     return None

@@ -38,6 +38,8 @@ SWITCH_INTERVAL_S = 0.0005
 
 
 class CameraChoice(NamedTuple):
+    """Where hand tracking gets its images, their lens, and the landmark model's file."""
+
     source: str
     lens: Camera
     model: Path | None

@@ -59,7 +59,7 @@ class RequestHandler:
         self._loading = False
 
     def handle(self, request: AnyRequest) -> "asyncio.Future[Ack]":
-        """Requests reach the loop in the order of these calls, apart from a mission."""
+        """Requests reach the loop in the order of these calls, but a mission is checked first."""
         if request.name in STREAMS:
             return asyncio.create_task(self._answer(request))
         if request.id not in self._seen:
@@ -76,14 +76,14 @@ class RequestHandler:
         try:
             if isinstance(request, Load):
                 return await self._load(request)
-            return await self._order(request, self._action(request))
+            return await self._enqueue(request, self._action(request))
         except (Refused, MissionError) as refusal:
             return Ack(id=request.id, reason=str(refusal))
         except Exception as error:
             logger.exception("A request failed")
             return Ack(id=request.id, reason=f"The agent failed: {error!r}")
 
-    async def _order(self, request: AnyRequest, act: Callable[[], None]) -> Ack:
+    async def _enqueue(self, request: AnyRequest, act: Callable[[], None]) -> Ack:
         words = request.name.replace("_", " ").capitalize()
         if isinstance(request, Disturb):
             chosen = request.disturbance.chosen
@@ -151,6 +151,6 @@ class RequestHandler:
                 return Ack(id=request.id, reason=reason, check=report)
             digest, duration_s = mission_hash(request.text), prepared.plan.duration
             loaded = LoadedMission(mission.name, request.text, digest, duration_s)
-            return await self._order(request, partial(self._loop.load, prepared, loaded))
+            return await self._enqueue(request, partial(self._loop.load, prepared, loaded))
         finally:
             self._loading = False

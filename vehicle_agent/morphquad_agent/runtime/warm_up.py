@@ -19,6 +19,7 @@ _MISSION = {
 
 
 def warm_up(airframe: Airframe) -> None:
+    """Run the planner, the checks and a tick once, which compiles or loads their code."""
     demands = mission_demands(Mission.model_validate(_MISSION), airframe)
     judge(demands)
     state, surroundings = State(quaternion=(1, 0, 0, 0)), demands.prepared.surroundings

@@ -28,6 +28,7 @@ def vehicle_file(
     link_port: int = PX4_LINK_PORT,
     airframe: Path | None = None,
 ) -> str:
+    """The text of a vehicle file with which the agent flies PX4 SITL through the bridge."""
     fields: dict[str, Any] = {
         "format": FORMAT,
         "mode": mode,

@@ -10,6 +10,7 @@ from morphquad_missions.vectors import Vec, norm, vec
 
 @compiled
 def thrust_direction(alpha: float, beta: float) -> Vec:
+    """The unit vector of a rotor's thrust in the body frame, for gimbal angles in radians."""
     return (math.sin(alpha) * math.cos(beta), -math.sin(beta), math.cos(alpha) * math.cos(beta))
 
 

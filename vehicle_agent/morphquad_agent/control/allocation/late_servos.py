@@ -6,7 +6,7 @@ directions within reach, weighing attitude above height and height above the res
 """
 
 from morphquad_agent.control.allocation.gimbal import thrust_direction
-from morphquad_agent.control.allocation.linear import solve_in_place
+from morphquad_agent.control.allocation.least_squares import solve_in_place
 from morphquad_agent.control.allocation.minimum_norm import wrench_of
 from morphquad_agent.control.parameters import Allocator, Body
 from morphquad_agent.signals import ActuatorCommand, State

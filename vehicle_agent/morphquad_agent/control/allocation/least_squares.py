@@ -7,7 +7,6 @@ wrench, to minimise Σ ‖δᵢ‖² + wᵢ·(nᵢ·(tᵢ + δᵢ))², with wᵢ
 
 import math
 
-from morphquad_agent.control.allocation.linear import solve_in_place
 from morphquad_agent.control.parameters import Body
 from morphquad_agent.signals import ActuatorCommand
 from morphquad_missions.compiled import Array, compiled
@@ -66,3 +65,18 @@ def spare_locked_servos(
         normal = _plane_normal(command.alpha[rotor])
         moved = add(vec(thrusts[rotor]), add(force, cross(torque, vec(body.rotors[rotor]))))
         store(thrusts[rotor], add_scaled(moved, normal, -stiffness[rotor] * dot(normal, moved)))
+
+
+@compiled
+def solve_in_place(system: Array, size: int) -> None:
+    """Gauss–Jordan on a small positive definite system, whose column `size` becomes the solution.
+
+    LAPACK's call alone would cost more than the rest of a tick.
+    """
+    for pivot in range(size):
+        for column in range(size, pivot - 1, -1):
+            system[pivot, column] /= system[pivot, pivot]
+        for row in range(size):
+            if row != pivot:
+                for column in range(size, pivot - 1, -1):
+                    system[row, column] -= system[row, pivot] * system[pivot, column]

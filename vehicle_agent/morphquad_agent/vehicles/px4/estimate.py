@@ -30,7 +30,7 @@ _STEP_M, _STEP_RAD = 0.03, math.radians(2)
 _HARDEST_M_S2, _HARDEST_RAD_S2 = 20.0, 50.0
 _LONGEST_GAP_S = 0.3
 _REBOOT_STEP_BACK_S = 1.0
-# One packet that the network held up must not be flown on.
+# One old timestamp may be a delayed packet, so a reboot is believed only after several.
 _STEPS_BACK_TO_BELIEVE = 3
 
 
@@ -62,9 +62,9 @@ class Estimate:
         self.heard_at = -math.inf
         self.samples = 0
         self.rebooted = False
-        """PX4's clock went back. For the reader to clear."""
+        """Set when PX4's clock goes back. The caller clears it."""
         self.jumps: list[Jump] = []
-        """For the reader to clear."""
+        """The resets seen so far. The caller removes those that it has reported."""
         self.absorbing = False
         """Whether resets are taken up. If not, the estimate is PX4's as it is."""
         self.fading = True

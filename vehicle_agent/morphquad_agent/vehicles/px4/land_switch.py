@@ -69,17 +69,17 @@ class LandSwitch:
 
     def checklist_item(self, values: Values, now: float) -> ChecklistItem:
         """`values` holds those of PX4_SWITCHES that PX4 has."""
-        channel, trouble = self.config.channel, ""
+        channel, problem = self.config.channel, ""
         if shared := [name for name in PX4_SWITCHES if values.get(name) == channel]:
-            trouble = (
+            problem = (
                 f"{shared[0]} is {channel}, the channel of the landing switch, so PX4 would act on "
                 "it first. Give one of the two another channel."
             )
         elif not self.heard(now):
-            trouble = f"PX4 reports nothing on RC channel {channel}. Switch the transmitter on."
+            problem = f"PX4 reports nothing on RC channel {channel}. Switch the transmitter on."
         elif self._landing_frames:
-            trouble = (
+            problem = (
                 f"The switch on RC channel {channel} is set to land, at {self._pulse_us} µs. "
                 "Flip it back."
             )
-        return item("Landing switch", not trouble, f"RC channel {channel} is set to fly.", trouble)
+        return item("Landing switch", not problem, f"RC channel {channel} is set to fly.", problem)

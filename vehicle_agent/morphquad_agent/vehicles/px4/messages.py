@@ -54,7 +54,7 @@ class CommandAck(Protocol):
     result: int
 
 
-class Heartbeat(Protocol):
+class Px4Heartbeat(Protocol):
     msgname: Literal["HEARTBEAT"]
     autopilot: int
     base_mode: int
@@ -110,7 +110,7 @@ Message = (
     | AttitudeQuaternion
     | LocalPosition
     | CommandAck
-    | Heartbeat
+    | Px4Heartbeat
     | Timesync
     | ParamValue
     | SysStatus

@@ -36,6 +36,8 @@ _OUT_OF_CONTROL_M, _OUT_OF_CONTROL_RAD = 1.0, math.radians(60)
 
 
 class OnboardVehicle(Px4Vehicle):
+    """A vehicle that our controller flies. PX4 gives the estimate and drives the rotors."""
+
     def __init__(
         self,
         config: VehicleConfig,

@@ -14,7 +14,7 @@ ACTUATOR_SETS = (301, 302, 303, 304)
 MOTORS = range(101, 113)
 """The output functions that PX4's own controllers drive."""
 SITL_SPARE_PIN = "PWM_MAIN_FUNC9"
-"""PX4 SITL sends its outputs only while one of them is a motor, so this one is."""
+"""PX4 SITL sends its outputs only while one of them is a motor, so one is made a motor."""
 
 _CAN = "UAVCAN_EC"
 _PINS_IN_BANK = {"PWM_MAIN": 16, "PWM_AUX": 16, _CAN: 8}

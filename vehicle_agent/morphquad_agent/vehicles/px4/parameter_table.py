@@ -7,7 +7,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.vehicles.px4.messages import ParamValue
 from morphquad_agent.vehicles.px4.requirement import Values
-from morphquad_agent.vehicles.px4.wire import Wire
+from morphquad_agent.vehicles.px4.wire import MavlinkWire
 
 _RETRY_S = 0.15
 _TRIES = 6
@@ -27,11 +27,11 @@ def _as_stored(value: int | float) -> int | float:
 class ParameterTable:
     """Keeps a copy of some parameters. `names` lists them, given the values read so far."""
 
-    def __init__(self, wire: Wire, names: Callable[[Values], Iterable[str]]) -> None:
+    def __init__(self, wire: MavlinkWire, names: Callable[[Values], Iterable[str]]) -> None:
         self.values: dict[str, float] = {}
         """A parameter that PX4 does not answer for is left out."""
         self.complete = False
-        """Each has been answered for, or given up on, since the autopilot started."""
+        """Whether every parameter has been read, or given up on, since PX4 started."""
         self.names = names
         self._wire = wire
         self._asked: set[str] = set()

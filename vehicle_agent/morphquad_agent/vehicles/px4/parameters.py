@@ -171,7 +171,7 @@ _ALSO_READ = {
 
 
 def requirements(mode: FlightMode, vio: bool) -> tuple[Requirement, ...]:
-    """Those that hold on every board. `vio` is whether the agent feeds VIO to PX4."""
+    """The requirements on every board. `vio` is whether the agent feeds VIO to PX4."""
     without_agent = _CUT_WITHOUT_AGENT if vio else _HOVERS_WITHOUT_AGENT
     return (
         *_BY_MODE[mode],
@@ -181,7 +181,7 @@ def requirements(mode: FlightMode, vio: bool) -> tuple[Requirement, ...]:
 
 
 def unmet_requirements(mode: FlightMode, vio: bool, values: Values) -> list[Requirement]:
-    """With those on the output pins, which depend on the board."""
+    """All the requirements, with those on the output pins, which depend on the board."""
     pins = output_requirements(values) if mode == "onboard" else ()
     return [each for each in (*requirements(mode, vio), *pins) if not each.met(values)]
 

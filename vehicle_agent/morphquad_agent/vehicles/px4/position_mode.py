@@ -17,7 +17,7 @@ from morphquad_agent.trace import indices_of
 from morphquad_agent.vehicles.px4.frames import heading
 from morphquad_agent.vehicles.px4.parameters import SPEED_LIMITS
 from morphquad_agent.vehicles.px4.requirement import Values
-from morphquad_agent.vehicles.px4.setpoints import Target, send_position, target_of
+from morphquad_agent.vehicles.px4.setpoints import Px4Target, send_position, target_of
 from morphquad_agent.vehicles.px4.vehicle import Px4Vehicle, Role
 from morphquad_missions.compiled import Array
 from morphquad_missions.failsafes import Failsafes
@@ -97,6 +97,8 @@ def _demands_of(prepared: PreparedMission) -> _Demands:
 
 
 class PositionVehicle(Px4Vehicle):
+    """An ordinary multirotor, which stock PX4 flies to a position and a heading."""
+
     controls_itself = True
     tilts_to_move = True
     disarms_by_force = False
@@ -159,7 +161,7 @@ class PositionVehicle(Px4Vehicle):
         else:
             held = self.state if math.isnan(reference.position[0]) else reference
             x, y, z = held.position.tolist()
-            target = Target((x, y, z - _SINK_M), held.quaternion, (0.0, 0.0, -_SINK_M_S))
+            target = Px4Target((x, y, z - _SINK_M), held.quaternion, (0.0, 0.0, -_SINK_M_S))
         # After a flight the height may have drifted by more than any fixed depth.
         landing = sinking and not math.isnan(reference.position[0])
         send_position(self.session, target, self.now, any_height=landing)

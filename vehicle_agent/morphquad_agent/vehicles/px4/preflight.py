@@ -17,15 +17,15 @@ _FIX = "`morphquad doctor --fix` sets them."
 
 
 def px4_items(session: Session, config: VehicleConfig, fresh: bool) -> list[ChecklistItem]:
-    """`fresh` is whether the estimate is."""
+    """PX4's conditions for arming. `fresh` says whether its estimate is recent."""
     if not session.connected:
-        trouble = session.wire.transport.trouble or ""
-        silent = f"No heartbeat from PX4 system {config.system_id} on {config.link}. {trouble}"
+        problem = session.wire.transport.problem or ""
+        silent = f"No heartbeat from PX4 system {config.system_id} on {config.link}. {problem}"
         return [item("Autopilot", False, "", silent.strip())]
-    trouble = "PX4 is armed already." if session.armed else "PX4's kill switch is engaged."
+    problem = "PX4 is armed already." if session.armed else "PX4's kill switch is engaged."
     ready = not (session.armed or session.killed)
     return [
-        item("Autopilot", ready, f"Disarmed, in {session.mode_name}.", trouble),
+        item("Autopilot", ready, f"Disarmed, in {session.mode_name}.", problem),
         *_parameter_items(session, config),
         _estimate_item(session, config, fresh),
     ]
@@ -37,10 +37,10 @@ def vio_items(
     """Once poses have come, their age is judged like any vehicle's."""
     if vio and session.has_rival(now):
         return [item("VIO feed", False, "", RIVAL)]
-    if vio is None or (vio.age_s(now) >= 0 and not vio.trouble):
+    if vio is None or (vio.age_s(now) >= 0 and not vio.problem):
         return []
     detail = f"No usable pose arrives on {config.vio}."
-    return [item("VIO feed", False, "", f"{detail} {vio.trouble}." if vio.trouble else detail)]
+    return [item("VIO feed", False, "", f"{detail} {vio.problem}." if vio.problem else detail)]
 
 
 def _parameter_items(session: Session, config: VehicleConfig) -> list[ChecklistItem]:

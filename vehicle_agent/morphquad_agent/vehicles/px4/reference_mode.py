@@ -18,7 +18,12 @@ from morphquad_agent.vehicles.px4.parameters import (
     firmware_complaint,
 )
 from morphquad_agent.vehicles.px4.requirement import Values
-from morphquad_agent.vehicles.px4.setpoints import Target, send_attitude, send_position, target_of
+from morphquad_agent.vehicles.px4.setpoints import (
+    Px4Target,
+    send_attitude,
+    send_position,
+    target_of,
+)
 from morphquad_agent.vehicles.px4.vehicle import Px4Vehicle, Role
 from morphquad_missions.records import Records
 from morphquad_missions.reference import Mode, Reference
@@ -34,8 +39,10 @@ _SIDEWAYS_GAINS = ("MPC_XY_P", "MPC_XY_VEL_P_ACC")
 
 
 class ReferenceVehicle(Px4Vehicle):
+    """A vehicle on the authors' firmware, which follows the full pose that we send."""
+
     controls_itself = True
-    _last: Target | None = None
+    _last: Px4Target | None = None
     _references: Records[Reference] | None = None
 
     def stage(self, prepared: PreparedMission) -> None:
@@ -66,7 +73,7 @@ class ReferenceVehicle(Px4Vehicle):
         if not self.streaming:
             return
         if math.isnan(reference.position[0]):
-            target = Target(self.state.position.tolist(), self.state.quaternion.tolist())
+            target = Px4Target(self.state.position.tolist(), self.state.quaternion.tolist())
         else:
             target = target_of(reference)
         # The firmware has no force input.
@@ -87,7 +94,7 @@ class ReferenceVehicle(Px4Vehicle):
     def close(self) -> None:
         # The firmware keeps its last target for ever, velocity and push included.
         if self.role is Role.ENGAGED and self.support > 0 and self._last:
-            self._send_pose(Target(self._last.position, self._last.quaternion))
+            self._send_pose(Px4Target(self._last.position, self._last.quaternion))
         super().close()
 
     def _carry_item(self, values: Values) -> ChecklistItem:
@@ -119,7 +126,7 @@ class ReferenceVehicle(Px4Vehicle):
         too_far = f"{words}, in step {step}, and {_MAX_CARRIED_M:g} m is allowed. {cure}"
         return item("Without the agent", carried[worst] <= _MAX_CARRIED_M, f"{words}.", too_far)
 
-    def _send_pose(self, target: Target) -> None:
+    def _send_pose(self, target: Px4Target) -> None:
         """On stock PX4 these two fight over which loops run, and the vehicle falls."""
         if firmware_complaint("reference", self.session.parameters.values) is None:
             send_position(self.session, target, self.now)

@@ -16,7 +16,7 @@ class Requirement:
     """What to set. Its type is the parameter's."""
     why: str
     blocks: bool = True
-    """If not, a wrong value is only a warning."""
+    """Whether a wrong value blocks arming. Otherwise it is only a warning."""
     accepts: Callable[[float], bool] | None = None
     """Other values that will do."""
     unless: tuple[str, int] | None = None

@@ -8,13 +8,13 @@ from pymavlink.dialects.v20 import common as mavlink
 from morphquad_agent.protocol.events import Level, Notice
 from morphquad_agent.vehicles.px4.estimate import Estimate
 from morphquad_agent.vehicles.px4.land_switch import PX4_SWITCHES, LandSwitch
-from morphquad_agent.vehicles.px4.messages import Heartbeat, Message
+from morphquad_agent.vehicles.px4.messages import Message, Px4Heartbeat
 from morphquad_agent.vehicles.px4.parameter_table import ParameterTable
 from morphquad_agent.vehicles.px4.parameters import names_to_read
 from morphquad_agent.vehicles.px4.status_text import StatusText
 from morphquad_agent.vehicles.px4.streams import StreamRequests, stream_rates, uses_odometry
 from morphquad_agent.vehicles.px4.transport import Transport
-from morphquad_agent.vehicles.px4.wire import Every, Wire
+from morphquad_agent.vehicles.px4.wire import Every, MavlinkWire
 from morphquad_agent.vehicles.real.config import VehicleConfig
 
 OFFBOARD = 6
@@ -39,7 +39,7 @@ class Session:
     ) -> None:
         rate_hz, budget, vio = config.loop_rate_hz, transport.budget_bytes_s, bool(config.vio)
         switches = PX4_SWITCHES if config.land_switch else ()
-        self.wire = Wire(transport, config.system_id)
+        self.wire = MavlinkWire(transport, config.system_id)
         self.parameters = ParameterTable(
             self.wire, lambda values: (*names_to_read(config.mode, vio, values), *switches)
         )
@@ -76,7 +76,7 @@ class Session:
         return now - self.wire.rival_heard_at < _RIVAL_GONE_S
 
     def unaided_s(self, now: float) -> float:
-        """How long PX4 has had no VIO or GPS. NaN while it has, as their age is not told."""
+        """Seconds since PX4 lost VIO and GPS. NaN while it has one, since it reports no age."""
         return math.nan if self._aided else now - self._aided_at + _AIDING_TIMEOUT_S
 
     def poll(self, now: float, idle: bool) -> None:
@@ -139,7 +139,7 @@ class Session:
         if 0 <= percent <= 100:
             self.battery, self._battery_at = percent / 100, now
 
-    def _take_heartbeat(self, message: Heartbeat, now: float) -> None:
+    def _take_heartbeat(self, message: Px4Heartbeat, now: float) -> None:
         was_armed = self.armed
         self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
         self._mode, self.heartbeat_at = message.custom_mode, now

@@ -12,8 +12,8 @@ from morphquad_missions.reference import Reference
 from morphquad_missions.vectors import ZERO
 
 
-class Target(NamedTuple):
-    """In the missions' frame, but for the body rates."""
+class Px4Target(NamedTuple):
+    """A setpoint in the missions' world frame. Its angular velocity is in the body frame."""
 
     position: Iterable[float]
     quaternion: Iterable[float]
@@ -22,8 +22,8 @@ class Target(NamedTuple):
     acceleration: Iterable[float] = ZERO
 
 
-def target_of(reference: Reference) -> Target:
-    return Target(
+def target_of(reference: Reference) -> Px4Target:
+    return Px4Target(
         position=reference.position.tolist(),
         quaternion=reference.quaternion.tolist(),
         velocity=reference.velocity.tolist(),
@@ -36,7 +36,9 @@ def boot_ms(now: float) -> int:
     return round(now * 1000) % 2**32
 
 
-def send_position(session: Session, target: Target, now: float, any_height: bool = False) -> None:
+def send_position(
+    session: Session, target: Px4Target, now: float, any_height: bool = False
+) -> None:
     """Position, velocity, acceleration, heading and its rate: mask 0.
 
     With `any_height`, only the velocity is followed in the vertical.
@@ -56,7 +58,7 @@ def send_position(session: Session, target: Target, now: float, any_height: bool
     )
 
 
-def send_attitude(session: Session, target: Target, now: float) -> None:
+def send_attitude(session: Session, target: Px4Target, now: float) -> None:
     """Quaternion and body rates, without thrust."""
     session.wire.mav.set_attitude_target_send(
         boot_ms(now),

@@ -39,7 +39,7 @@ class StatusText:
         return notices
 
     def overdue(self, now: float) -> list[Notice]:
-        """What there is of a long text whose last part was lost."""
+        """The parts that arrived of a long text whose last part was lost."""
         return self._finish(now) if self._chunks and now > self._due else []
 
     def _finish(self, now: float) -> list[Notice]:
@@ -54,6 +54,6 @@ class StatusText:
         self._told_at[text] = now
         if len(self._told_at) > _REMEMBERED:
             del self._told_at[next(iter(self._told_at))]
-        # An alert replaces another of its code. Each complaint stays; of chatter, the newest.
+        # An alert replaces another of its code. Warnings all stay, but only the newest info.
         code = "px4" if level == "info" else f"px4_{zlib.crc32(text.encode()):08x}"
         return [Notice(level, code, f"PX4: {text}", None)]

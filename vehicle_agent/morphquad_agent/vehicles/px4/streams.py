@@ -5,7 +5,7 @@ from collections import deque
 from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.vehicles.px4.transport import BAUD_PER_BUDGET_BYTE
-from morphquad_agent.vehicles.px4.wire import Wire
+from morphquad_agent.vehicles.px4.wire import MavlinkWire
 from morphquad_agent.vehicles.real.config import VehicleConfig
 
 _ODOMETRY_BYTES, _LIGHT_BYTES = 244, 100
@@ -68,7 +68,7 @@ def stream_rates(config: VehicleConfig, budget_bytes_s: float | None) -> dict[in
 class StreamRequests:
     """An acknowledgement names only its command, so one request is in flight at a time."""
 
-    def __init__(self, wire: Wire, rates: dict[int, float]) -> None:
+    def __init__(self, wire: MavlinkWire, rates: dict[int, float]) -> None:
         self._wire, self._rates = wire, rates
         self._waiting: deque[int] = deque()
         self._tries, self._due = 0, 0.0

@@ -23,9 +23,11 @@ class LinkError(ValueError):
 
 
 class Transport(ABC):
+    """Carries bytes to and from PX4 without blocking. `now` is the agent's clock, in seconds."""
+
     budget_bytes_s: float | None = None
     """What PX4 may send before it silently slows every stream."""
-    trouble: str | None = None
+    problem: str | None = None
 
     @abstractmethod
     def receive(self, now: float) -> Iterator[bytes]: ...
@@ -38,7 +40,7 @@ class Transport(ABC):
     def close(self) -> None: ...
 
     def answer_last_sender(self) -> None:  # noqa: B027
-        """The bytes received last were the autopilot's."""
+        """Send to whoever sent the last bytes, which proved to be the autopilot."""
 
 
 def _resolve(address: Address) -> tuple[str, int]:
@@ -109,7 +111,7 @@ class _Stream(Transport):
             for _ in range(_MAX_CHUNKS):
                 if self._file is None or not (chunk := self._read(self._file.fileno())):
                     return
-                self.trouble = None
+                self.problem = None
                 yield chunk
         except BlockingIOError:
             return
@@ -120,7 +122,7 @@ class _Stream(Transport):
         if self._file is None:
             return
         try:
-            # Half a packet would cost the next one too.
+            # Sending half a packet would corrupt the next one too.
             if self._unsent:
                 self._unsent = self._unsent[os.write(self._file.fileno(), self._unsent) :]
             if not self._unsent:
@@ -137,7 +139,7 @@ class _Stream(Transport):
         self._file, self._unsent = None, b""
 
     def _fail(self, error: Exception) -> None:
-        self.trouble = f"{self._address}: {getattr(error, 'strerror', None) or error}."
+        self.problem = f"{self._address}: {getattr(error, 'strerror', None) or error}."
         self.close()
 
 

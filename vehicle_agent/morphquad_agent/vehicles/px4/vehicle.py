@@ -57,8 +57,10 @@ class Role(Enum):
 
 
 class Px4Vehicle(Vehicle):
+    """The arming and supervision that all PX4 modes share. A mode overrides `send`."""
+
     disarms_by_force = True
-    """PX4's land detector does not know this airframe, so it cannot be asked for its consent."""
+    """PX4's land detector does not know this airframe, so disarming must be forced."""
 
     def __init__(
         self,
@@ -81,7 +83,7 @@ class Px4Vehicle(Vehicle):
 
     @abstractmethod
     def send(self, command: ActuatorCommand, reference: Reference) -> None:
-        """This tick's setpoints, if its `role` has any."""
+        """Send this tick's setpoints, if the present `role` calls for any."""
 
     @property
     def fresh(self) -> bool:
@@ -265,7 +267,7 @@ class Px4Vehicle(Vehicle):
         elif not forced and session.armed and not session.offboard:
             self.left_offboard()
         elif self.now - self._since > _CONFIRM_S * (1 if forced else 3):
-            # Kept up, the command could meet a vehicle that someone has since taken into the air.
+            # Stop repeating it: it could disarm a vehicle that someone has since launched.
             self._become(Role.IDLE)
             if session.armed:
                 words = "PX4 did not confirm the disarming. The motors may be live: stay clear."

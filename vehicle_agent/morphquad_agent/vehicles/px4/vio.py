@@ -36,8 +36,10 @@ class VioPose(BaseModel):
 
 
 class VioFeed:
+    """Passes the poses that arrive on `source` to PX4's estimator."""
+
     def __init__(self, source: Transport, session: Session) -> None:
-        self.trouble: str | None = None
+        self.problem: str | None = None
         """What was wrong with the last datagram."""
         self._source, self._session = source, session
         self._seen_at = math.nan
@@ -55,9 +57,9 @@ class VioFeed:
                 pose = VioPose.model_validate_json(datagram)
             except ValidationError as error:
                 first = error.errors()[0]
-                self.trouble = f"{'.'.join(map(str, first['loc'])) or 'datagram'}: {first['msg']}"
+                self.problem = f"{'.'.join(map(str, first['loc'])) or 'datagram'}: {first['msg']}"
                 continue
-            self.trouble = None
+            self.problem = None
             if not now - pose.age_s < self._seen_at:
                 self._unsent, self._seen_at = pose, now - pose.age_s
         self._session.feeds_vio = self.age_s(now) < _FEEDING_FOR_S

@@ -14,7 +14,7 @@ OUR_COMPONENT = mavlink.MAV_COMP_ID_ONBOARD_COMPUTER
 _POSE_MESSAGES = ("ODOMETRY", "VISION_POSITION_ESTIMATE", "ATT_POS_MOCAP")
 
 
-class Wire:
+class MavlinkWire:
     def __init__(self, transport: Transport, system_id: int) -> None:
         self.transport = transport
         self.target = (system_id, AUTOPILOT_COMPONENT)

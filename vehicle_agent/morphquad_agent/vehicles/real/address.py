@@ -13,6 +13,8 @@ _SERIAL = re.compile(r"serial:(/[^\0]+?)(?::([0-9]{1,8}))?")
 
 
 class Address(NamedTuple):
+    """One end of a link, written as udp:HOST:PORT, tcp:HOST:PORT or serial:DEVICE:BAUD."""
+
     kind: Literal["udp", "tcp", "serial"]
     place: str
     """A host, or a device."""

@@ -19,7 +19,7 @@ WINDING_FILE = "winding.json"
 
 
 def open_link(config: VehicleConfig) -> Transport:
-    """To PX4. Raises LinkError."""
+    """Open the link to PX4. Raises LinkError."""
     peer = parse_address(config.peer) if config.peer else None
     return open_transport(parse_address(config.link), peer)
 

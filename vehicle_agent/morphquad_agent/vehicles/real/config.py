@@ -37,6 +37,8 @@ UdpAddress = Annotated[str, AfterValidator(_udp_address)]
 
 
 class VehicleConfig(Model):
+    """The contents of a vehicle file: how the agent reaches PX4 and the servos."""
+
     format: Literal[1]
     mode: FlightMode
     link: Annotated[str, AfterValidator(_any_address)] = "udp:127.0.0.1:14540"

@@ -15,6 +15,8 @@ Throttle = Annotated[float, Field(ge=0, le=1)]
 
 
 class ThrustCurve(Model):
+    """The measured thrust of one rotor pair in newtons, against a throttle from 0 to 1."""
+
     coefficients_n: tuple[Number, Number, Number]
     """a, b and c of thrust = a + b·u + c·u², for one rotor pair at throttle u."""
     min_throttle: Throttle

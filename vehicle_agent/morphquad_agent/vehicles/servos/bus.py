@@ -128,14 +128,14 @@ class ServoBus:
         fault = self.fault
         items = [item("Servos", fault is None, "All eight answer.", fault or "")]
         if now := self.winding():
-            state, trouble = describe(now.angles_deg), self._keeper.trouble
+            state, problem = describe(now.angles_deg), self._keeper.problem
             doubt = (
                 f"The count of turns may have been lost. Presumed: {state}. "
                 "Look at the cables, then confirm or correct it in the Fly view "
                 "or with `morphquad winding`."
             )
-            passes = now.confirmed and not trouble
-            items.append(item("Cable winding", passes, f"Confirmed: {state}.", trouble or doubt))
+            passes = now.confirmed and not problem
+            items.append(item("Cable winding", passes, f"Confirmed: {state}.", problem or doubt))
         return items
 
     def winding(self) -> Winding | None:
@@ -175,8 +175,8 @@ class ServoBus:
             self._goal, self._reading = None, _Reading(count, chain.counts, chain.oldest_reading)
         # Torque is the sign that the count on disk is good, so the disk must come first.
         self._keeper.save()
-        if self._keeper.trouble:
-            raise ServoError(self._keeper.trouble)
+        if self._keeper.problem:
+            raise ServoError(self._keeper.problem)
         chain.hold()
         while not self._stopping.is_set():
             began = time.monotonic()

@@ -121,7 +121,7 @@ class Chain:
             self._misses[servo_id] = 0
         self.counts = counts
         if silent := [each for each in self._order if each not in answers]:
-            # Asked last from now on, it no longer keeps the others waiting.
+            # Ask the silent servo last from now on, so that it does not delay the others.
             self._misses[silent[0]] += 1
             self._order.remove(silent[0])
             self._order.append(silent[0])

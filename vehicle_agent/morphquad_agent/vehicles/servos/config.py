@@ -16,6 +16,8 @@ class ServoError(ValueError):
 
 
 class Servo(Model):
+    """One servo's id on the bus, and how it is mounted."""
+
     id: Annotated[int, Field(ge=0, le=MAX_ID)]
     zero: Annotated[int, Field(ge=0, lt=COUNTS_PER_TURN)] | None = None
     """The count at which the rotor thrusts straight up. Nothing moves until it is set."""
@@ -23,7 +25,7 @@ class Servo(Model):
     """1 if the count rises with the angle."""
 
 
-class Gains(Model):
+class ServoGains(Model):
     """Of a servo's position controller, in the units of its control table."""
 
     p: Annotated[int, Field(ge=1, le=MAX_GAIN)]
@@ -35,13 +37,15 @@ Four = tuple[Servo, Servo, Servo, Servo]
 
 
 class ServoConfig(Model):
+    """The servo bus and its eight servos, as a vehicle file gives them."""
+
     port: Annotated[str, Field(min_length=1)] = "/dev/ttyUSB0"
     baud: int = 1_000_000
     alpha: Four = (Servo(id=1), Servo(id=2), Servo(id=3), Servo(id=4))
     beta: Four = (Servo(id=5), Servo(id=6), Servo(id=7), Servo(id=8))
     """Both in rotor order."""
-    alpha_gains: Gains = Gains(p=2000, i=100, d=600)
-    beta_gains: Gains = Gains(p=1000, i=75, d=0)
+    alpha_gains: ServoGains = ServoGains(p=2000, i=100, d=600)
+    beta_gains: ServoGains = ServoGains(p=1000, i=75, d=0)
     """The defaults are the authors'. At the servos' own, a load holds a gimbal off its goal."""
 
     @model_validator(mode="after")
@@ -64,7 +68,7 @@ class ServoConfig(Model):
     def ids(self) -> list[int]:
         return [servo.id for servo in self.servos]
 
-    def gains(self, servo_id: int) -> Gains:
+    def gains(self, servo_id: int) -> ServoGains:
         return self.alpha_gains if self.ids.index(servo_id) < 4 else self.beta_gains
 
     def label(self, servo_id: int) -> str:

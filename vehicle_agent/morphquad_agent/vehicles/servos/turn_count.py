@@ -61,6 +61,7 @@ class TurnCount:
 
 
 def refuse_beyond_range(angles: Array, gimbal_range: float) -> None:
+    """Raises ServoError if an angle is further out than the cables allow. Both are radians."""
     worst = int(np.abs(angles).argmax())
     if abs(angles[worst]) > gimbal_range + _BEYOND_RANGE_RAD:
         raise ServoError(

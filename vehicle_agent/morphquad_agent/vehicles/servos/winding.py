@@ -41,6 +41,7 @@ Stored = TypeVar("Stored", Winding, Confirmation)
 
 
 def confirmation_file(winding_file: Path) -> Path:
+    """Where another process leaves a Confirmation of the winding in this file."""
     return winding_file.with_suffix(".confirmation.json")
 
 
@@ -58,6 +59,7 @@ def load(path: Path, model: type[Stored]) -> Stored | None:
 
 
 def save(path: Path, content: Winding | Confirmation) -> None:
+    """Replace the file in one step, so that a power cut cannot leave half of it."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as scratch:

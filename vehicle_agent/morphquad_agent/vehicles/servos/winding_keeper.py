@@ -28,7 +28,7 @@ class WindingKeeper:
         present: Callable[[], Winding | None],
         confirm: Callable[[str, Sequence[int]], None],
     ) -> None:
-        self.trouble: str | None = None
+        self.problem: str | None = None
         """Why the winding is not being remembered."""
         self._path, self._present, self._confirm = path, present, confirm
         self._saved: Winding | None = None
@@ -57,14 +57,14 @@ class WindingKeeper:
                 return
             try:
                 save(self._path, now)
-                self._saved, self.trouble = now, None
+                self._saved, self.problem = now, None
             except ServoError as error:
-                self.trouble = f"The winding cannot be remembered. {error}"
+                self.problem = f"The winding cannot be remembered. {error}"
 
     def _run(self) -> None:
         while not self._stopping.wait(_PERIOD_S):
             if (now := self._present()) is not None:
-                if self.trouble or self._has_changed(now):
+                if self.problem or self._has_changed(now):
                     self.save()
                 self._take_confirmation()
 

@@ -21,10 +21,12 @@ _CONDITION = Register(TORQUE.address, WATCHDOG.address + WATCHDOG.size - TORQUE.
 
 
 class PortInUse(ServoError):
-    pass
+    """Another program has the serial port open."""
 
 
 class NoAnswer(ServoError):
+    """A servo did not reply in time."""
+
     def __init__(self, servo_id: int) -> None:
         super().__init__(f"Servo {servo_id} does not answer.")
 
@@ -94,7 +96,7 @@ class Wire:
             group.addParam(servo_id)
         with self._using_port():
             group.txRxPacket()
-        # getData would give 0 for a silent servo, and no sign.
+        # The SDK's getData would give 0 for a silent servo, and report no error.
         answers = group.data_dict.items()
         return {key: _signed(data) for key, data in answers if len(data) == register.size}
 

@@ -1,4 +1,4 @@
-"""What the air does to the rotors' thrust: each other's wakes, and nearby surfaces."""
+"""What the air does to the rotors' thrust: turbulence, wakes and nearby surfaces."""
 
 import math
 
@@ -11,8 +11,8 @@ from morphquad_agent.vehicles.sim.assumptions import (
     SURFACE_CHANGE,
     SURFACE_FLUCTUATION,
     SURFACE_RANGE_DIAMETERS,
+    TURBULENCE_TIME_S,
 )
-from morphquad_agent.vehicles.sim.turbulence import next_gust
 from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.quaternions import quat, rotate, unrotate
 from morphquad_missions.records import Floats, Record, Records
@@ -128,3 +128,10 @@ def rotor_wrench(
         force = add(force, thrust)
         torque = add(torque, cross(vec(air.rotors[rotor]), thrust))
     return force, torque
+
+
+@compiled
+def next_gust(gust: float, noise: float, dt: float) -> float:
+    """One step of a first-order Gauss–Markov process whose standard deviation is 1."""
+    kept = math.exp(-dt / TURBULENCE_TIME_S)
+    return kept * gust + math.sqrt(1 - kept * kept) * noise

@@ -9,7 +9,7 @@ from morphquad_agent.estimation.estimator import Estimator, ImuStep, new_estimat
 from morphquad_agent.signals import ActuatorCommand, State, Truth
 from morphquad_agent.vehicles.sim import assumptions
 from morphquad_agent.vehicles.sim.actuators import Actuators, drive, quantised
-from morphquad_agent.vehicles.sim.aerodynamics import Air, NearbyBox, rotor_wrench
+from morphquad_agent.vehicles.sim.aerodynamics import Air, NearbyBox, next_gust, rotor_wrench
 from morphquad_agent.vehicles.sim.assumptions import CENTRE_OF_MASS_M
 from morphquad_agent.vehicles.sim.disturbances import (
     DisturbanceRow,
@@ -17,7 +17,6 @@ from morphquad_agent.vehicles.sim.disturbances import (
     disturbance_wrench,
 )
 from morphquad_agent.vehicles.sim.sensors import NOISE_COUNT, SensorState, sense, take_frame
-from morphquad_agent.vehicles.sim.turbulence import next_gust
 from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.quaternions import quat, rotate
 from morphquad_missions.records import Floats, Record, Records

@@ -30,7 +30,7 @@ from morphquad_missions.records import Records, column
 from morphquad_missions.reference import Reference
 from morphquad_missions.rotations import LEVEL
 from morphquad_missions.scene.hand import Hand
-from morphquad_missions.scene.layout import Layout
+from morphquad_missions.scene.layout import Scene
 from morphquad_missions.scene.wall import Wall
 from morphquad_missions.steps.perch import Perch
 
@@ -38,6 +38,8 @@ _NOISE_BLOCK = 256
 
 
 class SimVehicle(Vehicle):
+    """A vehicle in MuJoCo. Each `advance` is 1 / `rate_hz` seconds, and `seed` fixes all noise."""
+
     simulated = True
 
     def __init__(self, airframe: Airframe, rate_hz: float = 400, seed: int = 0) -> None:
@@ -139,6 +141,6 @@ class SimVehicle(Vehicle):
         self.world = World(self._airframe, scene, self._dt, mission.tools if mission else ())
         self._hand = next((item for item in scene if isinstance(item, Hand)), None)
         nailed = [step.wall for step in steps if isinstance(step, Perch) and step.nail]
-        self._foam = Layout(scene).find(Wall, nailed[0], "wall") if nailed else None
+        self._foam = Scene(scene).find(Wall, nailed[0], "wall") if nailed else None
         data = self.world.data
         self._qpos, self._qvel, self._wrench = data.qpos, data.qvel, data.xfrc_applied[1]
