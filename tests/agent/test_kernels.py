@@ -17,6 +17,7 @@ def test_every_compiled_function_has_our_cache_and_a_key_of_its_own():
             if any(word in path.read_text() for word in ("@compiled", "njit")):
                 name = ".".join(path.relative_to(folder.parent).with_suffix("").parts)
                 values = vars(import_module(name)).values()
+                values = [*values, *(getattr(value, "__wrapped__", None) for value in values)]
                 kernels |= {value for value in values if isinstance(value, Dispatcher)}
     assert all(isinstance(kernel._cache, CodeCache) for kernel in kernels)
     assert len({fingerprint(kernel, (), "processor") for kernel in kernels}) == len(kernels) > 100

@@ -7,12 +7,13 @@ from morphquad_agent.flight.playhead import Playhead, play
 from morphquad_agent.flight.steering import Steering, jog, point
 from morphquad_agent.flight.trace_row import write_row
 from morphquad_agent.signals import ActuatorCommand, State, Truth
-from morphquad_missions.compiled import Array, compiled
+from morphquad_missions.compiled import Array, compiled, pinned
 from morphquad_missions.records import Records
 from morphquad_missions.reference import Reference
 from morphquad_missions.segments import Segment
 
 
+@pinned
 @compiled
 def run_tick(
     head: Playhead,

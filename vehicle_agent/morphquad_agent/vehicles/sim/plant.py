@@ -17,7 +17,7 @@ from morphquad_agent.vehicles.sim.disturbances import (
     disturbance_wrench,
 )
 from morphquad_agent.vehicles.sim.sensors import NOISE_COUNT, SensorState, sense, take_frame
-from morphquad_missions.compiled import Array, compiled
+from morphquad_missions.compiled import Array, compiled, pinned
 from morphquad_missions.quaternions import quat, rotate
 from morphquad_missions.records import Floats, Record, Records
 from morphquad_missions.vectors import add, cross, store, sub, vec
@@ -75,6 +75,7 @@ def new_plant(
     return plant, history
 
 
+@pinned
 @compiled
 def before_step(
     plant: Plant,
@@ -105,6 +106,7 @@ def before_step(
     store(wrench[3:], add(rotate(attitude, torque), outside[1]))
 
 
+@pinned
 @compiled
 def after_step(
     plant: Plant,
