@@ -81,6 +81,10 @@ class StateMachine:
             vehicle.support = float(loop.controller.support)
             loop.gimbals_stuck = vehicle.gimbal_fault is not None
         vehicle.advance(loop.command, loop.guidance.reference, t)
+        while vehicle.incidents:
+            code, words = vehicle.incidents.pop(0)
+            if flight:
+                flight.tell("warning", code, words)
         # A real camera takes the place of a simulated hand.
         if vehicle.detection is not None and not self._has_camera:
             follow_hand(loop, vehicle.detection)

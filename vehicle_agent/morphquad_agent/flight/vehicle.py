@@ -66,6 +66,8 @@ class Vehicle(ABC):
         """A hand that the vehicle's own camera reported during the last period."""
         self.limits = self.usual_limits
         """Kept by the autopilot: the failsafe limits in force."""
+        self.incidents: list[tuple[str, str]] = []
+        """Codes and clauses, for the autopilot to raise as alerts and put in the summary."""
         self.notices: deque[Notice] = deque(maxlen=_MAX_NOTICES)
 
     @abstractmethod
