@@ -216,5 +216,5 @@ def test_a_running_station_is_moved_to_the_other_kind_of_stores(
     moved = opened(copy, other)
     assert contents(moved) == contents(opened(server.data, server.env))
     archive = archive_on(moved)
-    stats = archive.survey(archive.flight(ids["odd"])).stats
+    stats = archive.analysis(archive.flight(ids["odd"])).stats
     assert stats.model_dump() == server.get(f"/flights/{ids['odd']}/stats")
