@@ -8,8 +8,16 @@ from itertools import product
 from typing import Any
 
 from morphquad_agent.protocol.commands import COMMANDS
+from morphquad_agent.trace import CHANNELS
 from morphquad_backend.logs.formats import FORMAT_NAMES, FORMATS
 from morphquad_missions.rotations import from_rpy_deg
+
+
+def channels() -> list[dict[str, Any]]:
+    return [
+        {"columns": each.columns, "unit": each.unit, "description": each.description}
+        for each in CHANNELS
+    ]
 
 
 def commands() -> dict[str, Any]:
@@ -36,6 +44,7 @@ def rpy_vectors() -> list[dict[str, Any]]:
 def tables() -> dict[str, dict[str, Any]]:
     return {
         "api/tables.gen.ts": {
+            "CHANNELS": channels(),
             "COMMANDS": commands(),
             "LOG_FORMAT_NAMES": FORMAT_NAMES,
             "LOG_EXTENSIONS": [ending for each in FORMATS for ending in each.extensions],

@@ -125,8 +125,8 @@ def check_spans_and_links(page):
 
     drag(page, "Position error", 0.5, 0.5)
     button(page, "Add a plot").click()
-    page.get_by_role("menuitem", name="Quaternion").click()
-    button(region(page, "Quaternion"), "Channels").click()
+    page.get_by_role("menuitem", name="Estimated attitude").click()
+    button(region(page, "Estimated attitude"), "Channels").click()
     field(page, "Find a channel").fill("qz")
     page.get_by_role("checkbox", name="qz").click()
     assert_legible(page)
@@ -134,7 +134,7 @@ def check_spans_and_links(page):
     page.wait_for_url(re.compile("plots=.*qw,qx,qy(&|$)"))
     shown = page.get_by_role("region", name="Tracking error").inner_text()
     page.reload()
-    expect(page.get_by_role("region", name="Quaternion")).to_be_visible()
+    expect(page.get_by_role("region", name="Estimated attitude")).to_be_visible()
     expect(page.get_by_role("region", name="Tracking error")).to_have_text(
         shown, use_inner_text=True
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
+from morphquad_agent.trace import CHANNELS
 from morphquad_backend.archive.runs import Run
 from morphquad_backend.archive.samples import Span
 from morphquad_backend.archive.thinning import thinned
@@ -17,7 +18,8 @@ Figure = Literal["series", "envelope", "distribution"]
 BUCKETS = 600
 GREY = "#39424e"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31")
-_UNITS = {"_m": " (m)", "_deg": " (°)"}
+_TRACE_UNITS = {name: channel.unit for channel in CHANNELS for name in channel.columns}
+_ERROR_UNITS = {"_m": " (m)", "_deg": " (°)"}
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,10 @@ class Panel:
 
 
 def title_of(channel: str) -> str:
-    if channel in ("x", "y", "z"):
-        return f"{channel} (m)"
-    for ending, unit in _UNITS.items():
+    """An axis label for a column of the trace or an error channel, with its unit."""
+    if unit := _TRACE_UNITS.get(channel):
+        return f"{channel} ({unit})"
+    for ending, unit in _ERROR_UNITS.items():
         if channel.startswith("error_") and channel.endswith(ending):
             return f"{channel.removeprefix('error_').removesuffix(ending)} error{unit}"
     return channel

@@ -1,7 +1,7 @@
 import { MixerHorizontalIcon } from "@radix-ui/react-icons";
 import { Button, Checkbox, Popover, Text, TextField } from "@radix-ui/themes";
 import { useState } from "react";
-import { channelLabel, unitOf } from "../../plots/channels";
+import { channelLabel, descriptionOf, unitOf } from "../../plots/channels";
 import { IconAction, QUIET } from "../../ui/buttons";
 
 export const MAX_CHANNELS = 8;
@@ -42,7 +42,7 @@ export function ChannelPicker({ labelled, available, picked, onChange }: Props) 
           {found.map((name) => {
             const checked = picked.includes(name);
             return (
-              <Text as="label" size="2" key={name}>
+              <Text as="label" size="2" key={name} title={descriptionOf(name)}>
                 <Checkbox
                   aria-label={channelLabel(name)}
                   checked={checked}
