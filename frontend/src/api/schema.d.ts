@@ -1008,7 +1008,10 @@ export interface paths {
 export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
-        /** Alert */
+        /**
+         * Alert
+         * @description A notice that is shown to operators until one acknowledges it.
+         */
         Alert: {
             /**
              * Id
@@ -1053,7 +1056,10 @@ export interface components {
              */
             angles_deg: number[];
         };
-        /** ChecklistItem */
+        /**
+         * ChecklistItem
+         * @description One condition for arming. The grade `blocked` prevents it.
+         */
         ChecklistItem: {
             /** Name */
             name: string;
@@ -1181,7 +1187,10 @@ export interface components {
              */
             late_max_s: number | null;
         };
-        /** Pose */
+        /**
+         * Pose
+         * @description A position in metres east, north and up, and an attitude.
+         */
         Pose: {
             /** Position */
             position: [
@@ -1200,7 +1209,10 @@ export interface components {
                 number
             ];
         };
-        /** Progress */
+        /**
+         * Progress
+         * @description How far the mission's plan has been played.
+         */
         Progress: {
             /**
              * Played S
@@ -1237,7 +1249,10 @@ export interface components {
                 number | null
             ];
         };
-        /** Summary */
+        /**
+         * Summary
+         * @description A flight's outcome and tracking errors. Position errors are along the world's axes.
+         */
         Summary: {
             /**
              * Outcome
@@ -1267,7 +1282,10 @@ export interface components {
              */
             warnings: string[];
         };
-        /** Telemetry */
+        /**
+         * Telemetry
+         * @description The vehicle's live state. A value that it cannot measure is null.
+         */
         Telemetry: {
             /**
              * Clock
@@ -1522,7 +1540,10 @@ export interface components {
              */
             share: number;
         };
-        /** CheckReport */
+        /**
+         * CheckReport
+         * @description The result of a mission's pre-flight check.
+         */
         CheckReport: {
             /**
              * Ok
@@ -1819,7 +1840,10 @@ export interface components {
                 number
             ];
         };
-        /** Finding */
+        /**
+         * Finding
+         * @description One place where a mission comes near a limit of the vehicle, or passes it.
+         */
         Finding: {
             /**
              * Code
@@ -1967,7 +1991,10 @@ export interface components {
             events: components["schemas"]["FlightEvent"][];
             origin: components["schemas"]["Origin"] | null;
         };
-        /** FlightEvent */
+        /**
+         * FlightEvent
+         * @description Something that happened during a flight, which is stored with it.
+         */
         FlightEvent: {
             /**
              * T
@@ -2790,7 +2817,10 @@ export interface components {
             /** Software Version */
             software_version: string;
         };
-        /** Setting */
+        /**
+         * Setting
+         * @description A gain or a failsafe limit that an operator may change, with its range or choices.
+         */
         Setting: {
             /** Name */
             name: string;
