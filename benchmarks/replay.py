@@ -50,7 +50,7 @@ def record(station: Station) -> Recording:
     with station.socket("/api/live") as socket:
         while (message := receive(socket))["type"] == "vehicle":
             if (telemetry := message["vehicle"]["telemetry"])["recording"]:
-                state = messages.State(clock=_NOW, telemetry=telemetry | {"clock": _NOW})
+                state = messages.StateMessage(clock=_NOW, telemetry=telemetry | {"clock": _NOW})
                 frames.append(state.model_dump_json())
     agent.stop()
     kept, summary = onboard(station, flight_id), Summary(**message["flight"]["summary"])
@@ -134,7 +134,7 @@ class Replay:
 
 async def glance_at(count: int, recording: Recording, bus: Bus) -> None:
     """Stands in for the other servers of a large fleet, by sending what they would."""
-    telemetry = messages.State.model_validate_json(recording.frames[-1]).telemetry
+    telemetry = messages.StateMessage.model_validate_json(recording.frames[-1]).telemetry
     about = {"simulated": True, "connected": True, "profile": "default", "software_version": "1"}
     vehicle = Vehicle(id="far", telemetry=telemetry, age_s=0, alerts=[], commander=None, **about)
     text = VehicleReport(

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from morphquad_agent.protocol.messages import FROM_SERVER, Ack, Hello, State
+from morphquad_agent.protocol.messages import FROM_SERVER, Ack, Hello, StateMessage
 from morphquad_agent.recorder import VehicleInfo
 from morphquad_backend.fleet.vehicle import LinkedVehicle
 from morphquad_backend.models.vehicles import WindingRequest
@@ -27,7 +27,7 @@ def test_only_an_agent_that_reports_a_winding_is_sent_a_confirmation(older):
     vehicle = LinkedVehicle(Hello(instance="one", vehicle=info), send, planner=None)
     telemetry = frame("quad", phase="disarmed", winding=SEEN | {"confirmed": False}).telemetry
     fields = telemetry.model_dump(exclude={"winding"} if older else None)
-    vehicle.on_state(State(clock=time.monotonic(), telemetry=fields))
+    vehicle.on_state(StateMessage(clock=time.monotonic(), telemetry=fields))
 
     result = asyncio.run(vehicle.confirm_winding(WindingRequest(**SEEN), "ada"))
     if older:

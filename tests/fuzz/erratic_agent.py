@@ -15,7 +15,13 @@ from morphquad_agent.protocol.messages import FROM_AGENT, LINK_PATH, Batch, Flig
 from support.records import SUMMARY, make_header, make_rows, make_vehicle
 
 _SCHEMA = FROM_AGENT.json_schema()
-_OTHERS = {"state": "State", "loaded": "Loaded", "tuned": "Tuned", "alerts": "Alerts", "ack": "Ack"}
+_OTHERS = {
+    "state": "StateMessage",
+    "loaded": "Loaded",
+    "tuned": "Tuned",
+    "alerts": "Alerts",
+    "ack": "Ack",
+}
 _VEHICLE = make_vehicle()
 _EVENT = FlightEvent(t=0, kind="command", code="start", message="Started.")
 _CLOSED = FlightClosed(flight_id="0" * 32, rows=0, summary=SUMMARY, events=[_EVENT])

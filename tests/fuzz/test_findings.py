@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from fuzz.extremes import Extremes
 from morphquad_agent.protocol.events import FlightEvent
 from morphquad_agent.protocol.messages import FROM_AGENT
-from morphquad_agent.recorder import LONGEST_TIME_S, Record, UntimedRows
+from morphquad_agent.recorder import LONGEST_TIME_S, Recording, UntimedRows
 from morphquad_agent.trace import COLUMNS
 from morphquad_backend.archive.exports.formats import exported
 from morphquad_backend.models.vehicles import AcknowledgeRequest, SettingsRequest
@@ -54,14 +54,14 @@ def test_an_infinite_setting_is_refused():
 
 @pytest.mark.parametrize("t", [math.nan, math.inf, -1e18])
 def test_a_record_takes_no_row_without_a_time(tmp_path, t):
-    record = Record.create(tmp_path / "record", make_header())
+    record = Recording.create(tmp_path / "record", make_header())
     with pytest.raises(UntimedRows):
         record.append(rows_with(2, t=[0, t]))
     assert record.count() == 0
 
 
 def test_a_record_keeps_an_impossible_value_as_absent(tmp_path):
-    record = Record.create(tmp_path / "record", make_header())
+    record = Recording.create(tmp_path / "record", make_header())
     record.append(rows_with(4, x=[1e30, -1e200, math.inf, 0.1]))
     kept = record.read(0, 4)[:, COLUMNS.index("x")]
     np.testing.assert_array_equal(kept, [1e30, math.nan, math.nan, 0.1])

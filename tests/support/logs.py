@@ -17,7 +17,7 @@ from rosbags.rosbag1 import Writer as Ros1Writer
 from rosbags.rosbag2 import Writer as Ros2Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from morphquad_agent.recorder import Record
+from morphquad_agent.recorder import Recording
 from morphquad_backend.logs.ros_types import MAVROS
 from support.records import make_header
 
@@ -213,7 +213,7 @@ def write_tum(path, reference=False, shift_s=0.0):
 
 
 def write_record(path):
-    Record.create(path, make_header(columns=TRACE_COLUMNS)).append(TRACE)
+    Recording.create(path, make_header(columns=TRACE_COLUMNS)).append(TRACE)
 
 
 WRITERS = {

@@ -5,12 +5,12 @@ import io
 import numpy as np
 import pyarrow.parquet as pq
 
-from morphquad_agent.recorder import Record
+from morphquad_agent.recorder import Recording
 
 
 def onboard(station, flight_id):
     [path] = (station.data / "vehicles" / "sim-1").glob(f"*{flight_id}.mqrec")
-    return Record(path)
+    return Recording(path)
 
 
 def archived_table(station, flight_id):

@@ -150,7 +150,3 @@ class Recording:
         total = self.count()
         for first in range(0, total, size):
             yield self.read(first, min(size, total - first))
-
-
-# The name under which the server imports it.
-Record = Recording

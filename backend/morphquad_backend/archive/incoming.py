@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from morphquad_agent.protocol.messages import Batch
-from morphquad_agent.recorder import SAMPLE, SUFFIX, FlightHeader, Record
+from morphquad_agent.recorder import SAMPLE, SUFFIX, FlightHeader, Recording
 from morphquad_backend.errors import BadRequest, NotFound
 
 GROWING_S = 5.0
@@ -22,12 +22,12 @@ class Incoming:
         self._folder = folder
         # A vehicle's old connection may still be writing when its new one begins.
         self._locks = [threading.RLock() for _ in range(64)]
-        self._open_record = lru_cache(maxsize=128)(Record)
+        self._open_record = lru_cache(maxsize=128)(Recording)
 
     def begin(self, header: FlightHeader) -> int:
         """Returns the number of rows held, as `append` does."""
         with self._lock(header.id):
-            record = self.find(header.id) or Record.create(self._path(header.id), header)
+            record = self.find(header.id) or Recording.create(self._path(header.id), header)
             if record.header.vehicle.name != header.vehicle.name:
                 raise BadRequest(f"flight {header.id} is another vehicle's")
             return record.count()
@@ -42,14 +42,14 @@ class Incoming:
             return record.count()
 
     @contextmanager
-    def locked(self, flight_id: str) -> Iterator[Record]:
+    def locked(self, flight_id: str) -> Iterator[Recording]:
         """Yields the copy, which no other thread can change during the block."""
         with self._lock(flight_id):
             if (record := self.find(flight_id)) is None:
                 raise NotFound(f"flight {flight_id} is not open")
             yield record
 
-    def find(self, flight_id: str) -> Record | None:
+    def find(self, flight_id: str) -> Recording | None:
         return self._open_record(path) if (path := self._path(flight_id)).exists() else None
 
     def is_growing(self, flight_id: str) -> bool:

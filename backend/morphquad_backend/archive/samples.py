@@ -13,7 +13,7 @@ from morphquad_agent.channels import ERROR_CHANNELS, POSE, REFERENCE_POSE, error
 from morphquad_agent.durable import replacing
 from morphquad_agent.metrics import Summary, tracking_errors
 from morphquad_agent.protocol.events import FlightEvent
-from morphquad_agent.recorder import FlightHeader, Record, Rows, by_name
+from morphquad_agent.recorder import FlightHeader, Recording, Rows, by_name
 from morphquad_backend.errors import BadRequest
 
 FORMAT_VERSION = 1
@@ -128,7 +128,7 @@ class ArchivedSamples:
 class ArrivingSamples:
     """What has arrived so far of a flight that is not archived yet."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Recording) -> None:
         self._record = record
         self.columns = record.header.columns
         self.count = record.count()

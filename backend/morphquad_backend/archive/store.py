@@ -21,7 +21,7 @@ from morphquad_agent.airframe import Airframe
 from morphquad_agent.metrics import Summary
 from morphquad_agent.protocol.events import FlightEvent
 from morphquad_agent.protocol.messages import Batch, FlightClosed, Held
-from morphquad_agent.recorder import FLIGHT_ID_PATTERN, FlightHeader, Record, by_name
+from morphquad_agent.recorder import FLIGHT_ID_PATTERN, FlightHeader, Recording, by_name
 from morphquad_backend.archive import conversion, derived
 from morphquad_backend.archive.analysis import Analysis
 from morphquad_backend.archive.incoming import Incoming
@@ -192,7 +192,7 @@ class Archive:
         with self.samples(flight_id) as samples:
             return query(samples)
 
-    def _arriving(self, flight_id: str) -> Record | None:
+    def _arriving(self, flight_id: str) -> Recording | None:
         """A vehicle that moved to another server has left only a part of its flight here."""
         if (record := self._incoming.find(flight_id)) is None:
             return None
@@ -215,7 +215,7 @@ class Archive:
         for flight_id in self._incoming.ids():
             self._is_archived(flight_id)
 
-    def _store(self, record: Record, closed: FlightClosed) -> None:
+    def _store(self, record: Recording, closed: FlightClosed) -> None:
         if record.count() != closed.rows:
             raise BadRequest(f"the server holds {record.count()} rows, not {closed.rows}")
         header = record.header

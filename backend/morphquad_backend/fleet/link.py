@@ -94,7 +94,7 @@ class AgentLink:
         self, vehicle: LinkedVehicle, message: messages.AgentMessage | Batch
     ) -> None:
         match message:
-            case messages.State():
+            case messages.StateMessage():
                 vehicle.on_state(message)
                 if (vehicle.age_s or 0) < STALE_S:
                     self._fleet.announce(vehicle)

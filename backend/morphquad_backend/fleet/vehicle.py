@@ -11,7 +11,7 @@ from uuid import uuid4
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.protocol import messages
-from morphquad_agent.protocol.messages import Ack, AnyRequest, Hello, State, mission_hash
+from morphquad_agent.protocol.messages import Ack, AnyRequest, Hello, StateMessage, mission_hash
 from morphquad_agent.protocol.telemetry import Setting, Telemetry
 from morphquad_backend.errors import Conflict, FailedCheck, NoAnswer, NotFound
 from morphquad_backend.fleet.alerts import AlertBoard, link_down
@@ -103,7 +103,7 @@ class LinkedVehicle:
             commander=commander,
         )
 
-    def on_state(self, state: State) -> None:
+    def on_state(self, state: StateMessage) -> None:
         self._telemetry, self.heard_at = state.telemetry, time.monotonic()
         # A frame's delay only makes the agent's clock seem earlier, so requests expire early
         # rather than late. The least delayed recent frame is the best estimate.

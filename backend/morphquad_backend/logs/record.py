@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from morphquad_agent.recorder import Record, RecordError, by_name
+from morphquad_agent.recorder import RecordError, Recording, by_name
 from morphquad_backend.logs.log import CUT_SHORT, Log, LogError, Progress
 from morphquad_backend.logs.trace import trace_log
 
 
 def read(path: Path, progress: Progress) -> Log:
     try:
-        record = Record(path)
+        record = Recording(path)
     except RecordError as error:
         raise LogError(str(error).replace(str(path), "the file")) from None
     rows = record.read(0, record.count())

@@ -20,7 +20,7 @@ from morphquad_agent.logbook import Logbook
 from morphquad_agent.protocol import messages
 from morphquad_agent.protocol.commands import STREAMS
 from morphquad_agent.protocol.events import Alert
-from morphquad_agent.protocol.messages import Ack, Batch, Held, Hello, State, Upload
+from morphquad_agent.protocol.messages import Ack, Batch, Held, Hello, StateMessage, Upload
 from morphquad_agent.protocol.telemetry import Setting, Telemetry
 from morphquad_agent.recorder import VehicleInfo
 
@@ -188,7 +188,7 @@ class _Connection:
                 await self._socket.send(messages.Tuned(settings=list(settings)).model_dump_json())
             if self._is_new("alerts", alerts):
                 await self._socket.send(messages.Alerts(alerts=alerts).model_dump_json())
-            state = State(clock=time.monotonic(), telemetry=telemetry)
+            state = StateMessage(clock=time.monotonic(), telemetry=telemetry)
             await self._socket.send(state.model_dump_json())
 
     def _is_new(self, topic: str, value: object) -> bool:

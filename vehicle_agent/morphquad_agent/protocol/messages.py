@@ -1,9 +1,9 @@
 """The messages between an agent and its server: JSON text, and binary batches of samples.
 
 The agent opens with Hello and the server answers Welcome. Then three exchanges share the socket:
-- State frames flow up, and Beat echoes the clock of some. Loaded, Tuned and Alerts precede the
+- StateMessage frames flow up, and Beat echoes the clock of some. Loaded, Tuned and Alerts precede the
   first frame after a change. An alert is repeated until it is Acknowledged.
-- Requests flow down, and each gets an Ack. Unless it is a Jog or a Point, a State that shows its
+- Requests flow down, and each gets an Ack. Unless it is a Jog or a Point, a StateMessage that shows its
   effect comes first.
 - FlightOpened, sample batches and FlightClosed flow up one at a time, and each gets a Held. The
   agent continues from the row that Held names, so an outage leaves no gap and no duplicate.
@@ -109,7 +109,7 @@ class Welcome(WireModel):
     type: Literal["welcome"] = "welcome"
 
 
-class State(WireModel):
+class StateMessage(WireModel):
     """One frame of telemetry from the agent."""
 
     type: Literal["state"] = "state"
@@ -283,7 +283,7 @@ class Batch:
 
 Upload = FlightOpened | Batch | FlightClosed
 AnyRequest = Load | Command | Jog | Point | Tune | Disturb | ConfirmWinding
-AgentMessage = Hello | State | Loaded | Tuned | Alerts | Ack | FlightOpened | FlightClosed
+AgentMessage = Hello | StateMessage | Loaded | Tuned | Alerts | Ack | FlightOpened | FlightClosed
 ServerMessage = Welcome | Beat | Acknowledged | AnyRequest | Held
 FROM_AGENT: TypeAdapter[AgentMessage] = TypeAdapter(
     Annotated[AgentMessage, Field(discriminator="type")]
