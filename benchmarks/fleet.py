@@ -25,7 +25,7 @@ import pyarrow.parquet as pq
 from audience import open_viewer, time_frames
 from replay import Recording, Replay, glance_at, record
 
-from morphquad_agent.link.connection import FRAME_PERIOD_S
+from morphquad_agent.link.session import FRAME_PERIOD_S
 from morphquad_backend.cluster.bus import Bus
 from support.accounts import make_token
 from support.processes import Station, station_in

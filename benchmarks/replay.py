@@ -12,7 +12,7 @@ from uuid import uuid4
 
 from websockets.asyncio.client import ClientConnection, connect
 
-from morphquad_agent.link.connection import FRAME_PERIOD_S
+from morphquad_agent.link.session import FRAME_PERIOD_S
 from morphquad_agent.link.uploader import BATCH_BYTES, POLL_S
 from morphquad_agent.metrics import Summary
 from morphquad_agent.protocol import messages

@@ -1,8 +1,9 @@
-"""A loopback TCP proxy that stalls, drops and cuts what passes through it."""
+"""A loopback TCP proxy that delays, throttles, stalls, drops and cuts what passes through it."""
 
 import asyncio
 import math
 import threading
+import time
 from collections import deque
 from contextlib import contextmanager, suppress
 
@@ -11,6 +12,7 @@ class Proxy:
     def __init__(self, *ports):
         """With several ports, each connection goes to the next one that accepts it."""
         self._targets = deque(ports)
+        self.delay_s, self.bits_per_s = 0.0, math.inf  # Each way. They may be changed at any time.
         self._mode = "pass"
         self._budget = math.inf
         self._transports = set()
@@ -78,8 +80,10 @@ class Proxy:
         raise ConnectionRefusedError
 
     async def _pump(self, reader, writer, from_server):
+        line = asyncio.Queue()
+        taking = asyncio.create_task(self._take(reader, line))
         with suppress(OSError):
-            while (data := await reader.read(16_384)) and self._mode != "cut":
+            while (data := await self._next(line)) and self._mode != "cut":
                 while self._mode == "stall" or (from_server and self._mode == "deafen"):
                     await asyncio.sleep(0.01)
                 if from_server:
@@ -90,4 +94,22 @@ class Proxy:
                 if self._mode != "drop" and not writer.is_closing():
                     writer.write(data)
                     await writer.drain()
+        taking.cancel()
+        await asyncio.wait([taking])
         writer.close()
+
+    async def _take(self, reader, line):
+        """A slow link buffers without limit, as the worst of radios does."""
+        free_at = 0.0
+        with suppress(OSError):
+            while data := await reader.read(16_384):
+                free_at = max(free_at, time.monotonic()) + 8 * len(data) / self.bits_per_s
+                line.put_nowait((free_at + self.delay_s, data))
+                while line.qsize() > 4 and self._mode in ("stall", "deafen"):
+                    await asyncio.sleep(0.01)
+        line.put_nowait((0.0, b""))
+
+    async def _next(self, line):
+        due, data = await line.get()
+        await asyncio.sleep(due - time.monotonic())
+        return data

@@ -2,6 +2,8 @@
 
 import json
 import resource
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import numpy as np
@@ -41,7 +43,7 @@ def test_outages_show_as_such_leave_no_gap_and_deliver_nothing_late(linked):
             wait_for(lambda: not linked.vehicle()["connected"], "the loss to show")
             jog = linked.http.post("/api/vehicles/sim-1/jog", json={"linear": [1, 0, 0]})
             assert jog.status_code == 409
-            assert try_command(linked, command="land").status_code == status
+            assert try_command(linked, command="hold").status_code == status
             with linked.socket("/api/live") as reloaded_page:
                 old = receive(reloaded_page)["vehicle"]
             assert not old["connected"] and old["alerts"][0]["code"] == "link_down"
@@ -55,8 +57,8 @@ def test_outages_show_as_such_leave_no_gap_and_deliver_nothing_late(linked):
     np.testing.assert_allclose(np.diff(archived_table(linked, flight_id)["t"]), 1 / 400, atol=1e-9)
     gaps = [event["code"] for event in events if event["kind"] == "link"]
     assert gaps.count("link_down") >= 3 and gaps[-1] == "link_up"
-    lands = [event["message"] for event in events if event["code"] == "land"]
-    assert len(lands) == 1 and "expired" in lands[0]
+    holds = [event["message"] for event in events if event["code"] == "hold"]
+    assert len(holds) == 1 and "expired" in holds[0]
     lines = onboard(linked, flight_id).path.with_suffix(".events").read_text().splitlines()
     assert sorted(map(json.loads, lines[1:]), key=lambda event: event["t"]) == events
 
@@ -81,6 +83,29 @@ def test_an_upload_that_breaks_off_leaves_the_old_mission(linked):
     wait_for_link(linked)
     assert linked.vehicle()["telemetry"]["mission_hash"] == old["hash"]
     assert linked.get("/vehicles/sim-1/mission") == old
+
+
+def test_stops_arrive_after_a_reconnect_over_a_slow_link_that_a_mission_fills(linked):
+    proxy, large = linked.proxy, PATIENT + f"# {'x' * 997}\n" * 3900
+    flight_id = linked.start(large)
+    linked.wait_until(lambda telemetry: telemetry["phase"] == "flying")
+    try:
+        with proxy.failing("cut"):
+            wait_for(lambda: not linked.vehicle()["connected"], "the loss to show")
+            proxy.delay_s, proxy.bits_per_s = 2.0, 4e6
+        linked.wait_until(lambda telemetry: True)
+        with ThreadPoolExecutor() as pool:
+            sent = []
+            for name in ("resume", "land", "kill"):
+                sent.append(pool.submit(linked.command, name))
+                time.sleep(0.3)
+            resume, land, kill = (each.result() for each in sent)
+        assert "expired" in resume["reason"] and land["accepted"] and kill["accepted"]
+        assert linked.wait_until(lambda each: each["link_round_trip_s"])["link_round_trip_s"] < 5
+    finally:
+        proxy.delay_s, proxy.bits_per_s = 0.0, float("inf")
+    assert linked.get("/vehicles/sim-1/mission")["text"] == large
+    linked.archived(flight_id)
 
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux, to limit file sizes")

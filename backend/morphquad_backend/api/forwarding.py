@@ -17,21 +17,23 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from morphquad_agent.protocol.messages import MAX_ROUND_TRIP_S
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.api.refusals import refuse
 from morphquad_backend.api.station import Station
 from morphquad_backend.cluster.bus import ID_LENGTH, Bus
 from morphquad_backend.cluster.calls import Calls
 from morphquad_backend.errors import NoAnswer
-from morphquad_backend.fleet.vehicle import LOAD_LIFETIME_S, request_begun_at
+from morphquad_backend.fleet.vehicle import STOP_LIFETIME_S, request_begun_at
 
 logger = logging.getLogger(__name__)
 
 _VEHICLE = re.compile(r"/api/vehicles/([^/]+)/.+")
 _FLIGHT = re.compile(r"/api/flights/([^/]+)/(series|track|span-stats)")
 _JOB = re.compile(r"/api/(?:imports|rehearsals)/([^/]+)(/.+)?")
-# How long a request may take to arrive, and then to be answered.
-QUICK_S, SLOW_S = (1.0, 5.0), (LOAD_LIFETIME_S, 180.0)
+# How long a request may take to arrive, and then to be answered. The other server's own wait for
+# its vehicle must end first.
+QUICK_S, SLOW_S = (1.0, STOP_LIFETIME_S + MAX_ROUND_TRIP_S + 2), (60.0, 180.0)
 
 
 class Forwarding:

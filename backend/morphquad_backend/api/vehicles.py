@@ -67,7 +67,7 @@ async def send_command(
 
 @router.post("/vehicles/{id}/jog")
 async def jog(id: str, body: JogRequest, principal: Operator, station: TheStation) -> CommandResult:
-    """Moves a holding vehicle for 0.2 s, or until the next jog."""
+    """Moves a holding or paused vehicle for 0.2 s, or until the next jog."""
     return await _send(station, principal, id, "jog", LinkedVehicle.jog, body)
 
 

@@ -7,8 +7,9 @@ from typing import Protocol
 from morphquad_agent.protocol.events import with_alerts
 from morphquad_backend.errors import Conflict, NotFound
 from morphquad_backend.fleet.alerts import link_down
+from morphquad_backend.fleet.clock import STALE_S
 from morphquad_backend.fleet.relayed import NAME_HELD_S, RelayedVehicle, VehicleReport
-from morphquad_backend.fleet.vehicle import STALE_S, LinkedVehicle
+from morphquad_backend.fleet.vehicle import LinkedVehicle
 from morphquad_backend.fleet.viewers import Glances, Viewers
 from morphquad_backend.models.access import Commander
 from morphquad_backend.models.vehicles import FlightArchived, Vehicle

@@ -3,16 +3,19 @@
 import asyncio
 import logging
 import math
+import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from morphquad_agent.link.heartbeat import BEAT_PERIOD_S
+from morphquad_agent.link.pieces import BadPiece, PieceJoiner
 from morphquad_agent.protocol import messages
 from morphquad_agent.protocol.messages import Batch, FlightClosed, FlightOpened, Held, Upload
 from morphquad_backend.archive.store import Archive
 from morphquad_backend.errors import BadRequest, Conflict, StationError
+from morphquad_backend.fleet.clock import STALE_S
 from morphquad_backend.fleet.fleet import Fleet
-from morphquad_backend.fleet.vehicle import STALE_S, LinkedVehicle
+from morphquad_backend.fleet.vehicle import LinkedVehicle
 from morphquad_backend.models.flights import FlightListing
 from morphquad_backend.models.vehicles import FlightArchived
 from morphquad_backend.workers.worker import Worker
@@ -20,6 +23,7 @@ from morphquad_backend.workers.worker import Worker
 logger = logging.getLogger(__name__)
 
 HELLO_TIMEOUT_S = 10.0
+KEEP_ALIVE_S = 1.0
 
 
 class AgentLink:
@@ -40,6 +44,7 @@ class AgentLink:
         self._send = send
         self._uploads: asyncio.Queue[Upload] = asyncio.Queue(maxsize=1)
         self._opened: str | None = None
+        self._joiner = PieceJoiner()
         self._echoed = -math.inf
         self._to_echo: asyncio.Queue[float] = asyncio.Queue(maxsize=1)
 
@@ -55,12 +60,14 @@ class AgentLink:
         storing = asyncio.create_task(self._store_uploads(vehicle.info.name))
         beating = asyncio.create_task(self._beat(vehicle))
         try:
-            await self._send(messages.Welcome().model_dump_json())
+            await self._send(messages.Welcome(pieces=True).model_dump_json())
             while True:
                 message = await self._read()
                 if not vehicle.connected:
                     raise Conflict("a newer connection has taken this vehicle's name")
                 await self._dispatch(vehicle, message)
+        except BadPiece as error:
+            raise BadRequest(str(error)) from None
         finally:
             storing.cancel()
             beating.cancel()
@@ -82,13 +89,7 @@ class AgentLink:
             raise BadRequest("this server cannot read the airframe; match the versions") from None
 
     async def _read(self) -> messages.AgentMessage | Batch:
-        data = await self._receive()
-        try:
-            if isinstance(data, bytes):
-                return Batch.decode(data)
-            return messages.FROM_AGENT.validate_json(data)
-        except ValueError:
-            raise BadRequest(f"not a message of link version {messages.LINK_VERSION}") from None
+        return _decode(await self._receive())
 
     async def _dispatch(
         self, vehicle: LinkedVehicle, message: messages.AgentMessage | Batch
@@ -106,9 +107,19 @@ class AgentLink:
             case messages.Alerts():
                 vehicle.alerts.hear(message.alerts)
             case messages.Loaded():
-                vehicle.mission_text = message.text
+                vehicle.on_loaded(message.text)
             case messages.Ack():
                 vehicle.on_ack(message)
+            case messages.Receipt():
+                vehicle.pieces.on_receipt()
+            case messages.Piece():
+                whole = self._joiner.add(message)
+                await self._send(messages.Receipt().model_dump_json())
+                if whole is not None:
+                    joined = _decode(whole)
+                    if not isinstance(joined, messages.Loaded | FlightOpened | FlightClosed):
+                        raise BadPiece("only a mission or a flight may come in pieces")
+                    await self._dispatch(vehicle, joined)
             case messages.Hello():
                 raise BadRequest("hello was sent twice")
             case _:
@@ -116,8 +127,13 @@ class AgentLink:
 
     async def _beat(self, vehicle: LinkedVehicle) -> None:
         """Echoes the agent's clock, and tells viewers when it stops coming."""
+        keep_alive_at = time.monotonic() + KEEP_ALIVE_S
         with suppress(ConnectionError):
             while True:
+                # An older agent sends its whole mission first, and hangs up if it hears nothing.
+                if vehicle.age_s is None and time.monotonic() > keep_alive_at:
+                    keep_alive_at += KEEP_ALIVE_S
+                    await self._send(messages.Acknowledged(ids=[]).model_dump_json())
                 if vehicle.notice_silence():
                     self._fleet.announce(vehicle)
                 try:
@@ -165,3 +181,12 @@ class AgentLink:
         listing = FlightListing(**dict(flight))
         self._fleet.announce_archived(FlightArchived(flight=listing))
         return Held(rows=flight.samples, archived=True)
+
+
+def _decode(data: str | bytes) -> messages.AgentMessage | Batch:
+    try:
+        if isinstance(data, bytes):
+            return Batch.decode(data)
+        return messages.FROM_AGENT.validate_json(data)
+    except ValueError:
+        raise BadRequest(f"not a message of link version {messages.LINK_VERSION}") from None

@@ -1,8 +1,8 @@
 """One connection of one vehicle, as the server sees it."""
 
 import asyncio
-import math
 import time
+from collections import deque
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -10,11 +10,13 @@ from typing import Any
 from uuid import uuid4
 
 from morphquad_agent.airframe import Airframe
+from morphquad_agent.link.pieces import PieceSender
 from morphquad_agent.protocol import messages
 from morphquad_agent.protocol.messages import Ack, AnyRequest, Hello, StateMessage, mission_hash
 from morphquad_agent.protocol.telemetry import Setting, Telemetry
 from morphquad_backend.errors import Conflict, FailedCheck, NoAnswer, NotFound
 from morphquad_backend.fleet.alerts import AlertBoard, link_down
+from morphquad_backend.fleet.clock import AgentClock
 from morphquad_backend.library.plan_view import plan_view
 from morphquad_backend.models.access import Commander
 from morphquad_backend.models.vehicles import (
@@ -31,15 +33,15 @@ from morphquad_backend.models.vehicles import (
 from morphquad_backend.workers.worker import Worker
 
 COMMAND_LIFETIME_S = 1.0
-LOAD_LIFETIME_S = 60.0
+# These only ever stop something, so they are better late than never, within the same arming.
+STOPS = frozenset({"land", "abort", "kill", "pause", "disarm"})
+STOP_LIFETIME_S = 10.0
+LOAD_LIFETIME_S = 150.0
 STREAM_LIFETIME_S = 0.2
 JOG_AFTER_SEEN_S = 0.5
 SILENT_AFTER_S = 1.0
-# Frames that waited longer than this in a stalled link must not pass for live ones.
-STALE_S = 0.5
 ACK_GRACE_S = 2.0
-# Far more than two clocks drift apart between frames.
-DRIFT_PER_FRAME_S = 1e-4
+_POLL_S = 0.1
 
 _request_began: ContextVar[float] = ContextVar("request_began")
 
@@ -71,7 +73,7 @@ class LinkedVehicle:
         self.connected = True
         self.joined_at = time.time()
         self.heard_at = time.monotonic()
-        self.mission_text: str | None = None
+        self.pieces = PieceSender(send)
         self.settings: list[Setting] = []
         self.alerts = AlertBoard()
         self._silent = False
@@ -80,7 +82,12 @@ class LinkedVehicle:
         self._planner = planner
         self._telemetry: Telemetry | None = None
         self._planned: VehicleMission | None = None
-        self._clock_offset = -math.inf
+        self._mission_text: str | None = None
+        self._mission_hash: str | None = None
+        self._takes_pieces = hello.pieces
+        self._clock = AgentClock()
+        self._first_frame_s = 0.0
+        self._armings: deque[tuple[float, int]] = deque(maxlen=16)  # And when each was first seen.
         self._waiting: list[tuple[str, asyncio.Future[Ack | None]]] = []
 
     @property
@@ -88,7 +95,7 @@ class LinkedVehicle:
         """Leaves out the link's shortest delay, which the server cannot tell from clock offset."""
         if self._telemetry is None:
             return None
-        return max(0.0, time.monotonic() + self._clock_offset - self._telemetry.clock)
+        return max(0.0, time.monotonic() + self._clock.offset - self._telemetry.clock)
 
     def view(self, commander: Commander | None = None) -> Vehicle:
         return Vehicle(
@@ -104,12 +111,17 @@ class LinkedVehicle:
         )
 
     def on_state(self, state: StateMessage) -> None:
-        self._telemetry, self.heard_at = state.telemetry, time.monotonic()
-        # A frame's delay only makes the agent's clock seem earlier, so requests expire early
-        # rather than late. The least delayed recent frame is the best estimate.
-        offset = state.clock - self.heard_at
-        self._clock_offset = max(offset, self._clock_offset - DRIFT_PER_FRAME_S)
+        now = time.monotonic()
+        if self._telemetry is None:
+            self._first_frame_s = now - self.heard_at
+        self._telemetry, self.heard_at = state.telemetry, now
+        self._clock.hear(state.clock, now)
+        if state.arming is not None and state.arming != self._arming_at(now):
+            self._armings.append((now, state.arming))
         self._silent = self._silent and (self.age_s or 0) > SILENT_AFTER_S
+
+    def on_loaded(self, text: str) -> None:
+        self._mission_text, self._mission_hash = text, mission_hash(text)
 
     def notice_silence(self) -> bool:
         """Whether the vehicle has just come to count as lost, though its socket is open."""
@@ -132,9 +144,17 @@ class LinkedVehicle:
                 answer.set_result(None)
 
     async def mission(self) -> VehicleMission:
-        if self.mission_text is None:
+        """Waits for a mission that the frames name, but whose pieces are still on their way."""
+        deadline = time.monotonic() + LOAD_LIFETIME_S
+        while self._telemetry and self._telemetry.mission_hash not in (None, self._mission_hash):
+            if self._planned and self._planned.hash == self._telemetry.mission_hash:
+                return self._planned
+            if not self.connected or time.monotonic() > deadline:
+                raise NoAnswer(f"{self.info.name} has not finished sending its mission")
+            await asyncio.sleep(_POLL_S)
+        if self._mission_text is None:
             raise NotFound(f"{self.info.name} holds no mission")
-        return await self._plan(self.mission_text)
+        return await self._plan(self._mission_text)
 
     async def load(self, text: str, by: str | None = None) -> VehicleMission:
         mission = await self._plan(text)
@@ -142,7 +162,7 @@ class LinkedVehicle:
         with request_begun_at(time.monotonic()):
             request = messages.Load(**self._envelope(by, LOAD_LIFETIME_S), text=text)
         refusal = f"{self.info.name} refused the mission:"
-        # Megabytes of mission text on the link could delay a kill to a flying vehicle.
+        # It would be refused, and an older agent takes it whole, which could delay a kill.
         if self._flying:
             raise Conflict(f"{refusal} Cannot load a mission until the vehicle is disarmed.")
         ack = await self._ask(request, LOAD_LIFETIME_S)
@@ -152,7 +172,16 @@ class LinkedVehicle:
         raise FailedCheck(refusal, ack.check) if ack.check else Conflict(refusal)
 
     async def command(self, request: CommandRequest, by: str | None = None) -> CommandResult:
-        return await self._request(messages.Command(**self._envelope(by) | dict(request)))
+        arming = self._arming_at(_request_began.get(time.monotonic()))
+        lifetime_s = COMMAND_LIFETIME_S
+        if request.command in STOPS and arming is not None:
+            lifetime_s = STOP_LIFETIME_S
+        elif request.command in STOPS:
+            # Only the clock protects an older agent. Its first frame took one round trip to come.
+            lifetime_s += min(self._first_frame_s, messages.MAX_ROUND_TRIP_S)
+        # An arm is bound too, so no arming can begin that a kill sent after it would not name.
+        command = messages.Command(**self._envelope(by, lifetime_s) | dict(request), arming=arming)
+        return await self._request(command, lifetime_s)
 
     async def tune(self, request: SettingsRequest, by: str | None = None) -> CommandResult:
         return await self._request(messages.Tune(**self._envelope(by) | dict(request)))
@@ -191,6 +220,10 @@ class LinkedVehicle:
     def _flying(self) -> bool:
         return self._telemetry is not None and self._telemetry.phase != "disarmed"
 
+    def _arming_at(self, moment: float) -> int | None:
+        """The last seen by then, so that a request held up in a server keeps its meaning."""
+        return next((arming for since, arming in reversed(self._armings) if since <= moment), None)
+
     def _lose(self) -> None:
         if self._flying and not self._silent:
             self.alerts.add(link_down(self.info.name))
@@ -222,21 +255,45 @@ class LinkedVehicle:
     def _expiry(self, lifetime_s: float) -> float:
         if not self.connected or self._telemetry is None:
             raise Conflict(f"{self.info.name} is not connected; nothing was sent or queued")
-        return _request_began.get(time.monotonic()) + self._clock_offset + lifetime_s
+        return _request_began.get(time.monotonic()) + self._clock.offset + lifetime_s
 
     async def _ask(self, request: AnyRequest, lifetime_s: float) -> Ack:
         answer: asyncio.Future[Ack | None] = asyncio.get_running_loop().create_future()
         self._waiting.append((request.id, answer))
+        text = request.model_dump_json()
+        in_pieces = self._takes_pieces and isinstance(request, messages.Load)
+        sending = asyncio.create_task(self._deliver(text, in_pieces, answer))
         try:
-            async with asyncio.timeout(lifetime_s + ACK_GRACE_S):
-                await self._send(request.model_dump_json())
-                if ack := await answer:
-                    return ack
-        except (TimeoutError, ConnectionError):
-            pass
+            if ack := await self._wait(answer, lifetime_s, isinstance(request, messages.Load)):
+                return ack
         finally:
+            sending.cancel()
             self._waiting.remove((request.id, answer))
         raise NoAnswer(
             f"{self.info.name} did not answer. It may have acted already, but will not act "
-            f"more than {lifetime_s:g} s after the request."
+            f"more than {lifetime_s:.3g} s after the request."
         )
+
+    async def _deliver(
+        self, text: str, in_pieces: bool, answer: asyncio.Future[Ack | None]
+    ) -> None:
+        try:
+            await (self.pieces.send(text) if in_pieces else self._send(text))
+        except ConnectionError:
+            if not answer.done():
+                answer.set_result(None)
+
+    async def _wait(
+        self, answer: asyncio.Future[Ack | None], lifetime_s: float, slow_work: bool
+    ) -> Ack | None:
+        """Gives up early on a silent link, so that the operator soon knows to act another way."""
+        began = time.monotonic()
+        least_s = (lifetime_s if slow_work else min(lifetime_s, COMMAND_LIFETIME_S)) + ACK_GRACE_S
+        await asyncio.wait([answer], timeout=least_s)
+        while not answer.done():
+            now = time.monotonic()
+            silent = now - self.heard_at > SILENT_AFTER_S
+            if silent or now - began > lifetime_s + messages.MAX_ROUND_TRIP_S:
+                return None
+            await asyncio.wait([answer], timeout=_POLL_S)
+        return answer.result()

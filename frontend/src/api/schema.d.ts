@@ -524,7 +524,7 @@ export interface paths {
         put?: never;
         /**
          * Jog
-         * @description Moves a holding vehicle for 0.2 s, or until the next jog.
+         * @description Moves a holding or paused vehicle for 0.2 s, or until the next jog.
          */
         post: operations["jog"];
         delete?: never;

@@ -1,12 +1,15 @@
 """The messages between an agent and its server: JSON text, and binary batches of samples.
 
-The agent opens with Hello and the server answers Welcome. Then three exchanges share the socket:
-- StateMessage frames flow up, and Beat echoes the clock of some. Loaded, Tuned and Alerts precede the
-  first frame after a change. An alert is repeated until it is Acknowledged.
-- Requests flow down, and each gets an Ack. Unless it is a Jog or a Point, a StateMessage that shows its
+The agent opens with Hello and the server answers Welcome. Three exchanges share the socket:
+- State frames flow up, and Beat echoes the clock of some. Tuned, Alerts and a small Loaded precede
+  the first frame after a change. An alert is repeated until it is Acknowledged.
+- Requests flow down, and each gets an Ack. Unless it is a Jog or a Point, a frame that shows its
   effect comes first.
 - FlightOpened, sample batches and FlightClosed flow up one at a time, and each gets a Held. The
   agent continues from the row that Held names, so an outage leaves no gap and no duplicate.
+
+If Hello and Welcome both offer it, a large Load, Loaded, FlightOpened or FlightClosed travels as
+Pieces between the other messages, and each piece gets a Receipt.
 """
 
 import hashlib
@@ -85,6 +88,9 @@ LINK_PATH = "/api/agent"
 LINK_VERSION = 2
 # Room for the largest mission, escaped as JSON.
 MAX_MESSAGE_BYTES = 24_000_000
+PIECE_CHARS = 8192
+# The slowest link that counts as working: 2 s each way, and some queueing.
+MAX_ROUND_TRIP_S = 5.0
 PING_INTERVAL_S = 3.0
 PING_TIMEOUT_S = 10.0
 # The close code with which a server turns an agent away, giving the reason.
@@ -103,10 +109,27 @@ class Hello(WireModel):
     version: int = LINK_VERSION
     instance: str = Field(description="Tells a reconnecting process from another of the same name")
     vehicle: VehicleInfo
+    pieces: bool = Field(default=False, description="The agent takes and sends pieces")
 
 
 class Welcome(WireModel):
     type: Literal["welcome"] = "welcome"
+    pieces: bool = Field(default=False, description="The server takes and sends pieces")
+
+
+class Piece(WireModel):
+    """Part of a message's JSON, counted in characters. All but the last are of full length."""
+
+    type: Literal["piece"] = "piece"
+    offset: int = Field(ge=0)
+    total: int = Field(gt=0, le=MAX_MESSAGE_BYTES)
+    text: str = Field(max_length=PIECE_CHARS)
+
+
+class Receipt(WireModel):
+    """Says that one more piece has arrived."""
+
+    type: Literal["receipt"] = "receipt"
 
 
 class StateMessage(WireModel):
@@ -115,6 +138,10 @@ class StateMessage(WireModel):
     type: Literal["state"] = "state"
     clock: float = Field(description="The agent's monotonic clock, in which requests expire")
     telemetry: Telemetry
+    arming: int | None = Field(
+        default=None,
+        description="Numbers the arming under way, or the next one while the vehicle is disarmed",
+    )
 
     @model_validator(mode="after")
     def _clocks_are_possible(self) -> Self:
@@ -172,6 +199,7 @@ class Command(Request):
     type: Literal["command"] = "command"
     command: CommandName
     mission_hash: str | None = None
+    arming: int | None = Field(default=None, description="Refused during any other arming")
 
     @property
     def name(self) -> str:
@@ -283,8 +311,9 @@ class Batch:
 
 Upload = FlightOpened | Batch | FlightClosed
 AnyRequest = Load | Command | Jog | Point | Tune | Disturb | ConfirmWinding
-AgentMessage = Hello | StateMessage | Loaded | Tuned | Alerts | Ack | FlightOpened | FlightClosed
-ServerMessage = Welcome | Beat | Acknowledged | AnyRequest | Held
+_Report = StateMessage | Loaded | Tuned | Alerts
+AgentMessage = Hello | _Report | Ack | FlightOpened | FlightClosed | Piece | Receipt
+ServerMessage = Welcome | Beat | Acknowledged | AnyRequest | Held | Piece | Receipt
 FROM_AGENT: TypeAdapter[AgentMessage] = TypeAdapter(
     Annotated[AgentMessage, Field(discriminator="type")]
 )

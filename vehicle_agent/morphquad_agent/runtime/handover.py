@@ -42,6 +42,7 @@ class Tick(NamedTuple):
     late_s: float | None = None
     """None while a simulation runs faster than real time, and so has no deadline."""
     busy_s: float = 0.0
+    arming: int = 0
 
 
 @dataclass(frozen=True)

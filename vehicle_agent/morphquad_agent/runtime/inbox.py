@@ -21,6 +21,8 @@ class QueuedCommand:
     expires_at: float
     words: str = ""
     """How the flight's event log describes it."""
+    arming: int | None = None
+    """The only arming that it may act on."""
     done: Future[str | None] = field(default_factory=_uncancellable)
     """Gives the id of the flight under way, or raises Refused."""
 

@@ -51,6 +51,7 @@ class ControlLoop:
         self._status_due = -math.inf
         self._streamed_at = dict.fromkeys(STREAMS, -math.inf)
         self._stopping = False
+        self._arming, self._phase = 0, autopilot.phase
 
     @property
     def disarmed(self) -> bool:
@@ -105,7 +106,8 @@ class ControlLoop:
         """Carry out at most one queued command, and then run one tick."""
         began, autopilot = time.monotonic(), self._autopilot
         queued = self.inbox.take()
-        refusal = _carry_out(queued) if queued else None
+        refusal = self._carry_out(queued) if queued else None
+        self._count_armings()
         link_was_up, autopilot.link.up = autopilot.link.up, self.heartbeat.alive(began)
         if late_s:
             autopilot.report_lateness(late_s)
@@ -116,6 +118,7 @@ class ControlLoop:
             self._flight, self._lost_ticks = self.watched_header(), 0
             self.events.append(self._flight)
         autopilot.tick()
+        self._count_armings()
 
         flight_id = self._flight.id if self._flight else None
         if autopilot.recording:
@@ -135,6 +138,28 @@ class ControlLoop:
             queued.refuse(refusal)
         elif queued:
             queued.done.set_result(flight_id)
+
+    def _carry_out(self, queued: QueuedCommand) -> str | None:
+        """Run the command. Returns the reason if it was refused."""
+        if time.monotonic() > queued.expires_at:
+            return "The request had expired when it reached the vehicle."
+        harmless = queued.name == "kill" and self.disarmed
+        if queued.arming not in (None, self._arming) and not harmless:
+            return "The request was meant for an earlier flight."
+        try:
+            queued.act()
+        except Refused as refusal:
+            return str(refusal)
+        return None
+
+    def _count_armings(self) -> None:
+        """A number lasts from one disarming to the next, so a kill stops an arming not yet seen.
+
+        A watched flight gets its own, because nothing sent before it was meant for its pilot.
+        """
+        before, self._phase = self._phase, self._autopilot.phase
+        if self._phase is not before and self._phase in (Phase.DISARMED, Phase.WATCHING):
+            self._arming += 1
 
     def _log_command(self, queued: QueuedCommand, refusal: str | None, now: float) -> None:
         if queued.name in STREAMS:
@@ -175,6 +200,7 @@ class ControlLoop:
                 began,
                 late_s,
                 time.monotonic() - began,
+                self._arming,
             )
         )
 
@@ -182,17 +208,6 @@ class ControlLoop:
         if self._flight:
             self.events.append(FlightEnded(report, self._lost_ticks))
             self._flight = None
-
-
-def _carry_out(queued: QueuedCommand) -> str | None:
-    """Run the command. Returns the reason if it was refused."""
-    if time.monotonic() > queued.expires_at:
-        return "The request had expired when it reached the vehicle."
-    try:
-        queued.act()
-    except Refused as refusal:
-        return str(refusal)
-    return None
 
 
 def _link_event(t: float, up: bool) -> FlightEvent:

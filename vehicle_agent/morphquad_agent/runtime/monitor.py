@@ -54,6 +54,10 @@ class Monitor:
         return self._latest.mission.text if self._latest and self._latest.mission else None
 
     @property
+    def arming(self) -> int:
+        return self._latest.arming if self._latest else 0
+
+    @property
     def alerts(self) -> list[Alert]:
         return self.event_log.alerts
 

@@ -90,8 +90,9 @@ class RequestHandler:
             words += f" with {chosen.kind} {chosen.model_dump_json(exclude_defaults=True)}"
         if request.by:
             words += f" by {request.by}"
-        done = self._loop.inbox.put(QueuedCommand(request.name, act, request.expires_at, words))
-        return Ack(id=request.id, flight_id=await asyncio.wrap_future(done))
+        arming = request.arming if isinstance(request, Command) else None
+        queued = QueuedCommand(request.name, act, request.expires_at, words, arming)
+        return Ack(id=request.id, flight_id=await asyncio.wrap_future(self._loop.inbox.put(queued)))
 
     def _action(
         self, request: Command | Jog | Point | Tune | Disturb | ConfirmWinding
