@@ -69,5 +69,17 @@ class VioLoss(Keyed):
     """Seconds. Left out, it never returns."""
 
 
-Disturbance = Pull | Wind | Impulse | VioLoss
+class VioJump(Keyed):
+    """The camera's poses jump and stay there, as when it recognises a place wrongly."""
+
+    kind = "vio_jump"
+    shift: Vector = (0.0, 0.0, 0.0)
+    """East, north and up, in metres."""
+    turn: Annotated[float, Field(ge=-180, le=180)] = 0.0
+    """Degrees anticlockwise, about the vertical through the vehicle."""
+    start: Instant = 0.0
+    """Seconds from the mission's start."""
+
+
+Disturbance = Pull | Wind | Impulse | VioLoss | VioJump
 AnyDisturbance = Annotated[Disturbance, OneOf("disturbance", get_args(Disturbance))]

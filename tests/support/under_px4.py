@@ -45,7 +45,9 @@ class Rig:
 
 
 @contextmanager
-def under_px4(station, build, mode, parameters, scene=(), mavros=False, more=""):
+def under_px4(
+    station, build, mode, parameters, scene=(), mavros=False, more="", vio_port=CAMERA_PORT
+):
     """`more` is added to the vehicle file. With `mavros`, PX4's link has a serial port's budget."""
     folder = station.folder
     path, trace = folder / "vehicle.yaml", folder / "truth.csv"
@@ -55,6 +57,8 @@ def under_px4(station, build, mode, parameters, scene=(), mavros=False, more="")
     station.serve()
     sitl.wait_for_log("Waiting for PX4")
     text = path.read_text().replace(f":{PX4_LINK_PORT}", f":{BEHIND_ROUTER_PORT}") + more
+    if vio_port != CAMERA_PORT:
+        text = text.replace(f":{CAMERA_PORT}", f":{vio_port}")
     path.write_text(behind_mavros(text) if mavros else text)
     # What describes SITL itself, and not how it must be set up to fly safely.
     wiring = {

@@ -2293,6 +2293,7 @@ export interface components {
             impulse?: components["schemas"]["Impulse"] | null;
             pull?: components["schemas"]["Pull"] | null;
             vio_loss?: components["schemas"]["VioLoss"] | null;
+            vio_jump?: components["schemas"]["VioJump"] | null;
         };
         /**
          * Marks
@@ -3160,6 +3161,38 @@ export interface components {
              * @description SHA-256 of the text, as in a flight's mission_hash
              */
             hash: string;
+        };
+        /**
+         * VioJump
+         * @description The camera's poses jump and stay there, as when it recognises a place wrongly.
+         */
+        VioJump: {
+            /**
+             * Shift
+             * @description East, north and up, in metres.
+             * @default [
+             *       0,
+             *       0,
+             *       0
+             *     ]
+             */
+            shift: [
+                number,
+                number,
+                number
+            ];
+            /**
+             * Turn
+             * @description Degrees anticlockwise, about the vertical through the vehicle.
+             * @default 0
+             */
+            turn: number;
+            /**
+             * Start
+             * @description Seconds from the mission's start.
+             * @default 0
+             */
+            start: number;
         };
         /**
          * VioLoss

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 from scipy.stats import chi2
 
-from morphquad_agent.estimation.belief import SIZE, Belief, Noise, propagate
+from morphquad_agent.estimation.belief import TURN, Belief, Noise, propagate
 from morphquad_agent.estimation.estimator import (
     VIO_LOST_AFTER_S,
     add_imu,
@@ -47,22 +47,25 @@ def error_of(belief, position, velocity, quaternion, gyro_bias, accel_bias, drif
 
 
 def test_the_covariance_moves_as_finite_differences_of_the_state_do():
-    attitude, names = Rotation.from_rotvec([1, -2, 0.5]), Belief.dtype.names[:-1]
+    attitude, names = Rotation.from_rotvec([1, -2, 0.5]), Belief.dtype.names[:6]
 
     def stepped(error, covariance=0):
         p, v, turn, gyro_bias, accel_bias, drift = error.reshape(6, 3)
         values = p, v, wxyz(attitude * Rotation.from_rotvec(turn)), gyro_bias, accel_bias, drift
-        belief = Belief(covariance=covariance, **dict(zip(names, values, strict=True)))
+        belief = Belief(**dict(zip(names, values, strict=True)))
+        belief.covariance[:TURN, :TURN] = covariance
         propagate(belief, Noise(), (0.5, -1.0, 2.0), (3.0, -4.0, 8.0), DT)
         return belief
 
-    root = np.random.default_rng(0).normal(size=(SIZE, SIZE))
-    nominal = stepped(np.zeros(SIZE), root @ root.T)
-    nudged = [stepped(1e-6 * axis) for axis in np.eye(SIZE)]
+    root = np.random.default_rng(0).normal(size=(TURN, TURN))
+    nominal = stepped(np.zeros(TURN), root @ root.T)
+    nudged = [stepped(1e-6 * axis) for axis in np.eye(TURN)]
     jacobian = (
         np.array([error_of(nominal, *(getattr(b, n) for n in names)) for b in nudged]).T / 1e-6
     )
-    assert_allclose(nominal.covariance, jacobian @ root @ root.T @ jacobian.T, atol=5e-4)
+    assert_allclose(
+        nominal.covariance[:TURN, :TURN], jacobian @ root @ root.T @ jacobian.T, atol=5e-4
+    )
 
 
 def test_nees_against_the_simulators_truth_is_consistent_through_a_full_turn():
@@ -76,9 +79,9 @@ def test_nees_against_the_simulators_truth_is_consistent_through_a_full_turn():
             data, sensors = vehicle.world.data, vehicle.plant.sensors
             hidden = (sensors.gyro_bias, sensors.accel_bias, sensors.drift)
             error = error_of(belief, data.qpos[:3], data.qvel[:3], data.qpos[3:7], *hidden)
-            samples.append(error @ np.linalg.solve(belief.covariance, error))
+            samples.append(error @ np.linalg.solve(belief.covariance[:TURN, :TURN], error))
         bias_errors.append(error[9:15])
-    low, high = chi2.ppf([0.005, 0.995], SIZE * runs) / runs
+    low, high = chi2.ppf([0.005, 0.995], TURN * runs) / runs
     for mean in np.reshape(samples, (runs, -1)).mean(axis=0):
         assert low < mean < high
     gyro, accel = np.sqrt(np.mean(np.square(bias_errors).reshape(-1, 2, 3), axis=(0, 2)))

@@ -147,7 +147,7 @@ def test_someone_elses_flight_is_recorded_and_left_alone(mode):
 
 @pytest.mark.parametrize("budget", [None, 100], ids=["odometry", "light messages"])
 def test_a_reset_moves_the_setpoint_with_it_and_then_fades(budget):
-    bench = Bench("reference", budget=budget).load().fly(4)
+    bench = Bench("reference", budget=budget, vio=VIO).load().fly(4)
     px4, turned = bench.px4, (math.cos(math.radians(50)), 0, 0, math.sin(math.radians(50)))
     px4.position[0] += 0.3
     px4.attitude, px4.resets = turned, 1
@@ -161,6 +161,13 @@ def test_a_reset_moves_the_setpoint_with_it_and_then_fades(budget):
     assert np.abs(np.diff(north)).max() < 0.001
     assert north[-1] == pytest.approx(0, abs=1e-4)
     assert px4.attitude == pytest.approx(FACING_EAST, abs=1e-4)
+
+
+@pytest.mark.parametrize(("mode", "north"), [("reference", 0.3), ("position", 0.0)])
+def test_a_reset_is_kept_on_another_programs_vio_and_fades_on_gps(mode, north):
+    bench = Bench(mode).load().fly(4)
+    bench.px4.position[0], bench.px4.resets = 0.3, 1
+    assert bench.wait(7).px4.heard[POSITION_TARGET][-1].x == pytest.approx(north, abs=2e-3)
 
 
 def test_a_reset_does_not_change_the_throttles():

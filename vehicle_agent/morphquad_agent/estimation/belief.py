@@ -2,7 +2,8 @@
 
 The error state is δp, δv, δθ, δb_gyro, δb_accel and δdrift, three values each. The true attitude is
 R·exp(δθ), so no attitude is special. Drift is the offset of the VIO frame, a random walk that no
-sensor here observes: it is a state so that the position's variance stays honest.
+sensor here observes: it is a state so that the position's variance stays honest. A last state is
+the turn of the VIO frame about the vertical. It is exactly zero until VIO jumps in heading.
 """
 
 from morphquad_agent.airframe import GRAVITY
@@ -18,9 +19,10 @@ from morphquad_missions.quaternions import (
     unrotate,
 )
 from morphquad_missions.records import Floats, Record
-from morphquad_missions.vectors import UP, Vec, add, add_scaled, cross, scale, store, sub, vec
+from morphquad_missions.vectors import UP, ZERO, Vec, add, add_scaled, cross, scale, store, sub, vec
 
-POSITION, VELOCITY, ANGLE, GYRO_BIAS, ACCEL_BIAS, DRIFT, SIZE = range(0, 19, 3)
+POSITION, VELOCITY, ANGLE, GYRO_BIAS, ACCEL_BIAS, DRIFT, TURN = range(0, 19, 3)
+SIZE = TURN + 1
 
 
 class Belief(Record):
@@ -38,6 +40,10 @@ class Belief(Record):
     """Metres a second squared, in the body frame."""
     drift: Floats = Floats(3)
     """The VIO frame's offset from the world's, in metres."""
+    turn: float = 0.0
+    """The VIO frame's turn about the vertical through `pivot`, in radians."""
+    pivot: Floats = Floats(3)
+    """Where VIO put the vehicle at its last jump, in metres."""
     covariance: Floats = Floats(SIZE, SIZE)
     """Of the error state."""
 
@@ -95,26 +101,81 @@ def propagate(belief: Belief, noise: Noise, gyro: Vec, accel: Vec, dt: float) ->
 
 
 @compiled
+def _unturned(belief: Belief, position: Vec) -> Vec:
+    pivot = vec(belief.pivot)
+    return add(pivot, rotate(exp_map(scale(UP, -belief.turn)), sub(position, pivot)))
+
+
+@compiled
+def residuals(belief: Belief, position: Vec, attitude: Quat) -> tuple[Vec, Vec]:
+    """A VIO pose minus its prediction: metres in the world frame, and radians in the body's."""
+    if belief.turn != 0:
+        position = _unturned(belief, position)
+        attitude = multiply(exp_map(scale(UP, -belief.turn)), attitude)
+    return (
+        sub(position, add(vec(belief.position), vec(belief.drift))),
+        turn_between(quat(belief.quaternion), attitude),
+    )
+
+
+@compiled
+def predicted_variances(belief: Belief) -> tuple[float, float]:
+    """Of the predicted pose's position and attitude, as means over the axes."""
+    covariance, place, angle = belief.covariance, 0.0, belief.covariance[TURN, TURN]
+    up = unrotate(quat(belief.quaternion), UP)
+    for k in range(3):
+        p, d, a = POSITION + k, DRIFT + k, ANGLE + k
+        place += covariance[p, p] + 2 * covariance[p, d] + covariance[d, d]
+        angle += covariance[a, a] + 2 * up[k] * covariance[a, TURN]
+    return place / 3, angle / 3
+
+
+@compiled
+def release_frame(belief: Belief, position: Vec, turn: float) -> None:
+    """VIO jumped to `position`, and by about `turn` radians.
+
+    The VIO frame is made unknown, so that the next poses move it and not the vehicle's state.
+    """
+    store(belief.drift, sub(position, vec(belief.position)))
+    store(belief.pivot, position)
+    belief.turn += turn
+    for k in range(DRIFT, SIZE if turn != 0 else TURN):
+        belief.covariance[k, k] += 1.0
+
+
+@compiled
+def release_state(belief: Belief, metres: float, metres_a_second: float, radians: float) -> None:
+    """Admit errors of this size, so that the next poses move the vehicle's state."""
+    for k in range(3):
+        belief.covariance[POSITION + k, POSITION + k] += metres**2
+        belief.covariance[VELOCITY + k, VELOCITY + k] += metres_a_second**2
+        belief.covariance[ANGLE + k, ANGLE + k] += radians**2
+
+
+@compiled
 def correct(belief: Belief, noise: Noise, position: Vec, attitude: Quat, work: Array) -> float:
     """Fuse a VIO pose, and return its squared Mahalanobis distance. `work` is 2×SIZE.
 
     The six values are independent, so they are fused one by one, and no matrix is inverted.
     """
-    residual = sub(position, add(vec(belief.position), vec(belief.drift))) + turn_between(
-        quat(belief.quaternion), attitude
-    )
+    shift, twist = residuals(belief, position, attitude)
+    residual, by_turn = shift + twist, ZERO + ZERO
+    if belief.turn != 0:
+        arm = sub(add(vec(belief.position), vec(belief.drift)), vec(belief.pivot))
+        by_turn = cross(UP, arm) + unrotate(quat(belief.quaternion), UP)
     covariance, error, gain = belief.covariance, work[0], work[1]
     for i in range(SIZE):
         error[i] = 0.0
     distance = 0.0
     for k in range(6):
-        # A position measures δp + δdrift, and an angle δθ alone.
+        # A position measures δp + δdrift, and an angle δθ. Both see some of δturn.
         seen, drifting = (POSITION + k, 1.0) if k < 3 else (ANGLE + k - 3, 0.0)
         drift = DRIFT + k % 3
         for i in range(SIZE):
             gain[i] = covariance[i, seen] + drifting * covariance[i, drift]
-        variance = gain[seen] + drifting * gain[drift] + noise.pose[k]
-        innovation = residual[k] - error[seen] - drifting * error[drift]
+            gain[i] += by_turn[k] * covariance[i, TURN]
+        variance = gain[seen] + drifting * gain[drift] + by_turn[k] * gain[TURN] + noise.pose[k]
+        innovation = residual[k] - error[seen] - drifting * error[drift] - by_turn[k] * error[TURN]
         distance += innovation**2 / variance
         for i in range(SIZE):
             error[i] += gain[i] * innovation / variance
@@ -127,5 +188,6 @@ def correct(belief: Belief, noise: Noise, position: Vec, attitude: Quat, work: A
         belief.gyro_bias[k] += error[GYRO_BIAS + k]
         belief.accel_bias[k] += error[ACCEL_BIAS + k]
         belief.drift[k] += error[DRIFT + k]
+    belief.turn += error[TURN]
     store(belief.quaternion, multiply(quat(belief.quaternion), exp_map(_block(error, ANGLE))))
     return distance

@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from morphquad_agent.experiments.directions import even_directions, published_poles, random_axes
 from morphquad_missions.compiled import Array
+from morphquad_missions.disturbances import Wind
 from morphquad_missions.examples import example_text
 from morphquad_missions.mission import Mission
 from morphquad_missions.reader import parse_mission
@@ -84,6 +85,7 @@ def _examples() -> Iterator[Trial]:
     jets = (
         Window("wind", case, start=jet.start, end=jet.start + (jet.duration or math.inf))
         for case, jet in zip(_WIND_CASES, wind.disturbances, strict=True)
+        if isinstance(jet, Wind)
     )
     yield Trial(wind, tuple(jets))
     for experiment, name, kind in (

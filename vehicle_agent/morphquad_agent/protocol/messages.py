@@ -35,7 +35,7 @@ from morphquad_agent.protocol.events import MAX_ALERTS, MAX_FLIGHT_EVENTS, Alert
 from morphquad_agent.protocol.findings import CheckReport
 from morphquad_agent.protocol.telemetry import PerAxis, Quaternion, Setting, Telemetry, WireModel
 from morphquad_agent.recorder import LONGEST_TIME_S, Finite, FlightHeader, FlightId, VehicleInfo
-from morphquad_missions.disturbances import Disturbance, Impulse, Pull, VioLoss, Wind
+from morphquad_missions.disturbances import Disturbance, Impulse, Pull, VioJump, VioLoss, Wind
 
 Share = Annotated[StrictFloat, Field(ge=-1, le=1)]
 Shares = tuple[Share, Share, Share]
@@ -57,6 +57,7 @@ class LiveDisturbance(WireModel):
     impulse: Impulse | None = None
     pull: Pull | None = None
     vio_loss: VioLoss | None = None
+    vio_jump: VioJump | None = None
 
     @property
     def chosen(self) -> Disturbance:
@@ -64,12 +65,13 @@ class LiveDisturbance(WireModel):
         return chosen
 
     def _given(self) -> list[Disturbance]:
-        return [each for each in (self.wind, self.impulse, self.pull, self.vio_loss) if each]
+        kinds = self.wind, self.impulse, self.pull, self.vio_loss, self.vio_jump
+        return [each for each in kinds if each]
 
     @model_validator(mode="after")
     def _one_within_limits(self) -> Self:
         if len(self._given()) != 1:
-            raise ValueError("give exactly one of wind, impulse, pull and vio_loss")
+            raise ValueError("give exactly one of wind, impulse, pull, vio_loss and vio_jump")
         if self.pull:
             _limit("force", self.pull.force, MAX_PULL_N, "N")
             _limit("torque", self.pull.torque, MAX_TWIST_NM, "N·m")

@@ -45,6 +45,13 @@ const KINDS: Kind[] = [
     most: 200,
     describe: (size, direction) => ({ pull: { force: times(size, direction), ramp: 0.5 } }),
   },
+  {
+    name: "VIO jump",
+    unit: "m",
+    usual: 0.1,
+    most: 10,
+    describe: (size, direction) => ({ vio_jump: { shift: times(size, direction) } }),
+  },
 ];
 
 interface Props {
@@ -111,7 +118,7 @@ export const Simulator = memo(({ vehicleId, canDisturb, canReset }: Props) => {
         Calm
       </Button>
       <p className="field-help">
-        Winds and pulls add up, and last until Calm. Each acts in flight, toward the direction
+        Winds and pulls add up, and last until Calm. A VIO jump stays. Each acts in flight, toward the direction
         chosen.
       </p>
       <Button

@@ -1,8 +1,8 @@
 """PX4's estimate in our frames, kept continuous across the estimator's resets.
 
 A reset is taken up by an offset, a turn about the vertical and a shift, which also carries
-setpoints back into PX4's frame. A small one then fades, so the vehicle drifts to where it
-really should be. A large one is kept, since nobody knows which side of it was right.
+setpoints back into PX4's frame. While `fading` is set, a small one fades, so the vehicle drifts to
+where it really should be. A large one is kept, since nobody knows which side of it was right.
 """
 
 import math
@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from pymavlink.dialects.v20 import common as mavlink
 
+from morphquad_agent.estimation.jump_limits import Jump
 from morphquad_agent.vehicles.px4.frames import heading, swap_attitude, swap_body, swap_world
 from morphquad_agent.vehicles.px4.messages import (
     AttitudeQuaternion,
@@ -39,11 +40,6 @@ class Kinematics(NamedTuple):
     quaternion: Quat
     velocity: Vec
     angular_velocity: Vec
-
-
-class Jump(NamedTuple):
-    metres: float
-    radians: float
 
 
 def _about_up(angle: float) -> Quat:
@@ -81,6 +77,11 @@ class Estimate:
         self._shift: Vec = ZERO
         self._drift: Vec = ZERO
         self._compile()
+
+    @property
+    def raw(self) -> Kinematics | None:
+        """PX4's estimate in our axes, with no offset or origin."""
+        return self._raw
 
     def take(self, message: Odometry | AttitudeQuaternion | LocalPosition, now: float) -> None:
         kind = message.msgname

@@ -9,6 +9,7 @@ from enum import Enum, auto
 from pymavlink.dialects.v20 import common as mavlink
 
 from morphquad_agent.airframe import Airframe
+from morphquad_agent.estimation.jump_limits import absorbed
 from morphquad_agent.flight.checklist import require_ready
 from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.flight.vehicle import Fault, Vehicle
@@ -97,7 +98,11 @@ class Px4Vehicle(Vehicle):
         session = self.session
         self.now, self.crash, self.taken_over, self.fault = self._clock(), None, None, None
         session.estimate.absorbing = self.role is Role.ENGAGED and not math.isnan(mission_time)
-        session.estimate.fading = reference.intent.mode == Mode.FREE
+        # A reset to another program's VIO is that VIO's jump. Any other corrects PX4's own drift.
+        on_gps = self.config.mode == "position" and session.parameters.values.get(
+            "EKF2_GPS_CTRL", 1
+        )
+        session.estimate.fading = reference.intent.mode == Mode.FREE and bool(self._vio or on_gps)
         session.poll(self.now, idle=self.role is Role.IDLE)
         if self._vio:
             self._vio.step(self.now)
@@ -286,6 +291,15 @@ class Px4Vehicle(Vehicle):
             state.position = state.quaternion = state.velocity = state.angular_velocity = math.nan
         state.battery = session.battery
         state.vio_age = self._vio.age_s(self.now) if self._vio else session.unaided_s(self.now)
+        if self._vio:
+            remover = self._vio.remover
+            if self.role is Role.IDLE and not session.armed:
+                remover.reset()
+            remover.follow(self.now, estimate.raw if estimate.absorbing and self.fresh else None)
+            while remover.jumps:
+                self.incidents.append(absorbed(remover.jumps.pop(0)))
+            if remover.distrust:
+                self.fault = Fault("vio_jumped", remover.distrust)
         while estimate.jumps:
             metres, radians = estimate.jumps.pop()
             if metres > _NOTABLE_JUMP_M or radians > _NOTABLE_JUMP_RAD:

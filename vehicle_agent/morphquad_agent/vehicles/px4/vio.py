@@ -14,8 +14,10 @@ from pymavlink.dialects.v20 import common as mavlink
 from morphquad_agent.vehicles.px4.frames import swap_attitude, swap_body, swap_world
 from morphquad_agent.vehicles.px4.session import Session
 from morphquad_agent.vehicles.px4.transport import Transport
+from morphquad_agent.vehicles.px4.vio_jumps import JumpRemover
 from morphquad_agent.vehicles.px4.wire import Every
 from morphquad_missions.fields import Quaternion, Vector
+from morphquad_missions.quaternions import normalized
 from morphquad_missions.rotations import rotation_of, tilt
 
 _MAX_RATE_HZ = 50.0
@@ -41,8 +43,10 @@ class VioFeed:
     def __init__(self, source: Transport, session: Session) -> None:
         self.problem: str | None = None
         """What was wrong with the last datagram."""
+        self.remover = JumpRemover()
         self._source, self._session = source, session
         self._seen_at = math.nan
+        self._unsent_at = math.nan
         self._unsent: VioPose | None = None
         self._sending = Every(1 / _MAX_RATE_HZ)
         self._inverted = False
@@ -61,7 +65,8 @@ class VioFeed:
                 continue
             self.problem = None
             if not now - pose.age_s < self._seen_at:
-                self._unsent, self._seen_at = pose, now - pose.age_s
+                self._seen_at = now - pose.age_s
+                self._take(pose)
         self._session.feeds_vio = self.age_s(now) < _FEEDING_FOR_S
         if self._unsent and self._sending.due(now):
             self._send(self._unsent)
@@ -71,15 +76,22 @@ class VioFeed:
         self._session.feeds_vio = False
         self._source.close()
 
+    def _take(self, pose: VioPose) -> None:
+        remover, attitude = self.remover, normalized(pose.quaternion)
+        if remover.admits(self._seen_at, pose.position, attitude):
+            pose.position, pose.quaternion = remover.corrected(pose.position, attitude)
+            pose.velocity = pose.velocity and remover.turned(pose.velocity)
+            self._unsent, self._unsent_at = pose, self._seen_at
+
     def _send(self, pose: VioPose) -> None:
-        attitude = np.array(pose.quaternion) / math.hypot(*pose.quaternion)
+        attitude = np.array(pose.quaternion)
         limit = _RESUME_BELOW_RAD if self._inverted else _WITHHOLD_PAST_RAD
         self._inverted = tilt(attitude) > limit
         velocity: Iterable[float] = _UNKNOWN[:3]
         if pose.velocity is not None:
             velocity = swap_body(rotation_of(attitude).apply(pose.velocity, inverse=True))
         self._session.wire.mav.odometry_send(
-            max(0, round(self._seen_at * 1e6)),
+            max(0, round(self._unsent_at * 1e6)),
             mavlink.MAV_FRAME_LOCAL_NED,
             mavlink.MAV_FRAME_BODY_FRD,
             *swap_world(pose.position),

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from morphquad_agent.vehicles.sim.assumptions import WIND_FORCE_N, WIND_SPEED_M_S, WIND_VARIATION
+from morphquad_agent.vehicles.sim.sensors import SensorState, jump_frame
 from morphquad_missions.compiled import Array, compiled
-from morphquad_missions.disturbances import Disturbance, Impulse, Pull, VioLoss
+from morphquad_missions.disturbances import Disturbance, Impulse, Pull, VioJump, VioLoss
 from morphquad_missions.quaternions import quat, rotate
 from morphquad_missions.records import Floats, Record, Records
 from morphquad_missions.rotations import unit
@@ -37,11 +38,21 @@ class DisturbanceRow(Record):
     """Of that swing, in seconds."""
     blinding: float = 0.0
     """Set if it blinds the VIO camera."""
+    jumping: float = 0.0
+    """Set if it is a jump of VIO that has yet to happen."""
+    shift: Floats = Floats(3)
+    """Of that jump: metres, in the world frame."""
+    turn: float = 0.0
+    """Of that jump: radians about the vertical."""
 
 
 def disturbance_table(disturbances: Sequence[Disturbance]) -> Records[DisturbanceRow]:
     table = DisturbanceRow.array(len(disturbances))
     for row, item in zip(table, disturbances, strict=True):
+        if isinstance(item, VioJump):
+            row.start, row.end, row.jumping = item.start, math.inf, 1
+            row.shift, row.turn = item.shift, math.radians(item.turn)
+            continue
         row.start, row.end = item.start, item.start + (item.duration or math.inf)
         if isinstance(item, VioLoss):
             row.blinding = 1
@@ -63,6 +74,16 @@ def camera_is_blind(table: Records[DisturbanceRow], t: float) -> bool:
     for row in table:
         blind |= row.blinding > 0 and row.start <= t < row.end
     return blind
+
+
+@compiled
+def jump_camera(
+    table: Records[DisturbanceRow], t: float, sensors: SensorState, qpos: Array
+) -> None:
+    for row in table:
+        if row.jumping > 0 and row.start <= t:
+            jump_frame(sensors, vec(qpos), vec(row.shift), row.turn)
+            row.jumping, row.end = 0.0, t
 
 
 @compiled

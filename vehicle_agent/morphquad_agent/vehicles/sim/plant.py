@@ -15,6 +15,7 @@ from morphquad_agent.vehicles.sim.disturbances import (
     DisturbanceRow,
     camera_is_blind,
     disturbance_wrench,
+    jump_camera,
 )
 from morphquad_agent.vehicles.sim.sensors import NOISE_COUNT, SensorState, sense, take_frame
 from morphquad_missions.compiled import Array, compiled, pinned
@@ -90,6 +91,7 @@ def before_step(
     """Set the world-frame `wrench` at the centre of mass for MuJoCo's next step."""
     actuators, air, dt = plant.actuators, plant.air, plant.dt
     plant.sensors.blind = camera_is_blind(disturbances, t)
+    jump_camera(disturbances, t, plant.sensors, qpos)
     drive(actuators, command, dt)
     # Momentum theory: power grows as thrust^1.5.
     for thrust in actuators.thrust:

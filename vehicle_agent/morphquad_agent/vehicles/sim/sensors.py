@@ -14,9 +14,9 @@ from morphquad_agent.vehicles.sim.assumptions import (
     VIO_RATE_HZ,
 )
 from morphquad_missions.compiled import Array, compiled
-from morphquad_missions.quaternions import exp_map, multiply, quat, unrotate
+from morphquad_missions.quaternions import exp_map, multiply, quat, rotate, unrotate
 from morphquad_missions.records import Floats, Record, Records
-from morphquad_missions.vectors import UP, add, add_scaled, scale, store, sub, vec
+from morphquad_missions.vectors import UP, Vec, add, add_scaled, scale, store, sub, vec
 
 NOISE_COUNT = 15
 
@@ -46,6 +46,22 @@ class SensorState(Record):
     """When that pose reaches the estimator, or infinity if it never will."""
     blind: float = 0.0
     """Set while a disturbance blinds the camera."""
+    noise_m: float = VIO_NOISE_M
+    """The standard deviation of a pose's position, on each axis."""
+    noise_rad: float = VIO_NOISE_RAD
+    """That of its attitude."""
+    turn: float = 0.0
+    """Jumps have turned the VIO frame by this many radians about the world's z."""
+    shift: Floats = Floats(3)
+    """They have then moved it by this, in metres."""
+
+
+@compiled
+def jump_frame(sensors: SensorState, position: Vec, shift: Vec, turn: float) -> None:
+    """Turn the VIO frame about a vehicle at `position`, and shift it."""
+    seen = add(rotate(exp_map(scale(UP, sensors.turn)), position), vec(sensors.shift))
+    sensors.turn += turn
+    store(sensors.shift, sub(add(seen, shift), rotate(exp_map(scale(UP, sensors.turn)), position)))
 
 
 @compiled
@@ -53,8 +69,11 @@ def take_frame(sensors: SensorState, qpos: Array, noise: Array) -> None:
     """`noise` holds nine standard normal values."""
     wander = VIO_DRIFT_M_PER_MINUTE / math.sqrt(60 * VIO_RATE_HZ)
     store(sensors.drift, add_scaled(vec(sensors.drift), vec(noise), wander))
-    position = add_scaled(add(vec(qpos), vec(sensors.drift)), vec(noise[3:]), VIO_NOISE_M)
-    attitude = multiply(quat(qpos[3:]), exp_map(scale(vec(noise[6:]), VIO_NOISE_RAD)))
+    turn = exp_map(scale(UP, sensors.turn))
+    position = add(rotate(turn, vec(qpos)), vec(sensors.shift))
+    position = add_scaled(add(position, vec(sensors.drift)), vec(noise[3:]), sensors.noise_m)
+    attitude = multiply(turn, quat(qpos[3:]))
+    attitude = multiply(attitude, exp_map(scale(vec(noise[6:]), sensors.noise_rad)))
     store(sensors.frame_pose, position + attitude)
     sensors.frames += 1
     sensors.frame_time = sensors.time

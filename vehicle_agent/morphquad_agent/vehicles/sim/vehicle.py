@@ -22,6 +22,7 @@ from morphquad_agent.vehicles.sim.plant import (
     new_plant,
     read_out,
 )
+from morphquad_agent.vehicles.sim.vio_alerts import VioAlerts
 from morphquad_agent.vehicles.sim.world import World
 from morphquad_missions.compiled import Array
 from morphquad_missions.disturbances import Disturbance
@@ -103,7 +104,8 @@ class SimVehicle(Vehicle):
             self._hand, position, self._airframe.body_size_m[0] / 2, self._seed
         )
         self._time = math.nan
-        self.crash = self.detection = None
+        self.crash = self.detection = self.fault = None
+        self._vio_alerts: VioAlerts | None = None
         read_out(self.plant, self.history, self._qpos, self.state, self.truth)
 
     def advance(self, command: ActuatorCommand, reference: Reference, mission_time: float) -> None:
@@ -126,6 +128,11 @@ class SimVehicle(Vehicle):
             mujoco.mj_step(world.model, world.data)
             after_step(plant, self.history, qpos, self._qvel, noise, state, truth)
         self._time = mission_time + 1 / self.rate_hz
+        if not math.isnan(mission_time):
+            self._vio_alerts = self._vio_alerts or VioAlerts(plant.estimator)
+            self._vio_alerts.raise_on(self)
+        elif self._vio_alerts:
+            self._vio_alerts = self.fault = None
         if self.hand:
             self.detection = self.hand.watch(mission_time, qpos) if mission_time >= 0 else None
         if self._magnet:

@@ -14,6 +14,7 @@ const STARTERS: Record<string, Fields> = {
   pull: { force: [5, 0, 0] },
   wind: { speed: 8, direction: [0, 1, 0] },
   vio_loss: { start: 5, duration: 0.3 },
+  vio_jump: { shift: [0.05, 0, 0], start: 3 },
   impulse: { impulse: [1, 0, 0] },
 };
 
