@@ -61,9 +61,19 @@ def test_an_operator_takes_over_tunes_jogs_and_lands_from_another_view(lab, page
     page.reload()
     expect(commander).to_contain_text("You command sim-1")
     lab.wait_until(lambda telemetry: telemetry["step"] == 1)
-    for name, then in [("Pause", "Paused"), ("Resume", "Flying"), ("Hold", "Holding")]:
-        command(page, name)
-        expect(phase(page)).to_have_text(then)
+    warning = page.get_by_role("dialog", name="Hold ends the mission")
+    command(page, "Hold")
+    expect(warning).to_be_visible()
+    assert_legible(page)
+    for name in ("Land", "Abort", "Kill motors"):
+        page.get_by_role("button", name=name).click(trial=True)
+    button(warning, "Pause instead").click()
+    expect(phase(page)).to_have_text("Paused")
+    command(page, "Resume")
+    expect(phase(page)).to_have_text("Flying")
+    command(page, "Hold")
+    button(warning, "End mission").click()
+    expect(phase(page)).to_have_text("Holding")
 
     tab(page, "Tuning")
     enter(page, "Position error", "500")
@@ -186,7 +196,8 @@ def test_silence_looks_stale_and_only_a_long_press_kills(lab, page):
     kill.dblclick()
     page.wait_for_timeout(1000)
     # The second click leaves before the page can know that the vehicle is holding.
-    button(page, "Hold").evaluate("button => { button.click(); button.click(); }")
+    button(page, "Hold").click()
+    button(page, "End mission").evaluate("button => { button.click(); button.click(); }")
     expect(page.get_by_text("Hold refused: Cannot hold")).to_be_visible()
     expect(phase(page)).to_have_text("Holding")
     kill.hover()

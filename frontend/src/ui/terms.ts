@@ -13,7 +13,7 @@ export const TERMS = {
   Geofence: "A box that the whole vehicle must stay in.",
   "Gimbal angles α and β":
     "Each rotor tilts on two servos. Alpha (α) turns its duct about the vehicle's left-right axis, and beta (β) turns the motors inside the duct.",
-  Jog: "Moving a holding vehicle slowly by hand, with keys, buttons or a gamepad.",
+  Jog: "Moving a paused or holding vehicle slowly by hand, with keys, buttons or a gamepad.",
   "Loop and tick":
     "The controller runs in a loop of fixed period. One pass is a tick, and it must end within the period.",
   "Outside force":

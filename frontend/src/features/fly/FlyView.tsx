@@ -12,6 +12,7 @@ import { SceneView } from "../../scene/SceneView";
 import { Boundary } from "../../ui/Boundary";
 import { OutcomeBadge } from "../../ui/badges";
 import { Empty } from "../../ui/Empty";
+import { fixed } from "../../ui/format";
 import { Notice } from "../../ui/Notice";
 import { Pending } from "../../ui/Pending";
 import { useStore } from "../../ui/store";
@@ -29,6 +30,9 @@ import { Workbench } from "./Workbench";
 import "./fly.css";
 import "./commands/commands.css";
 import "./instruments/instruments.css";
+
+// From this round trip on, commands that begin something start to expire on their way.
+const SLOW_LINK_S = 0.9;
 
 function Archived({ flight }: { flight: FlightListing }) {
   return (
@@ -83,6 +87,9 @@ function Cockpit({ vehicle }: { vehicle: LiveVehicle }) {
   // The last flight's trail would mislead beside another mission's path.
   const trail = archived && archived.mission_hash !== hash ? undefined : history;
 
+  const roundTripS = telemetry?.link_round_trip_s ?? 0;
+  const slow = !stale && roundTripS > SLOW_LINK_S;
+
   const overlay = (
     <>
       {!hash && <NoMission />}
@@ -94,7 +101,15 @@ function Cockpit({ vehicle }: { vehicle: LiveVehicle }) {
           <Notice kind="error">Not live. These are the last values heard.</Notice>
         </div>
       )}
-      {archived && !stale && <Archived flight={archived} />}
+      {slow && (
+        <div className="scene-note">
+          <Notice kind="warning">
+            Slow link: these values are about {fixed(roundTripS / 2, 1)} s old. Land, abort, kill,
+            pause and disarm still arrive, but other commands may expire.
+          </Notice>
+        </div>
+      )}
+      {archived && !stale && !slow && <Archived flight={archived} />}
     </>
   );
   return (

@@ -14,7 +14,7 @@ function jogObstacle({ connected, telemetry }: LiveVehicle, standing: Standing) 
   if (!connected) return "The vehicle is not connected.";
   return telemetry?.allowed.includes("jog")
     ? undefined
-    : "Jog moves the vehicle slowly by hand. Press Hold in flight, then switch it on.";
+    : "Jog moves the vehicle slowly by hand. Press Pause or Hold in flight, and switch it on once the vehicle hovers. After Pause, Resume flies back to the path.";
 }
 
 /** What is needed one at a time. Leaving the Jog tab turns jog off. */

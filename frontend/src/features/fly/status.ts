@@ -6,6 +6,12 @@ export function isArmed({ telemetry }: Pick<LiveVehicle, "telemetry">): boolean 
   return telemetry !== null && telemetry.phase !== "disarmed";
 }
 
+/** Whether the mission could still go on. Stopping a landing gives nothing up, and cannot wait. */
+export function hasMissionLeft({ telemetry }: Pick<LiveVehicle, "telemetry">): boolean {
+  if (!telemetry || telemetry.mission_complete) return false;
+  return telemetry.allowed.includes("pause") || telemetry.phase === "paused";
+}
+
 export function phaseOf(vehicle: LiveVehicle): { text: string; tone: string } {
   const { stale, connected, silentS, telemetry } = vehicle;
   if (!stale) {

@@ -3,9 +3,10 @@ import type { LiveVehicle } from "../../../api/live";
 import { COMMANDS } from "../../../api/tables.gen";
 import type { CommandName } from "../../../api/types";
 import { words } from "../../../ui/format";
-import { phaseOf } from "../status";
+import { hasMissionLeft, phaseOf } from "../status";
 import { VehicleName } from "../VehicleName";
 import { permits } from "./authority";
+import { HoldWarning } from "./HoldWarning";
 import { KillSwitch } from "./KillSwitch";
 import { sendCommand, useStanding } from "./requests";
 
@@ -26,16 +27,27 @@ export function CommandButton({ vehicle, missionHash, name }: Props & { name: Co
   // Commands that begin something need fresh data. Those that end something may always be tried.
   const ready = begins ? !stale && missionHash && !blocked : true;
   const permitted = permits(useStanding(vehicle), name);
-  return (
+  const enabled = permitted && ready && telemetry?.allowed.includes(name);
+  const warns = name === "hold" && enabled && hasMissionLeft(vehicle);
+  const button = (
     <Button
       variant={begins ? "solid" : "surface"}
       color={name === "abort" ? "amber" : undefined}
       title={description}
-      disabled={!(permitted && ready && telemetry?.allowed.includes(name))}
-      onClick={() => sendCommand(id, name, missionHash)}
+      disabled={!enabled}
+      onClick={warns ? undefined : () => sendCommand(id, name, missionHash)}
     >
       {words(name)}
     </Button>
+  );
+  if (!warns) return button;
+  return (
+    <HoldWarning
+      canPause={!!telemetry?.allowed.includes("pause")}
+      onChoose={(command) => sendCommand(id, command)}
+    >
+      {button}
+    </HoldWarning>
   );
 }
 
