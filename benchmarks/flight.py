@@ -14,8 +14,8 @@ from morphquad_agent.airframe import load_airframe
 from morphquad_agent.control.profiles import find_profile
 from morphquad_agent.experiments.directions import published_poles
 from morphquad_agent.experiments.trials import example
-from morphquad_agent.flight.loop_state import LoopState
 from morphquad_agent.flight.settings import Settings
+from morphquad_agent.flight.tick import LoopState
 from morphquad_agent.signals import State, Truth
 from morphquad_agent.simulation import simulate
 from morphquad_missions.compiled import Array

@@ -6,7 +6,7 @@ from morphquad_missions.steps.base import Step
 
 SPOOL_DOWN_S = 1.0
 # Gentler than other moves, so that the estimate's error in height costs little at touchdown.
-_DESCENT_STRETCH = 1.4
+DESCENT_STRETCH = 1.4
 
 
 class Land(Step):
@@ -25,7 +25,7 @@ class Land(Step):
         floor[2] = route.envelope.rest_height
         tilted = angle_between(route.attitude, level) > 1e-9
         levelling = route.duration_to(route.position, level) if tilted else 0.0
-        descent = _DESCENT_STRETCH * route.duration_to(floor, route.attitude)
+        descent = DESCENT_STRETCH * route.duration_to(floor, route.attitude)
         natural = levelling + descent + SPOOL_DOWN_S
         stretch = (self.duration or natural) / natural
         if tilted:

@@ -105,7 +105,7 @@ def test_a_late_loop_lands_only_a_vehicle_that_does_not_wait_for_it(simulated):
 
 def without_link(action):
     cockpit = Cockpit(mission(*HOP, failsafes={"on_link_loss": action, "link_lost_s": 1}))
-    cockpit.launch().until_time(3).autopilot.link.up = False
+    cockpit.launch().until_time(3).autopilot.link_up = False
     return cockpit
 
 
@@ -121,6 +121,6 @@ def test_without_a_link_land_lands():
 def test_without_a_link_hold_waits_for_the_operator():
     cockpit = without_link("hold").wait(8)
     assert cockpit.autopilot.phase is Phase.PAUSED
-    cockpit.autopilot.link.up = True
+    cockpit.autopilot.link_up = True
     cockpit.autopilot.resume()
     assert cockpit.until_phase(Phase.HOLDING).autopilot.mission_complete

@@ -23,9 +23,9 @@ from morphquad_missions.scene.base import SceneObject
 from morphquad_missions.solids import Shape
 from morphquad_missions.vectors import Vec, add, add_scaled, dot, norm, scale, sub, vec
 
-_BOX, _CYLINDER, _ROUND = 0, 1, 2
+BOX, _CYLINDER, _ROUND = 0, 1, 2
 _SHAPES: dict[Shape, int] = {
-    "box": _BOX,
+    "box": BOX,
     "cylinder": _CYLINDER,
     "capsule": _ROUND,
     "sphere": _ROUND,
@@ -38,7 +38,7 @@ class Obstacle(Record):
     """One solid of the scene, as compiled code reads it."""
 
     shape: float = 0.0
-    """_BOX, _CYLINDER or _ROUND."""
+    """BOX, _CYLINDER or _ROUND."""
     position: Floats = Floats(3)
     """Of its centre: metres, in the world frame."""
     quaternion: Floats = Floats(4)
@@ -67,7 +67,7 @@ def obstacle_table(scene: Sequence[SceneObject]) -> Records[Obstacle]:
 @compiled
 def _local_distance(obstacle: Obstacle, point: Vec) -> float:
     size = obstacle.size
-    if obstacle.shape == _BOX:
+    if obstacle.shape == BOX:
         a, b, c = abs(point[0]) - size[0], abs(point[1]) - size[1], abs(point[2]) - size[2]
         return float(norm((max(a, 0.0), max(b, 0.0), max(c, 0.0))) + min(max(a, b, c), 0.0))
     radial, axial = math.sqrt(point[0] ** 2 + point[1] ** 2), abs(point[2]) - size[1]
@@ -146,29 +146,33 @@ def scene_clearance(
 
 
 @compiled
-def sweep_is_clear(
+def sweep(
     hull: Array,
+    reach: float,
     obstacles: Records[Obstacle],
     start: Array,
     end: Array,
     margin: float,
     floor_margin: float,
-) -> bool:
-    """Whether a `move` between two poses (x, y, z, qw, qx, qy, qz) keeps these distances.
+    share: float,
+    most_looks: int,
+) -> tuple[float, int]:
+    """Follows a `move` between two poses (x, y, z, qw, qx, qy, qz), from this share of it on.
 
-    Each step is as long as the clearance allows, so nothing thin is skipped.
+    Gives the share at which to go on, and the number of poses measured. The share is −1 if the
+    move does not keep the margins, and 2 if it does to its end. Each step is as long as the
+    clearance allows, so nothing thin is skipped.
     """
-    reach = hull_reach(hull)
     shift, turn = sub(vec(end), vec(start)), turn_between(quat(start[3:]), quat(end[3:]))
     travel = travel_between(shift, turn, reach)
-    u = 0.0
-    while True:
-        position = add_scaled(vec(start), shift, u)
-        attitude = multiply(quat(start[3:]), exp_map(scale(turn, u)))
+    for look in range(1, most_looks + 1):
+        position = add_scaled(vec(start), shift, share)
+        attitude = multiply(quat(start[3:]), exp_map(scale(turn, share)))
         spare = min(
             scene_clearance(hull, reach, obstacles, position, attitude, math.inf)[0] - margin,
             floor_clearance(hull, position, attitude) - floor_margin,
         )
-        if spare < 0 or u == 1.0:
-            return spare >= 0
-        u = min(1.0, u + max(spare, _SMALLEST_STEP_M) / travel)
+        if spare < 0 or share == 1.0:
+            return (-1.0 if spare < 0 else 2.0), look
+        share = min(1.0, share + max(spare, _SMALLEST_STEP_M) / travel)
+    return share, most_looks

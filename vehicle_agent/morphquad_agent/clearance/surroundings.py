@@ -9,12 +9,13 @@ from typing import Self
 import numpy as np
 
 from morphquad_agent.clearance.distance import (
+    BOX,
     floor_clearance,
     hull_reach,
     obstacle_table,
     room_in_fence,
     scene_clearance,
-    sweep_is_clear,
+    sweep,
 )
 from morphquad_missions.compiled import Array
 from morphquad_missions.plan import SceneChange
@@ -87,6 +88,37 @@ class Surroundings:
                 later.obstacles[column(later.obstacles.each.owner) == change.index] = rows
         return later
 
+    def moved(self, owner: int, shift: Array) -> Self:
+        """With the object at this index of the scene moved by so many metres."""
+        later = copy(self)
+        later.obstacles = self.obstacles.copy()
+        later.obstacles.each.position[column(later.obstacles.each.owner) == owner] += shift
+        return later
+
+    def split(self, owner: int) -> tuple[Self, Self]:
+        """With only the object at this index of the scene, and with all the others."""
+        own, others, is_own = copy(self), copy(self), column(self.obstacles.each.owner) == owner
+        own.obstacles, others.obstacles = self.obstacles[is_own], self.obstacles[~is_own]
+        return own, others
+
+    def level_spots(self, near: Array, slope: float, inset: float) -> list[tuple[Array, Array]]:
+        """Points on top of boxes, nearest first, each with its face's normal.
+
+        Each face that slopes by at most `slope` radians gives its nearest point and its middle,
+        if they are `inset` metres or more from its edges.
+        """
+        spots = []
+        for box in self.obstacles[column(self.obstacles.each.shape) == BOX]:
+            axes = rotation_of(box.quaternion).as_matrix().T
+            up = int(np.abs(axes[:, 2]).argmax())
+            room = np.delete(box.size, up) - inset
+            if abs(axes[up, 2]) >= math.cos(slope) and room.min() >= 0:
+                normal, across = axes[up] * np.sign(axes[up, 2]), np.delete(axes, up, axis=0)
+                middle = box.position + normal * box.size[up]
+                nearest = middle + np.clip(across @ (near - middle), -room, room) @ across
+                spots += [(nearest, normal), (middle, normal)]
+        return sorted(spots, key=lambda spot: math.dist(spot[0], near))
+
     def to_scene(self, pose: Array) -> float:
         place = vec(pose), quat(pose[3:])
         return scene_clearance(self.hull, self.reach, self.obstacles, *place, math.inf)[0]
@@ -99,4 +131,12 @@ class Surroundings:
         return room_in_fence(self.hull, self.reach, vec(pose), quat(pose[3:]), self.fence, math.inf)
 
     def can_move(self, start: Array, end: Array, margin: float, floor_margin: float) -> bool:
-        return sweep_is_clear(self.hull, self.obstacles, start, end, margin, floor_margin)
+        """Whether a straight move keeps these distances from the scene and from the floor."""
+        return self.sweep(start, end, margin, floor_margin, 0.0, 2**62)[0] > 1
+
+    def sweep(
+        self, start: Array, end: Array, margin: float, floor_margin: float, share: float, looks: int
+    ) -> tuple[float, int]:
+        """A part of `can_move`, as `distance.sweep` describes it."""
+        margins = float(margin), float(floor_margin)
+        return sweep(self.hull, self.reach, self.obstacles, start, end, *margins, share, looks)

@@ -2,27 +2,31 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.flight.checklist import item, mission_item, require_ready, state_items
-from morphquad_agent.flight.flight import Flight
-from morphquad_agent.flight.jogging import jog_speeds
+from morphquad_agent.flight.failsafes import Cause
 from morphquad_agent.flight.preparation import PreparedMission, prepare_mission
-from morphquad_agent.flight.state_machine import StateMachine
+from morphquad_agent.flight.steering import jog_speeds
+from morphquad_agent.flight.supervision import ACCEPTED, FlightState, Trigger
+from morphquad_agent.flight.supervisor import Supervisor
 from morphquad_agent.flight.transit import transit_through_the_air, transit_to_start
 from morphquad_agent.flight.vehicle import Vehicle
-from morphquad_agent.protocol.commands import ACCEPTED_IN, Refused
+from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.protocol.telemetry import ChecklistItem, Value
 from morphquad_agent.signals import ActuatorCommand
+from morphquad_missions.compiled import Array
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
 from morphquad_missions.quaternions import Quat
 from morphquad_missions.reference import Mode, Source
 from morphquad_missions.vectors import Vec
 
+# A blind landing cannot be held this near the estimated floor, which may be the real one.
+_NEARLY_DOWN_M = 0.4
 
-class Autopilot(StateMachine):
+
+class Autopilot(Supervisor):
     """Not thread safe: call everything but `prepare` from the loop's thread, between ticks.
 
     A command that cannot be carried out raises Refused.
@@ -38,7 +42,7 @@ class Autopilot(StateMachine):
 
     def allowed(self) -> tuple[str, ...]:
         """Cheap enough for every tick, so the checklist may still block `arm`."""
-        return tuple(name for name in ACCEPTED_IN if self._objection(name) is None)
+        return tuple(each.value for each in ACCEPTED[self.state] if not self._objection(each))
 
     def checklist(self) -> list[ChecklistItem]:
         items = [mission_item(self._prepared), *self.vehicle.checklist()]
@@ -49,18 +53,18 @@ class Autopilot(StateMachine):
         return [*items, *state_items(self.vehicle.state, self._prepared, self.settings.failsafes)]
 
     def load(self, prepared: PreparedMission) -> None:
-        self._require("load")
+        self._require(Trigger.LOAD)
         self._stage(prepared)
         self.settings.for_mission(prepared.mission.failsafes)
         self.vehicle.limits = self.settings.failsafes
 
     def reset(self) -> None:
         """Put a simulated vehicle and its scene back as they were when the mission was loaded."""
-        self._require("reset")
+        self._require(Trigger.RESET)
         self._stage(self._loaded)
 
     def arm(self) -> None:
-        self._require("arm")
+        self._require(Trigger.ARM)
         if not self._staged:
             self._stage(self._loaded)
         require_ready(self.checklist())
@@ -68,66 +72,69 @@ class Autopilot(StateMachine):
 
     def arm_unchecked(self) -> None:
         """For a simulation, which flies whatever the checklist says."""
-        self._ground.arm(ActuatorCommand() if self.profile.published else self._loaded.parked)
+        parked = ActuatorCommand() if self.profile.published else self._loaded.parked
+        self._enter(FlightState.ARMING, self._arm(parked))
 
     def disarm(self) -> None:
-        self._require("disarm")
-        self._ground.disarm()
+        self._command(Trigger.DISARM)
 
     def start(self) -> None:
-        self._require("start")
+        self._require(Trigger.START)
         pose, loaded = self.vehicle.state.pose, self._loaded
         way = (pose, loaded.approach, loaded.surroundings, self.airframe.envelope)
         if self.vehicle.tilts_to_move:
-            self._begin(*transit_through_the_air(loaded.plan, *way))
+            self._start(*transit_through_the_air(loaded.plan, *way), [pose])
         else:
-            self._begin(transit_to_start(*way))
+            self._start(transit_to_start(*way), loaded.plan, [pose])
 
     def start_hovering(self, settle: Plan, command: ActuatorCommand) -> None:
         """Start a vehicle that a simulation has put in the air, flying `settle` first."""
-        self._begin(settle)
+        loaded = self._loaded
+        flown = loaded.approach or [settle.references([0.0])[0].pose]
+        self._start(settle, loaded.plan, flown, from_floor=loaded.approach is not None)
         controller = self._loop.controller
         self._loop.command.copy_from(command)
         controller.support, controller.spin = 1, command.thrust
-        controller.allocator.splay_angle = self._loaded.splay_angle
+        controller.allocator.splay_angle = loaded.splay_angle
 
     def finish_hovering(self) -> None:
         """End a simulation whose vehicle is still in the air."""
         self._end()
 
     def pause(self) -> None:
-        """Slow to a stop along the path, from where `resume` goes on."""
-        self._flight_for("pause").pause()
+        """Slow to a stop along the path. The vehicle may then be jogged."""
+        self._command(Trigger.PAUSE)
 
     def resume(self) -> None:
-        self._flight_for("resume").resume()
+        """Go on from the pause, after flying back to it if the vehicle was jogged away."""
+        self._command(Trigger.RESUME)
 
     def hold(self) -> None:
         """Leave the mission for good, and any contact, and hover."""
-        self._flight_for("hold").hold()
+        self._command(Trigger.HOLD)
 
     def land(self) -> None:
-        self._flight_for("land").land()
+        self._command(Trigger.LAND)
 
     def abort(self) -> None:
-        self._flight_for("abort").abort()
+        self._command(Trigger.ABORT)
 
     def kill(self) -> None:
-        self.vehicle.cut()
-        if self._flight:
-            self._flight.tell("critical", "killed", "the motors were killed")
-        self._end(None if self._loop.guidance.mode is Mode.GROUND else "crashed")
+        self._command(Trigger.KILL)
 
     def jog(self, linear: Vec, angular: Vec) -> None:
         """Shares of full speed, as `jog_speeds` takes them. They lapse unless they are repeated."""
-        guidance, surroundings = self._loop.guidance, self._flight_for("jog").surroundings
+        self._require(Trigger.JOG)
         if self.vehicle.tilts_to_move and any(angular[:2]):
             raise Refused("This vehicle cannot be rolled or pitched.")
-        guidance.jog(*jog_speeds(linear, angular, guidance.pose, surroundings))
+        guidance = self._loop.guidance
+        speeds = jog_speeds(linear, angular, guidance.pose, self._under_way.scene)
+        self.respond(Cause(Trigger.JOG))
+        guidance.jog(*speeds)
 
     def point(self, attitude: Quat) -> None:
         """The target of a `track` step whose source is `api`. It lapses unless it is repeated."""
-        self._require("point")
+        self._require(Trigger.POINT)
         if not 0.98 < math.hypot(*attitude) < 1.02:
             raise Refused("The target must be a unit quaternion: w, x, y, z.")
         self._loop.guidance.point(attitude)
@@ -143,31 +150,42 @@ class Autopilot(StateMachine):
         assert self._prepared is not None
         return self._prepared
 
-    def _objection(self, command: str) -> str | None:
-        if self.phase not in ACCEPTED_IN[command]:
-            return f"Cannot {command} while the vehicle is {self.phase.spoken}."
-        if command in ("arm", "reset") and self._prepared is None:
-            return f"Cannot {command}: the vehicle has no mission."
-        if command == "start" and self.vehicle.fault:
-            return f"Cannot start: {self.vehicle.fault.reason}."
-        if command == "reset" and not self.vehicle.simulated:
-            return "Only a simulated vehicle can be reset."
-        if command == "jog" and not (
-            self._flight and self._flight.still and self._loop.guidance.mode is Mode.FREE
-        ):
-            return "Cannot jog until the vehicle hovers in free air."
-        if command == "point" and self._loop.guidance.source is not Source.API:
-            return "Cannot point: no `track` step is waiting for targets."
+    def _objection(self, command: Trigger) -> str | None:
+        """Why a command that the table accepts in this state cannot be carried out just now."""
+        vehicle, guidance = self.vehicle, self._loop.guidance
+        match command:
+            case Trigger.ARM | Trigger.RESET if self._prepared is None:
+                return "the vehicle has no mission"
+            case Trigger.RESET if not vehicle.simulated:
+                return "only a simulated vehicle can be reset"
+            case Trigger.START if vehicle.fault:
+                return vehicle.fault.reason
+            case Trigger.JOG if guidance.mode is not Mode.FREE or not (
+                guidance.steering.jogging or guidance.still
+            ):
+                return "the vehicle must first hover in free air"
+            case Trigger.POINT if guidance.source is not Source.API:
+                return "no `track` step is waiting for targets"
+            case Trigger.HOLD if self.state is FlightState.BLIND_LANDING and (
+                vehicle.state.vio_age > self.settings.failsafes.vio_lost_s
+                or guidance.reference.position[2] < self.airframe.leg_length_m + _NEARLY_DOWN_M
+            ):
+                return "the vehicle has no VIO, or is nearly down"
+            case Trigger.LAND | Trigger.ABORT if (
+                self.state is FlightState.WATCHING and not vehicle.can_take_over
+            ):
+                return "someone else flies the vehicle, and the agent cannot take it over"
         return None
 
-    def _require(self, command: str) -> None:
+    def _require(self, command: Trigger) -> None:
+        if command not in ACCEPTED[self.state]:
+            raise Refused(f"Cannot {command} while the vehicle is {self.phase.spoken}.")
         if objection := self._objection(command):
-            raise Refused(objection)
+            raise Refused(f"Cannot {command}: {objection}.")
 
-    def _flight_for(self, command: str) -> Flight:
+    def _command(self, command: Trigger) -> None:
         self._require(command)
-        assert self._flight is not None
-        return self._flight
+        self.respond(Cause(command))
 
     def _note_settings(self, values: Mapping[str, Value]) -> None:
         if self._flight and values:
@@ -176,15 +194,14 @@ class Autopilot(StateMachine):
 
     def _stage(self, prepared: PreparedMission) -> None:
         self.vehicle.stage(prepared)
-        self._prepared = prepared
+        self._prepared, self.known_scene = prepared, prepared.surroundings
         self._end()
         self.mission_complete, self._staged = False, True
 
-    def _begin(self, transit: Plan | None, plan: Plan | None = None) -> None:
-        """`plan` is flown in place of the mission's own."""
-        flown = replace(self._loaded, plan=plan) if plan else self._loaded
-        self._loop.begin_flight(self._loaded.surroundings)
-        self._loop.apply(self.settings, self.vehicle.tilts_to_move)
-        self._flight = Flight(self._loop, flown, transit, self.notices.append, self.vehicle.release)
-        self.report, self._staged = None, False
+    def _start(
+        self, transit: Plan | None, plan: Plan, flown: list[Array], from_floor: bool = True
+    ) -> None:
+        self._begin_flight(self._loaded, self._loaded.surroundings, flown, from_floor)
+        self._fly(transit, plan)
+        self._staged = False
         self._note_settings(self.settings.changes)

@@ -1,11 +1,14 @@
 """Reasons, checked on every tick, to give up and land."""
 
 import math
+from collections.abc import Iterator
 from enum import IntEnum
+from typing import NamedTuple
 
 from morphquad_agent.clearance.distance import room_in_fence
 from morphquad_agent.control.allocation.cables import running_out_of_cable
 from morphquad_agent.control.state import Controller
+from morphquad_agent.flight.supervision import Trigger
 from morphquad_agent.signals import ActuatorCommand, State
 from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.failsafes import Failsafes
@@ -18,17 +21,35 @@ _BLOCKED_S = 0.3
 _MISSED_S = 0.1
 # The estimate's noise must not trip a mission that the check let touch the fence.
 _FENCE_SLACK_M = 0.05
+# The vehicle is upset while an error is past one of these, and out of control after so long. The
+# time runs back at a share of its pace, since an oscillation passes through zero twice a period.
+_UPSET_RAD, _UPSET_RAD_S, _OUT_OF_CONTROL_S, _FORGIVEN = (
+    math.radians(90),
+    math.radians(180),
+    3.0,
+    0.5,
+)
+
+
+class ErrorLimit(Record):
+    """The limit on one tracking error, in metres, radians and seconds."""
+
+    limit: float = 0.0
+    over: float = 0.0
+    """Seconds for which the error has been past it."""
 
 
 class Watch(Record):
     """The failsafes' limits and timers."""
 
-    error_limits: Floats = Floats(4)
-    """For position, attitude, velocity and angular velocity, in metres, radians and seconds."""
+    position: ErrorLimit = ErrorLimit()
+    attitude: ErrorLimit = ErrorLimit()
+    speed: ErrorLimit = ErrorLimit()
+    turn_rate: ErrorLimit = ErrorLimit()
     error_held: float = 0.0
     """Seconds for which an error may stay past its limit."""
-    over: Floats = Floats(4)
-    """Seconds for which each error has been past its limit."""
+    upset: float = 0.0
+    """Seconds for which the vehicle has been upset, less what has been forgiven."""
     vio_lost: float = 0.0
     """Seconds without a pose after which VIO counts as lost."""
     battery: float = 0.0
@@ -40,46 +61,66 @@ class Watch(Record):
 
 
 class Failsafe(IntEnum):
-    NONE = 0
-    VIO_LOST = 1
-    TRACKING = 2
-    GEOFENCE = 3
-    BATTERY = 4
-    CABLE = 5
-    VALVE_STUCK = 6
-    BOARD_STUCK = 7
-    NO_SURFACE = 8
-    OVERRUN = 9
-    LINK_LOST = 10
+    """One bit for each, in order of urgency."""
+
+    OUT_OF_CONTROL = 1
+    VIO_LOST = 2
+    TRACKING = 4
+    GEOFENCE = 8
+    BATTERY = 16
+    CABLE = 32
+    NO_SURFACE = 64
+    VALVE_STUCK = 128
+    BOARD_STUCK = 256
 
 
-_WORDS = {
-    Failsafe.VIO_LOST: "VIO was lost",
-    Failsafe.TRACKING: "the {error} error passed its limit",
-    Failsafe.GEOFENCE: "the vehicle left the geofence",
-    Failsafe.BATTERY: "the battery was low",
-    Failsafe.CABLE: "a gimbal was running out of cable",
-    Failsafe.VALVE_STUCK: "the valve did not turn with {limit:g} N·m",
-    Failsafe.BOARD_STUCK: "the board did not move with {limit:g} N",
-    Failsafe.NO_SURFACE: "the surface was not where the mission says",
-    Failsafe.OVERRUN: "the control loop fell behind",
-    Failsafe.LINK_LOST: "the ground link was lost",
+class Cause(NamedTuple):
+    """A trigger of the supervision table, as it came about."""
+
+    trigger: Trigger
+    words: str = ""
+    """A clause for the operator. A command has none."""
+    own_code: str = ""
+
+    @property
+    def code(self) -> str:
+        """Of the alert."""
+        return self.own_code or self.trigger.value
+
+
+_CAUSES = {
+    Failsafe.OUT_OF_CONTROL: (Trigger.OUT_OF_CONTROL, "the vehicle tumbled out of control"),
+    Failsafe.VIO_LOST: (Trigger.VIO_LOST, "VIO was lost"),
+    Failsafe.TRACKING: (Trigger.TRACKING, "the {error} error passed its limit"),
+    Failsafe.GEOFENCE: (Trigger.GEOFENCE, "the vehicle left the geofence"),
+    Failsafe.BATTERY: (Trigger.BATTERY, "the battery was low"),
+    Failsafe.CABLE: (Trigger.CABLE, "a gimbal was running out of cable"),
+    Failsafe.NO_SURFACE: (Trigger.TASK_FAILED, "the surface was not where the mission says"),
+    Failsafe.VALVE_STUCK: (Trigger.TASK_FAILED, "the valve did not turn with {limit:g} N·m"),
+    Failsafe.BOARD_STUCK: (Trigger.TASK_FAILED, "the board did not move with {limit:g} N"),
 }
-_ERRORS = ("position", "attitude", "speed", "turn rate")
 
 
-def describe_failsafe(failsafe: Failsafe, watch: Watch, reference: Reference) -> str:
-    error = _ERRORS[watch.over.argmax()]
-    return _WORDS[failsafe].format(error=error, limit=reference.intent.limit)
+def tripped(bits: int, watch: Watch, reference: Reference) -> Iterator[Cause]:
+    """The causes behind the result of `check_failsafes`, the most urgent first."""
+    over = {
+        "position": watch.position.over,
+        "attitude": watch.attitude.over,
+        "speed": watch.speed.over,
+        "turn rate": watch.turn_rate.over,
+    }
+    for failsafe, (trigger, words) in _CAUSES.items():
+        if bits & failsafe:
+            said = words.format(error=max(over, key=over.__getitem__), limit=reference.intent.limit)
+            yield Cause(trigger, said, failsafe.name.lower())
 
 
 def set_limits(watch: Watch, limits: Failsafes, tilts_to_move: bool) -> None:
     """A vehicle that tilts to move has no limit on its attitude or its turn rate."""
-    watch.error_limits = (
-        limits.position_error_m,
-        math.inf if tilts_to_move else math.radians(limits.attitude_error_deg),
-        limits.speed_error_m_s,
-        math.inf if tilts_to_move else math.radians(limits.turn_rate_error_deg_s),
+    watch.position.limit, watch.speed.limit = limits.position_error_m, limits.speed_error_m_s
+    watch.attitude.limit = math.inf if tilts_to_move else math.radians(limits.attitude_error_deg)
+    watch.turn_rate.limit = (
+        math.inf if tilts_to_move else math.radians(limits.turn_rate_error_deg_s)
     )
     watch.error_held, watch.vio_lost = limits.error_held_s, limits.vio_lost_s
     watch.battery = limits.battery_percent / 100
@@ -107,6 +148,12 @@ def _tracking_errors(state: State, reference: Reference) -> tuple[float, float, 
 
 
 @compiled
+def _held_over(error_limit: ErrorLimit, error: float, period: float) -> float:
+    error_limit.over = error_limit.over + period if error > error_limit.limit else 0.0
+    return error_limit.over
+
+
+@compiled
 def check_failsafes(
     watch: Watch,
     hull: Array,
@@ -115,31 +162,36 @@ def check_failsafes(
     reference: Reference,
     command: ActuatorCommand,
 ) -> int:
-    """The most urgent Failsafe. A channel that the vehicle lacks is NaN, and never trips."""
-    lost = False
-    for k, error in enumerate(_tracking_errors(state, reference)):
-        watch.over[k] = (
-            watch.over[k] + controller.body.period if error > watch.error_limits[k] else 0.0
-        )
-        lost |= watch.over[k] >= watch.error_held
-    if state.vio_age > watch.vio_lost:
-        return Failsafe.VIO_LOST.value
-    if lost:
-        return Failsafe.TRACKING.value
+    """The bits of each Failsafe that holds. What the vehicle cannot measure never trips one."""
+    period, contact = controller.body.period, controller.contact
+    off, turned, too_fast, spinning = _tracking_errors(state, reference)
+    longest = max(
+        _held_over(watch.position, off, period),
+        _held_over(watch.attitude, turned, period),
+        _held_over(watch.speed, too_fast, period),
+        _held_over(watch.turn_rate, spinning, period),
+    )
+    # A limit that was widened for a rough flight widens this rule too.
+    upset = turned > max(_UPSET_RAD, watch.attitude.limit) or spinning > max(
+        _UPSET_RAD_S, watch.turn_rate.limit
+    )
+    watch.upset = max(0.0, watch.upset + (period if upset else -_FORGIVEN * period))
     position, attitude = vec(state.position), quat(state.quaternion)
-    if room_in_fence(hull, watch.reach, position, attitude, watch.fence, 0.0) < -_FENCE_SLACK_M:
-        return Failsafe.GEOFENCE.value
-    if state.battery < watch.battery:
-        return Failsafe.BATTERY.value
-    # The published profiles measure none of the rest.
+    room = room_in_fence(hull, watch.reach, position, attitude, watch.fence, 0.0)
+    # The published profiles measure neither the cables nor the contact.
     turn_rate = norm(vec(reference.angular_velocity))
-    if not controller.published and running_out_of_cable(
+    winding = not controller.published and running_out_of_cable(
         controller.allocator, controller.body, command, turn_rate
-    ):
-        return Failsafe.CABLE.value
-    if controller.contact.missed > _MISSED_S:
-        return Failsafe.NO_SURFACE.value
-    if controller.contact.blocked > _BLOCKED_S:
-        twisting = reference.intent.mode == Mode.TWIST.value
-        return Failsafe.VALVE_STUCK.value if twisting else Failsafe.BOARD_STUCK.value
-    return Failsafe.NONE.value
+    )
+    twisting = reference.intent.mode == Mode.TWIST.value
+    stuck = Failsafe.VALVE_STUCK.value if twisting else Failsafe.BOARD_STUCK.value
+    return (
+        Failsafe.OUT_OF_CONTROL.value * (watch.upset > _OUT_OF_CONTROL_S)
+        + Failsafe.VIO_LOST.value * (state.vio_age > watch.vio_lost)
+        + Failsafe.TRACKING.value * (longest >= watch.error_held)
+        + Failsafe.GEOFENCE.value * (room < -_FENCE_SLACK_M)
+        + Failsafe.BATTERY.value * (state.battery < watch.battery)
+        + Failsafe.CABLE.value * winding
+        + Failsafe.NO_SURFACE.value * (contact.missed > _MISSED_S)
+        + stuck * (contact.blocked > _BLOCKED_S)
+    )

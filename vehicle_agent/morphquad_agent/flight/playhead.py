@@ -20,6 +20,8 @@ class Playhead(Record):
     """Moves between 0 and 1 at a constant rate, toward `running`."""
     running: float = 0.0
     """1 to play, or 0 to slow to a stop."""
+    left_step: float = 0.0
+    """1 once the mission has been left, so that braking counts toward no step."""
 
 
 @compiled

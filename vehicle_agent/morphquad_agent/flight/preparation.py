@@ -1,6 +1,7 @@
 """Everything that is worked out about a mission before the vehicle is armed."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -11,14 +12,14 @@ from morphquad_agent.clearance.surroundings import Surroundings
 from morphquad_agent.control.parameters import Allocator
 from morphquad_agent.control.preview import RATE_HZ, Preview, preview
 from morphquad_agent.flight.transit import transit_to_start
-from morphquad_agent.flight.way_down import find_way_down
+from morphquad_agent.flight.way_down import finish, search_floor
 from morphquad_agent.flight.winding import apply_winding, choose_winding
 from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.signals import ActuatorCommand
 from morphquad_missions.compiled import Array
 from morphquad_missions.geofence import common_corners
 from morphquad_missions.mission import Mission
-from morphquad_missions.plan import Plan
+from morphquad_missions.plan import Plan, SceneChange
 from morphquad_missions.planner import plan_mission
 from morphquad_missions.rotations import levelled
 
@@ -47,16 +48,19 @@ class PreparedMission:
     hovering: ActuatorCommand
     """The wound command at the start, for a simulation that begins in the air."""
     splay_angle: float
+    ends_on_floor: bool
 
 
 def prepare_mission(mission: Mission, airframe: Airframe) -> PreparedMission:
     """Raises MissionError if the mission cannot be planned."""
     envelope = airframe.envelope
     plan = plan_mission(mission, envelope)
-    fence = _flight_fence(mission, airframe)
-    surroundings = Surroundings(airframe.solids(mission.tools), mission.scene, plan.changes, fence)
+    surroundings = surroundings_of(mission, airframe, plan.changes)
     start = plan.references([0.0])[0].pose
-    way = [start] if plan.starts_on_floor else find_way_down(start, surroundings)
+    found = (
+        None if plan.starts_on_floor else finish(search_floor(start, surroundings, thorough=True))
+    )
+    way = found.poses if found else None
     lowest = way[-1] if way else start
     standing = np.array([*lowest[:2], envelope.rest_height, *levelled(lowest[3:])])
     approach = [standing] if plan.starts_on_floor else way and [standing, *reversed(way)]
@@ -88,7 +92,16 @@ def prepare_mission(mission: Mission, airframe: Airframe) -> PreparedMission:
         parked=parked,
         hovering=hovering,
         splay_angle=splay_angle,
+        ends_on_floor=plan.ends_on_floor,
     )
+
+
+def surroundings_of(
+    mission: Mission, airframe: Airframe, changes: Sequence[SceneChange] = ()
+) -> Surroundings:
+    """The mission's scene and geofence, around the vehicle with the mission's tools."""
+    fence = _flight_fence(mission, airframe)
+    return Surroundings(airframe.solids(mission.tools), mission.scene, changes, fence)
 
 
 def _battery_used(previewed: Preview, airframe: Airframe) -> Array:

@@ -1,17 +1,35 @@
 """Live changes to the reference: jogging, and pointing at a target."""
 
-from morphquad_missions.compiled import compiled
+import math
+
+import numpy as np
+
+from morphquad_agent.clearance.surroundings import Surroundings
+from morphquad_agent.protocol.commands import Refused
+from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.quaternions import (
     body_rates,
     exp_map,
     multiply,
     normalized,
     quat,
+    rotate,
     turn_between,
 )
 from morphquad_missions.records import Floats, Record
 from morphquad_missions.reference import Reference
-from morphquad_missions.vectors import ZERO, Vec, add_scaled, limit_norm, scale, store, sub, vec
+from morphquad_missions.rotations import levelled
+from morphquad_missions.vectors import (
+    ZERO,
+    Vec,
+    add_scaled,
+    limit_norm,
+    scale,
+    store,
+    sub,
+    times,
+    vec,
+)
 
 # Input that is not refreshed is dropped after 0.2 s, and the brakes need at most 0.1 s more.
 JOG_INPUT_S = 0.2
@@ -102,3 +120,36 @@ def point(steering: Steering, running: float, period: float, reference: Referenc
     store(reference.angular_acceleration, omega_change)
     store(steering.offset, add_scaled(offset, rate, period))
     store(steering.offset_rate, add_scaled(rate, change, period))
+
+
+_SPEED_M_S = (0.3, 0.3, 0.2)
+_TURN_RATE_RAD_S = math.radians(20)
+_KEEP_CLEAR_M = 0.08
+
+
+def jog_speeds(
+    linear: Vec, angular: Vec, pose: Array, surroundings: Surroundings
+) -> tuple[Vec, Vec]:
+    """The world velocity and the body rate. Raises Refused if they lead too near to something.
+
+    `linear` is forward, left and up from the vehicle's heading, and `angular` is about its own
+    axes, each as a share of full speed.
+    """
+    if not all(abs(share) <= 1 for share in (*linear, *angular)):
+        raise Refused("A jog is six numbers from −1 to 1.")
+    velocity = rotate(quat(levelled(pose[3:])), times(limit_norm(linear, 1.0), _SPEED_M_S))
+    omega = scale(limit_norm(angular, 1.0), _TURN_RATE_RAD_S)
+    furthest = np.array(
+        [
+            *(pose[:3] + scale(velocity, JOG_STOP_S)),
+            *multiply(quat(pose[3:]), exp_map(scale(omega, JOG_STOP_S))),
+        ]
+    )
+    for name, distance in (
+        ("the geofence", surroundings.to_fence),
+        ("the floor", surroundings.to_floor),
+        ("an object", surroundings.to_scene),
+    ):
+        if distance(furthest) < min(_KEEP_CLEAR_M, distance(pose) - 1e-6):
+            raise Refused(f"Cannot jog any nearer to {name}.")
+    return velocity, omega

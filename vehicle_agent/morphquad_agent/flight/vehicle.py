@@ -58,6 +58,12 @@ class Vehicle(ABC):
         self.fault: Fault | None = None
         self.watched = False
         """Armed by someone else. It is recorded, and sent no setpoint."""
+        self.can_take_over = False
+        """It is watched, its firmware holds it in the air, and `take_over` would work."""
+        self.abandoned = False
+        """It can be taken over, and nobody else is steering it."""
+        self.floor_known = True
+        """False if the floor's height is taken from where it stood, and that was never seen."""
         self.gimbal_fault: str | None = None
         """Why the gimbals may not reach their commands, so that nothing waits for them."""
         self.support = 0.0
@@ -103,6 +109,13 @@ class Vehicle(ABC):
     def release(self) -> Iterator[None]:
         """Make the motors safe on the floor. Stepped once a tick until that is confirmed."""
         return iter(())
+
+    def take_over(self) -> Iterator[None]:
+        """Begin to steer a vehicle that `can_take_over`. Stepped once a tick until it obeys."""
+        return iter(())
+
+    def give_up_control(self) -> None:  # noqa: B027
+        """End a `take_over` that has not worked, and leave the vehicle as it is."""
 
     def blank_absent(self, row: Array) -> None:  # noqa: B027
         """Set to NaN whatever in a row of the trace was not really measured or commanded."""

@@ -29,17 +29,11 @@ class Refused(Exception):
     """A command that makes no sense, or is unsafe, at this moment."""
 
 
-_MOVING = (Phase.TRANSIT, Phase.FLYING)
-ALOFT = (*_MOVING, Phase.PAUSED, Phase.HOLDING)
-
-
 @dataclass(frozen=True)
 class CommandRule:
-    """What a command does, when it is accepted, and who may give it."""
+    """What a command does and who may give it. The supervision table says when."""
 
     description: str
-    phases: tuple[Phase, ...] = ()
-    """Those in which the autopilot accepts it. Empty if the autopilot is not the one to decide."""
     plain: bool = True
     """It has no arguments, and is sent by its name."""
     button: bool = False
@@ -53,37 +47,34 @@ class CommandRule:
 
 
 COMMANDS: dict[str, CommandRule] = {
-    "load": CommandRule("Take a mission on board", (Phase.DISARMED,), plain=False),
+    "load": CommandRule("Take a mission on board", plain=False),
     "arm": CommandRule(
         "Run the checklist and get ready. A real vehicle's rotors may start",
-        (Phase.DISARMED,),
         button=True,
         begins=True,
     ),
-    "start": CommandRule("Fly the mission", (Phase.ARMED,), button=True, begins=True),
-    "pause": CommandRule("Slow to a stop along the path", _MOVING, button=True),
-    "resume": CommandRule("Go on from the pause", (Phase.PAUSED,), button=True, begins=True),
+    "start": CommandRule("Fly the mission", button=True, begins=True),
+    "pause": CommandRule("Slow to a stop along the path", button=True),
+    "resume": CommandRule(
+        "Go on from the pause, after flying back to it if jogged away", button=True, begins=True
+    ),
     "hold": CommandRule(
         "Leave the mission for good, and hover",
-        (*_MOVING, Phase.PAUSED, Phase.LANDING),
         button=True,
     ),
-    "land": CommandRule("Get clear, level out and descend", ALOFT, button=True, any_operator=True),
-    "abort": CommandRule(
-        "Land, and mark the flight as aborted", ALOFT, button=True, any_operator=True
-    ),
-    "disarm": CommandRule("Stand down before the start", (Phase.ARMING, Phase.ARMED), button=True),
-    "kill": CommandRule("Stop the motors at once", tuple(Phase), any_operator=True),
-    "jog": CommandRule("Move by hand", (Phase.HOLDING,), plain=False, streamed=True),
-    "point": CommandRule("Turn toward a target", (Phase.FLYING,), plain=False, streamed=True),
-    "reset": CommandRule("Put a simulated vehicle back at its start", (Phase.DISARMED,)),
+    "land": CommandRule("Get clear, level out and descend", button=True, any_operator=True),
+    "abort": CommandRule("Land, and mark the flight as aborted", button=True, any_operator=True),
+    "disarm": CommandRule("Stand down before the start", button=True),
+    "kill": CommandRule("Stop the motors at once", any_operator=True),
+    "jog": CommandRule("Move by hand", plain=False, streamed=True),
+    "point": CommandRule("Turn toward a target", plain=False, streamed=True),
+    "reset": CommandRule("Put a simulated vehicle back at its start"),
     "tune": CommandRule("Change gains or failsafe limits", plain=False),
     "disturb": CommandRule("Disturb a simulated vehicle", plain=False),
     "calm": CommandRule("End a simulated vehicle's disturbances"),
     "confirm_winding": CommandRule("Confirm how the cables are wound", plain=False),
 }
 
-ACCEPTED_IN = {name: rule.phases for name, rule in COMMANDS.items() if rule.phases}
 ANY_OPERATOR = frozenset(name for name, rule in COMMANDS.items() if rule.any_operator)
 STREAMS = tuple(name for name, rule in COMMANDS.items() if rule.streamed)
 

@@ -108,7 +108,7 @@ class ControlLoop:
         queued = self.inbox.take()
         refusal = self._carry_out(queued) if queued else None
         self._count_armings()
-        link_was_up, autopilot.link.up = autopilot.link.up, self.heartbeat.alive(began)
+        link_was_up, autopilot.link_up = autopilot.link_up, self.heartbeat.alive(began)
         if late_s:
             autopilot.report_lateness(late_s)
         if self._detections:
@@ -125,8 +125,8 @@ class ControlLoop:
             self._t = float(autopilot.row[0])
         if flight_id and queued:
             self._log_command(queued, refusal, began)
-        if flight_id and autopilot.link.up != link_was_up:
-            self.events.append(_link_event(self._t, autopilot.link.up))
+        if flight_id and autopilot.link_up != link_was_up:
+            self.events.append(_link_event(self._t, autopilot.link_up))
         while autopilot.notices:
             self.events.append(autopilot.notices.popleft())
         if flight_id and not autopilot.recording:

@@ -8,7 +8,7 @@ import ssl
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -16,9 +16,11 @@ from typing import NamedTuple
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.estimation.hand_pose import Camera
 from morphquad_agent.flight.autopilot import Autopilot
+from morphquad_agent.flight.preparation import surroundings_of
 from morphquad_agent.flight.vehicle import Vehicle
 from morphquad_agent.link.connection import Link
 from morphquad_agent.logbook import Logbook
+from morphquad_agent.metrics import interrupted_report
 from morphquad_agent.protocol.events import Notice
 from morphquad_agent.recorder import VehicleInfo
 from morphquad_agent.runtime.loop import ControlLoop
@@ -29,6 +31,8 @@ from morphquad_agent.vehicles.real.config import VehicleConfig
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 from morphquad_agent.version import software_version
 from morphquad_agent.vision.tracker import HandTracker
+from morphquad_missions.errors import MissionError
+from morphquad_missions.reader import parse_mission
 
 logger = logging.getLogger(__name__)
 
@@ -66,6 +70,8 @@ def run_agent(
         warm_up(airframe)
         vehicle = _open_real(real, airframe, records) if real else SimVehicle(airframe, seed=seed)
         autopilot = Autopilot(vehicle, airframe, profile)
+        if real:
+            _recall_scene(autopilot, logbook)
         info = VehicleInfo(
             name=name,
             simulated=vehicle.simulated,
@@ -95,6 +101,15 @@ def _open_real(config: VehicleConfig, airframe: Airframe, folder: Path) -> Vehic
 
     logger.info("This is a real vehicle, in %s mode on %s", config.mode, config.link)
     return open_vehicle(config, airframe, folder)
+
+
+def _recall_scene(autopilot: Autopilot, logbook: Logbook) -> None:
+    """If the agent stopped in flight, the vehicle may still hover among that mission's objects."""
+    for entry in logbook.pending()[-1:]:
+        if entry.summary and set(interrupted_report().warnings) <= set(entry.summary.warnings):
+            with suppress(MissionError):
+                mission = parse_mission(entry.header.mission_text)
+                autopilot.known_scene = surroundings_of(mission, autopilot.airframe)
 
 
 @contextmanager

@@ -3,9 +3,10 @@
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.checks.check import judge, mission_demands
 from morphquad_agent.control.profiles import find_profile
-from morphquad_agent.flight.jogging import jog_speeds
-from morphquad_agent.flight.loop_state import LoopState
-from morphquad_agent.flight.way_down import search_way_down
+from morphquad_agent.flight.blind_descent import search_blind
+from morphquad_agent.flight.steering import jog_speeds
+from morphquad_agent.flight.tick import LoopState
+from morphquad_agent.flight.way_down import finish, search_floor
 from morphquad_agent.signals import State, Truth
 from morphquad_missions.mission import Mission
 from morphquad_missions.vectors import UP, ZERO
@@ -26,5 +27,6 @@ def warm_up(airframe: Airframe) -> None:
     loop = LoopState(airframe, find_profile("default"), 100, state, Truth())
     loop.guidance.follow(demands.prepared.plan)
     loop.tick(0.0)
-    list(search_way_down(loop.guidance.pose, surroundings, pitch=1.0))
+    finish(search_floor(loop.guidance.pose, surroundings, pitch=1.0))
+    finish(search_blind(loop.guidance.pose, surroundings, airframe.envelope, 0.0, 1.0))
     jog_speeds(UP, ZERO, loop.guidance.pose, surroundings)

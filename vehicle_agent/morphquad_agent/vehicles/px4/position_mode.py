@@ -147,6 +147,10 @@ class PositionVehicle(Px4Vehicle):
             items.append(ChecklistItem(name="Room", grade="warning", detail=words))
         return items
 
+    def may_be_taken_over(self) -> bool:
+        """In any other mode a pilot flies it, or PX4 is bringing it down."""
+        return self.session.failsafe and self.session.mode_name == "Hold"
+
     def may_have_landed(self, reference: Reference) -> bool:
         """The height drifts, so the floor may come before the reference reaches it."""
         low = reference.position[2] < self.airframe.leg_length_m + _HEIGHT_DRIFT_M

@@ -60,6 +60,10 @@ class ReferenceVehicle(Px4Vehicle):
             items.append(ChecklistItem(name="Gains", grade="warning", detail=words))
         return items
 
+    def may_be_taken_over(self) -> bool:
+        """Outside OFFBOARD nobody can steer this firmware, so nobody is overruled."""
+        return True
+
     def left_offboard(self) -> None:
         if self.session.has_position is False or self.state.vio_age > self.limits.vio_lost_s:
             self.crash = (

@@ -47,6 +47,8 @@ class Session:
         self.land_switch = LandSwitch(config.land_switch) if config.land_switch else None
         self.text = StatusText()
         self.connected = self.armed = self.failsafe = self.killed = False
+        self.found_armed = self._heard = False
+        """It has been armed since before this agent started."""
         self.heartbeat_at = -math.inf
         self.estimate_hz = 0.0
         self.battery = math.nan
@@ -145,6 +147,8 @@ class Session:
         self._mode, self.heartbeat_at = message.custom_mode, now
         self.failsafe = message.system_status == mavlink.MAV_STATE_CRITICAL
         self.killed = message.system_status == mavlink.MAV_STATE_FLIGHT_TERMINATION
+        self.found_armed = self.armed and (self.found_armed or not self._heard)
+        self._heard = True
         # An autopilot that is still armed after a silence is the one that was verified.
         if not (self.connected or (was_armed and self.armed)):
             self.estimate.forget()

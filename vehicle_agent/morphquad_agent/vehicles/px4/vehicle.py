@@ -32,6 +32,8 @@ from morphquad_missions.reference import Mode, Reference
 STALE_S = 0.2
 
 _FORCE = 21196
+_ASK_FOR_OFFBOARD = mavlink.MAV_CMD_DO_SET_MODE, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, OFFBOARD
+_ALOFT_M = 0.2
 _STREAM_FIRST_S = 0.5
 _RETRY_S = 0.5
 _CONFIRM_S = 5.0
@@ -51,6 +53,8 @@ class Role(Enum):
     PREPARING = auto()
     """Setpoints for the floor, while OFFBOARD is asked for."""
     ARMING = auto()
+    TAKING_OVER = auto()
+    """Setpoints for a hover, while a vehicle in the air is asked for OFFBOARD."""
     ENGAGED = auto()
     RELEASING = auto()
     """Setpoints for the floor, until PX4 agrees that it has landed."""
@@ -81,6 +85,7 @@ class Px4Vehicle(Vehicle):
         self._since = self.now
         self._disarming = Every(_DISARM_RETRY_S)
         self._switch_heard = False
+        self.floor_known = not config.height_drift_m
 
     @abstractmethod
     def send(self, command: ActuatorCommand, reference: Reference) -> None:
@@ -115,6 +120,10 @@ class Px4Vehicle(Vehicle):
         if self.role is not Role.IDLE:
             session.hurry_heartbeat(self.now)
         self.watched = self.role is Role.IDLE and session.connected and session.armed
+        self.can_take_over = self.watched and self._holds_in_the_air()
+        self.abandoned = self.can_take_over and self.nobody_steers()
+        if self.can_take_over:
+            self._watch_land_switch()
         if self.crash is None:
             self.send(command, reference)
 
@@ -153,7 +162,7 @@ class Px4Vehicle(Vehicle):
         yield from self._wait(
             lambda: session.offboard and session.heartbeat_at > asked_at,
             "OFFBOARD",
-            (mavlink.MAV_CMD_DO_SET_MODE, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, OFFBOARD),
+            _ASK_FOR_OFFBOARD,
         )
         require_ready(self.checklist())
         self._become(Role.ARMING)
@@ -162,6 +171,26 @@ class Px4Vehicle(Vehicle):
         if not session.offboard:
             raise Refused(f"Cannot arm: PX4 left OFFBOARD for {session.mode_name}.")
         self._become(Role.ENGAGED)
+
+    def take_over(self) -> Iterator[None]:
+        session, retry, asked_at = self.session, Every(_RETRY_S), self.now
+        self._become(Role.TAKING_OVER)
+        while not (session.armed and session.offboard and session.heartbeat_at > asked_at):
+            if self.now - asked_at > _STREAM_FIRST_S and retry.due(self.now):
+                session.wire.command(*_ASK_FOR_OFFBOARD)
+            yield
+        self._become(Role.ENGAGED)
+
+    def give_up_control(self) -> None:
+        self._become(Role.IDLE)
+
+    def may_be_taken_over(self) -> bool:
+        """Whether taking over a watched flight is possible, and takes it from no pilot."""
+        return False
+
+    def nobody_steers(self) -> bool:
+        """Whether PX4 has left OFFBOARD because whatever steered it has stopped."""
+        return self.session.failsafe or self.session.found_armed
 
     def release(self) -> Iterator[None]:
         if self.role is Role.PREPARING:
@@ -232,6 +261,17 @@ class Px4Vehicle(Vehicle):
     def tell(self, level: Level, code: str, message: str) -> None:
         self.notices.append(Notice(level, code, message, None))
 
+    def _holds_in_the_air(self) -> bool:
+        session = self.session
+        return (
+            not (session.offboard or session.killed or session.has_position is False)
+            and self.fresh
+            and self.state.position[2] > self.airframe.leg_length_m + _ALOFT_M
+            and session.parameters.complete
+            and firmware_complaint(self.config.mode, session.parameters.values) is None
+            and self.may_be_taken_over()
+        )
+
     def _hear(self, notice: Notice) -> None:
         # PX4 says so each time that it is asked, until it has felt the floor.
         if not (self.role is Role.RELEASING and "Disarming denied" in notice.message):
@@ -282,7 +322,8 @@ class Px4Vehicle(Vehicle):
 
     def _read_state(self) -> None:
         session, state, estimate = self.session, self.state, self.session.estimate
-        if self.role is Role.IDLE and not session.armed:
+        if self.role is Role.IDLE and session.connected and not session.armed:
+            self.floor_known = True
             estimate.stand_at_height(self.airframe.leg_length_m, self.config.height_drift_m)
         if self.fresh and (motion := estimate.motion):
             state.position, state.quaternion = motion.position, motion.quaternion

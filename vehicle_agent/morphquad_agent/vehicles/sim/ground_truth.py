@@ -31,10 +31,13 @@ class GroundTruth:
         if not data.ncon:
             self._speed = math.hypot(*data.qvel[:3].tolist())
             return None
-        for part, other in self._world.touching():
+        for index, (part, other) in enumerate(self._world.touching()):
             if self._speed > HARD_CONTACT_M_S:
                 return f"it hit {_name(other)} at {self._speed:.1f} m/s"
-            if not _is_meant_to_touch(part, other):
+            if not (
+                _is_meant_to_touch(part, other)
+                or (part.part == "leg" and self._world.is_on_level_face(index))
+            ):
                 return f"{_PART_NAMES[part.part]} hit {_name(other)}"
         return None
 

@@ -1,5 +1,6 @@
 """The MuJoCo model of the vehicle and a mission's scene."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,7 @@ from morphquad_missions.tools import Tool
 
 # Collision groups. The nail passes into the foam, and meets its resistance there instead.
 _VEHICLE, _NAIL = 1, 2
+_LEVEL_COSINE = math.cos(math.radians(10.01))
 # MuJoCo's dry friction creeps unless it is this stiff.
 _STICKY = (0.9999, 0.9999, 0.001, 0.5, 2)
 
@@ -70,6 +72,16 @@ class World:
             else (self.pieces[b], self.pieces[a])
             for a, b in self.data.contact.geom.tolist()
         ]
+
+    def is_on_level_face(self, contact: int) -> bool:
+        """Whether the vehicle rests there on a flat face within 10° of level."""
+        first, second = self.data.contact.geom[contact].tolist()
+        geom, up = (second, -1) if self._on_vehicle[first] else (first, 1)
+        kind, axis_up = self.model.geom_type[geom], abs(self.data.geom_xmat[geom, 8])
+        flat = kind == mujoco.mjtGeom.mjGEOM_BOX or (
+            kind == mujoco.mjtGeom.mjGEOM_CYLINDER and axis_up > _LEVEL_COSINE
+        )
+        return bool(flat and up * self.data.contact.frame[contact, 2] > _LEVEL_COSINE)
 
     def set_nail(self, mounted: bool) -> None:
         self.model.geom_contype[self.pieces.index(Piece("nail"))] = _NAIL if mounted else 0
