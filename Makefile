@@ -6,7 +6,7 @@ WORKERS ?= 3
 FLIGHT_FOLDERS := missions vehicle_agent
 LINTS := lint-style lint-types lint-imports lint-page
 
-.PHONY: install run test fuzz bench lint $(LINTS) format schema wheel check-wheel pins
+.PHONY: install run test soak fuzz bench lint $(LINTS) format schema wheel check-wheel pins
 .NOTPARALLEL:
 # Without cached bytecode, every process that the tests start would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -24,6 +24,10 @@ test: install
 		--ignore tests/hardware $(ARGS)
 	$(if $(ARGS),,$(BIN)/pytest tests/hardware)
 	$(BIN)/python scripts/page.py test
+
+# The long campaigns behind the counts in the manual. ARGS goes to each, such as --first-seed 5000.
+soak: .venv/.installed .venv/.kernels
+	OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python tests/soak/interruptions.py $(ARGS)
 
 # The fuzz tests with 20 times the cases. FUZZ_SEED picks others; FUZZ_TEAM=1 uses PostgreSQL and S3.
 fuzz: .venv/.installed .venv/.kernels
@@ -64,6 +68,7 @@ format: .venv/.installed
 
 schema: .venv/.installed
 	$(BIN)/python -m morphquad_missions.schema docs/mission.schema.json
+	$(BIN)/python scripts/supervision_page.py > docs/supervision.md
 
 wheel: .venv/.installed
 	rm -f dist/morphquad-*.whl

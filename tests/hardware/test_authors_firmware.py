@@ -23,6 +23,13 @@ steps:
   - move: {position: [4, 0, 1.5]}
   - land: {}
 """
+OVER_A_CRATE = """\
+format: 1
+scene: [{id: crate, type: box, center: [1.5, 0, 0.3], size: [1, 1, 0.6]}]
+steps:
+  - takeoff: {height: 1.2}
+  - move: {position: [1.5, 0, 1.2]}
+"""
 FLY, LAND = [1500] * 4 + [1900] + [1500] * 3, [1500] * 4 + [1000] + [1500] * 3
 
 
@@ -134,3 +141,29 @@ def test_beside_mavros_the_switch_lands_it_and_so_does_a_dead_vio(authors, stati
             print(f"RESULT {cause} after {noticed_s:.2f} s, {away:.2f} m away: {warnings}")
             assert cause in warnings[0] and noticed_s < 1.2 and away < 2
             assert rig.now()[3] < 0.2 and "crashed" not in rig.sitl.log()
+
+
+@isolated
+def test_a_restarted_agent_takes_over_and_lands_clear_of_the_scene(authors, station, tmp_path):
+    (mission := tmp_path / "crate.yaml").write_text(OVER_A_CRATE)
+    floor = "height_from_floor: true\n"
+    with under_px4(
+        station, authors, "reference", BESIDE_MAVROS, [mission], mavros=True, more=floor
+    ) as rig:
+        operator = rig.operator
+        operator.start(OVER_A_CRATE)
+        operator.wait_until(lambda telemetry: telemetry["phase"] == "holding")
+        operator.agent.kill()
+        left, restarted_at = rig.now(), time.time()
+        time.sleep(2)
+        operator.start_agent()
+        flight_id = operator.wait_until(
+            lambda telemetry: telemetry["phase"] == "holding" and not telemetry["mission_complete"]
+        )["flight_id"]
+        truth = rig.truth()
+        moved = np.linalg.norm(truth[truth[:, 0] > restarted_at, 1:4] - left[1:4], axis=1).max()
+        station.command("land", operator.name)
+        warnings = operator.finish(flight_id)[0]["summary"]["warnings"]
+        print(f"RESULT it moved {moved:.2f} m until it was taken over: {warnings}")
+        assert "took over in the air" in warnings[0] and moved < 0.3
+        assert rig.now()[3] < 0.2 and "crashed" not in rig.sitl.log()

@@ -138,7 +138,7 @@ def throw_the_switch(world, operator):
     world.px4.channels[4] = 1900
 
 
-def kill_the_agent_and_hover(world, operator):
+def restart_the_agent(world, operator):
     hover(world, operator)
     before, killed_at = world.position, world.aircraft.time
     operator.agent.kill()
@@ -146,11 +146,18 @@ def kill_the_agent_and_hover(world, operator):
     wait_for(lambda: world.aircraft.time > killed_at + 4, "PX4 to have had time to disarm")
     assert world.px4.armed and world.position == pytest.approx(before, abs=0.2)
 
+    operator.start_agent()
+    operator.wait_until(lambda telemetry: telemetry["phase"] == "holding")
+    world.patient = True
+    assert operator.station.command("land", operator.name)["accepted"]
+    operator.wait_until(lambda telemetry: telemetry["phase"] == "disarmed")
+    assert_landed(world)
 
-def test_beside_mavros_the_switch_or_a_dead_vio_lands_it_and_a_killed_agent_does_not(
+
+def test_beside_mavros_the_switch_or_a_dead_vio_lands_it_and_a_restarted_agent_takes_over(
     server, tmp_path
 ):
-    scenarios = [throw_the_switch, lose_vio, kill_the_agent_and_hover]
+    scenarios = [throw_the_switch, lose_vio, restart_the_agent]
     run(server, tmp_path, scenarios, "reference", more="land_switch: {channel: 5}\n", mavros=True)
 
 

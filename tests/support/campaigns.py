@@ -70,7 +70,9 @@ def _among_objects(kind, random):
     for number in range(random.integers(0, 4)):
         center = random.uniform([-3, -3, 0], [3, 3, 3]).tolist()
         box = {"center": center, "size": random.uniform(0.2, 2.5, 3).tolist()}
-        scene.append({"id": f"box{number}", "type": "box", "rpy": [0, 0, random.uniform(0, 90)]} | box)
+        scene.append(
+            {"id": f"box{number}", "type": "box", "rpy": [0, 0, random.uniform(0, 90)]} | box
+        )
     steps = [{"takeoff": {"height": random.uniform(1, 2.5)}}, step]
     if random.random() < 0.5:
         steps += [{"move": {"position": [0, 0, 1.5], "rpy": [0, 0, 0]}}, {"land": {}}]

@@ -43,5 +43,8 @@ class Cockpit:
     def finish(self):
         return self.until_phase(Phase.DISARMED).autopilot.report
 
+    def column_now(self, name):
+        return self.autopilot.row[COLUMNS.index(name)]
+
     def column(self, name):
         return np.array(self.rows)[:, COLUMNS.index(name)]

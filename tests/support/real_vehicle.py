@@ -29,11 +29,13 @@ class Operator:
     def __init__(self, station, vehicle_file):
         self.station, self._vehicle_file = station, vehicle_file
         self.name = f"real-{next(_numbers)}"
-        self.agent = station.spawn(
-            "agent", "--server", station.url, "--name", self.name, "--vehicle", vehicle_file
-        )
-        self.agent.wait_for_log("is connected")
+        self.start_agent()
         self.wait_until(lambda telemetry: "load" in telemetry["allowed"])
+
+    def start_agent(self):
+        place = "--server", self.station.url, "--name", self.name
+        self.agent = self.station.spawn("agent", *place, "--vehicle", self._vehicle_file)
+        self.agent.wait_for_log("is connected")
 
     def wait_until(self, condition):
         return self.station.wait_until(condition, self.name)

@@ -228,7 +228,7 @@ class Bench:
         if parameters is None:
             fed = mode == "reference" and "vio" in fields
             parameters = PARAMETERS[mode] | (DEAD_MAN if fed else {})
-        self.px4 = px4 = px4(parameters)
+        self.px4 = px4 = px4 if isinstance(px4, ScriptedPx4) else px4(parameters)
         px4.link.budget_bytes_s = budget
         self.camera, self.seeing, self.servos = Pipe(), True, Servos()
         onboard = {"servos": {}, "thrust_curve": CURVE} if mode == "onboard" else {}

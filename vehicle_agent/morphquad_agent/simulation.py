@@ -9,7 +9,6 @@ from morphquad_agent.airframe import Airframe, load_airframe
 from morphquad_agent.control.controller import control
 from morphquad_agent.control.state import new_controller
 from morphquad_agent.flight.autopilot import Autopilot
-from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.metrics import ErrorStats, Summary, tracking_errors
 from morphquad_agent.protocol.commands import Phase
 from morphquad_agent.recorder import by_name
@@ -57,7 +56,7 @@ def simulate(
             autopilot.tick()
         autopilot.start()
     else:
-        _start_in_the_air(autopilot, vehicle, prepared)
+        start_in_the_air(autopilot)
 
     trace = _record(autopilot, prepared.plan.duration, on_progress)
     # The settling before t = 0 is kept only when the flight got no further.
@@ -70,7 +69,10 @@ def simulate(
     return SimulatedFlight(Summary.build(stats, duration, autopilot.report), trace)
 
 
-def _start_in_the_air(autopilot: Autopilot, vehicle: SimVehicle, prepared: PreparedMission) -> None:
+def start_in_the_air(autopilot: Autopilot) -> None:
+    """Put a simulated vehicle at its loaded mission's start, in trim, and start the flight."""
+    vehicle, prepared = autopilot.vehicle, autopilot.loaded
+    assert isinstance(vehicle, SimVehicle)
     start = prepared.plan.references([0.0])[0]
     position, attitude = np.array(start.position), np.array(start.quaternion)
     route = Route(autopilot.airframe.envelope, position, attitude)

@@ -28,7 +28,7 @@ export const COMMANDS = {
   "arm": {"description":"Run the checklist and get ready. A real vehicle's rotors may start","button":true,"begins":true,"anyOperator":false},
   "start": {"description":"Fly the mission","button":true,"begins":true,"anyOperator":false},
   "pause": {"description":"Slow to a stop along the path","button":true,"begins":false,"anyOperator":false},
-  "resume": {"description":"Go on from the pause","button":true,"begins":true,"anyOperator":false},
+  "resume": {"description":"Go on from the pause, after flying back to it if jogged away","button":true,"begins":true,"anyOperator":false},
   "hold": {"description":"Leave the mission for good, and hover","button":true,"begins":false,"anyOperator":false},
   "land": {"description":"Get clear, level out and descend","button":true,"begins":false,"anyOperator":true},
   "abort": {"description":"Land, and mark the flight as aborted","button":true,"begins":false,"anyOperator":true},

@@ -128,3 +128,29 @@ def test_a_live_pull_begins_now_and_calm_ends_it():
     assert cockpit.wait(1.5).column("ext_fy")[-1] == pytest.approx(10, abs=1)
     cockpit.autopilot.vehicle.calm()
     assert cockpit.wait(1.5).column("ext_fy")[-1] == pytest.approx(0, abs=1)
+
+
+def test_a_paused_vehicle_is_jogged_round_a_corner_and_resumes_by_the_same_way():
+    pillar = {"id": "pillar", "type": "box", "center": [1.9, 1, 1.5], "size": [0.4, 0.4, 3]}
+    cockpit = Cockpit(mission(*LINE.model_dump()["steps"], scene=[pillar])).launch().until_time(4.5)
+    autopilot = cockpit.autopilot
+    autopilot.pause()
+    paused_at, played = cockpit.wait(1.5).column("ref_x")[-1], autopilot.mission_time
+    jog_for(cockpit, 6, (0.0, 1.0, 0.0), (0.0, 0.0, 0.0))
+    jog_for(cockpit, 5, (1.0, 0.0, 0.0), (0.0, 1.0, 0.0))
+    assert autopilot.phase is Phase.PAUSED and cockpit.column("step")[-1] == -1
+    autopilot.resume()
+    cockpit.until(lambda: cockpit.column_now("step") == 1)
+    assert cockpit.column("ref_x")[-1] == pytest.approx(paused_at)
+    assert autopilot.mission_time == pytest.approx(played)
+    assert cockpit.until_phase(Phase.HOLDING).autopilot.mission_complete
+    for name in ("ref_x", "ref_y", "ref_qy"):
+        assert np.abs(np.diff(cockpit.column(name))).max() * 400 < 1.1
+
+
+@pytest.mark.parametrize("command", ["hold", "land", "abort"])
+def test_time_after_a_step_was_left_counts_toward_no_step(command):
+    cockpit = Cockpit(LINE).launch().until_time(5)
+    getattr(cockpit.autopilot, command)()
+    steps, t = cockpit.wait(4).column("step"), cockpit.column("t")
+    assert set(steps[t > 5.005]) == {-1} and set(steps[(t > 3.1) & (t < 5)]) == {1}

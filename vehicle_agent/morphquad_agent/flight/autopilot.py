@@ -61,18 +61,18 @@ class Autopilot(Supervisor):
     def reset(self) -> None:
         """Put a simulated vehicle and its scene back as they were when the mission was loaded."""
         self._require(Trigger.RESET)
-        self._stage(self._loaded)
+        self._stage(self.loaded)
 
     def arm(self) -> None:
         self._require(Trigger.ARM)
         if not self._staged:
-            self._stage(self._loaded)
+            self._stage(self.loaded)
         require_ready(self.checklist())
         self.arm_unchecked()
 
     def arm_unchecked(self) -> None:
         """For a simulation, which flies whatever the checklist says."""
-        parked = ActuatorCommand() if self.profile.published else self._loaded.parked
+        parked = ActuatorCommand() if self.profile.published else self.loaded.parked
         self._enter(FlightState.ARMING, self._arm(parked))
 
     def disarm(self) -> None:
@@ -80,7 +80,7 @@ class Autopilot(Supervisor):
 
     def start(self) -> None:
         self._require(Trigger.START)
-        pose, loaded = self.vehicle.state.pose, self._loaded
+        pose, loaded = self.vehicle.state.pose, self.loaded
         way = (pose, loaded.approach, loaded.surroundings, self.airframe.envelope)
         if self.vehicle.tilts_to_move:
             self._start(*transit_through_the_air(loaded.plan, *way), [pose])
@@ -89,7 +89,7 @@ class Autopilot(Supervisor):
 
     def start_hovering(self, settle: Plan, command: ActuatorCommand) -> None:
         """Start a vehicle that a simulation has put in the air, flying `settle` first."""
-        loaded = self._loaded
+        loaded = self.loaded
         flown = loaded.approach or [settle.references([0.0])[0].pose]
         self._start(settle, loaded.plan, flown, from_floor=loaded.approach is not None)
         controller = self._loop.controller
@@ -146,7 +146,8 @@ class Autopilot(Supervisor):
         self._note_settings(values)
 
     @property
-    def _loaded(self) -> PreparedMission:
+    def loaded(self) -> PreparedMission:
+        """The mission on board. There must be one."""
         assert self._prepared is not None
         return self._prepared
 
@@ -201,7 +202,7 @@ class Autopilot(Supervisor):
     def _start(
         self, transit: Plan | None, plan: Plan, flown: list[Array], from_floor: bool = True
     ) -> None:
-        self._begin_flight(self._loaded, self._loaded.surroundings, flown, from_floor)
+        self._begin_flight(self.loaded, self.loaded.surroundings, flown, from_floor)
         self._fly(transit, plan)
         self._staged = False
         self._note_settings(self.settings.changes)

@@ -23,12 +23,8 @@ _MISSED_S = 0.1
 _FENCE_SLACK_M = 0.05
 # The vehicle is upset while an error is past one of these, and out of control after so long. The
 # time runs back at a share of its pace, since an oscillation passes through zero twice a period.
-_UPSET_RAD, _UPSET_RAD_S, _OUT_OF_CONTROL_S, _FORGIVEN = (
-    math.radians(90),
-    math.radians(180),
-    3.0,
-    0.5,
-)
+_UPSET_RAD, _UPSET_RAD_S = math.radians(90), math.radians(180)
+_OUT_OF_CONTROL_S, _FORGIVEN = 2.5, 0.5
 
 
 class ErrorLimit(Record):
@@ -171,10 +167,8 @@ def check_failsafes(
         _held_over(watch.speed, too_fast, period),
         _held_over(watch.turn_rate, spinning, period),
     )
-    # A limit that was widened for a rough flight widens this rule too.
-    upset = turned > max(_UPSET_RAD, watch.attitude.limit) or spinning > max(
-        _UPSET_RAD_S, watch.turn_rate.limit
-    )
+    # A vehicle that tilts to move has no limit on its attitude, and its own firmware rights it.
+    upset = (turned > _UPSET_RAD or spinning > _UPSET_RAD_S) and watch.attitude.limit < math.inf
     watch.upset = max(0.0, watch.upset + (period if upset else -_FORGIVEN * period))
     position, attitude = vec(state.position), quat(state.quaternion)
     room = room_in_fence(hull, watch.reach, position, attitude, watch.fence, 0.0)

@@ -38,7 +38,7 @@ def run_tick(
     t: float,
     row: Array,
 ) -> int:
-    """With no segments the rotors are stopped, and only the row is written. Returns Failsafe bits."""
+    """Returns Failsafe bits. With no segments the rotors are stopped, and only the row is made."""
     failsafe = 0
     if len(segments):
         period = controller.body.period
