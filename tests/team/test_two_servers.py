@@ -140,7 +140,10 @@ def test_a_flight_outlives_its_server_nats_and_the_database(team, postgres, nats
         assert other.command("hold")["accepted"]
         takeover = other.http.put(f"{VEHICLE}/commander", json={"takeover": True}, headers=rival)
         assert takeover.status_code == 503 and other.http.get("/api/flights").status_code == 503
-        assert send(other, "land", rival).json()["accepted"]
+        team.proxy.delay_s = 2.0
+        landed = send(other, "land", rival)
+        team.proxy.delay_s = 0.0
+        assert landed.json()["accepted"]
         other.wait_until(lambda telemetry: not telemetry["recording"])
     finally:
         postgres.start()
