@@ -38,6 +38,7 @@ class Autopilot(Supervisor):
         self._staged = False
 
     def prepare(self, mission: Mission) -> PreparedMission:
+        """Plan a mission for this airframe, ready for `load`. Slow, and may raise MissionError."""
         return prepare_mission(mission, self.airframe)
 
     def allowed(self) -> tuple[str, ...]:
@@ -45,6 +46,7 @@ class Autopilot(Supervisor):
         return tuple(each.value for each in ACCEPTED[self.state] if not self._objection(each))
 
     def checklist(self) -> list[ChecklistItem]:
+        """The conditions for arming as they now stand. Any item that is blocked prevents it."""
         items = [mission_item(self._prepared), *self.vehicle.checklist()]
         if self._prepared is None or math.isnan(self.vehicle.state.position[0]):
             return items
@@ -53,6 +55,7 @@ class Autopilot(Supervisor):
         return [*items, *state_items(self.vehicle.state, self._prepared, self.settings.failsafes)]
 
     def load(self, prepared: PreparedMission) -> None:
+        """Take a mission on board while disarmed, and put its failsafe limits in force."""
         self._require(Trigger.LOAD)
         self._stage(prepared)
         self.settings.for_mission(prepared.mission.failsafes)
@@ -64,6 +67,7 @@ class Autopilot(Supervisor):
         self._stage(self.loaded)
 
     def arm(self) -> None:
+        """Begin arming if the checklist allows it. The phase becomes `armed` on a later tick."""
         self._require(Trigger.ARM)
         if not self._staged:
             self._stage(self.loaded)
@@ -76,9 +80,11 @@ class Autopilot(Supervisor):
         self._enter(FlightState.ARMING, self._arm(parked))
 
     def disarm(self) -> None:
+        """Stand down before the start: make the motors safe and unwind the gimbals."""
         self._command(Trigger.DISARM)
 
     def start(self) -> None:
+        """Fly to the loaded mission's start if the vehicle is not there, and then fly it."""
         self._require(Trigger.START)
         pose, loaded = self.vehicle.state.pose, self.loaded
         way = (pose, loaded.approach, loaded.surroundings, self.airframe.envelope)
@@ -114,12 +120,15 @@ class Autopilot(Supervisor):
         self._command(Trigger.HOLD)
 
     def land(self) -> None:
+        """Leave the mission, get clear of the scene, level out and descend."""
         self._command(Trigger.LAND)
 
     def abort(self) -> None:
+        """Land, and mark the flight as aborted."""
         self._command(Trigger.ABORT)
 
     def kill(self) -> None:
+        """Stop the motors at once, in any state. A vehicle in the air falls."""
         self._command(Trigger.KILL)
 
     def jog(self, linear: Vec, angular: Vec) -> None:
@@ -140,6 +149,7 @@ class Autopilot(Supervisor):
         self._loop.guidance.point(attitude)
 
     def tune(self, values: Mapping[str, Value]) -> None:
+        """Change gains or failsafe limits, by their names in `settings.listing()`: all or none."""
         self.settings.change(values)
         self.vehicle.limits = self.settings.failsafes
         self._loop.apply(self.settings, self.vehicle.tilts_to_move)

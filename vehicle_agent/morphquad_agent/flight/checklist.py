@@ -21,6 +21,7 @@ _HEIGHT_CURE = (
 
 
 def item(name: str, passes: bool, good: str, bad: str) -> ChecklistItem:
+    """A line of the checklist. It shows `good` if it passes, or shows `bad` and blocks arming."""
     return ChecklistItem(
         name=name, grade="ok" if passes else "blocked", detail=good if passes else bad
     )

@@ -41,6 +41,7 @@ class Settings:
         self._rebuild()
 
     def listing(self) -> list[Setting]:
+        """Every gain and limit that can be tuned, each with the value now in force."""
         return [
             setting.model_copy(update={"value": self._changes.get(name, setting.default)})
             for name, setting in self._defaults.items()

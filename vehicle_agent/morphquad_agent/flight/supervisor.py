@@ -85,6 +85,7 @@ class Supervisor:
 
     @property
     def phase(self) -> Phase:
+        """The present state, as operators and scripts see it."""
         return STATES[self.state].phase
 
     @property
@@ -108,6 +109,7 @@ class Supervisor:
             self.respond(Cause(Trigger.OVERRUN, "the control loop fell behind"))
 
     def tick(self) -> None:
+        """Run one period of 1 / `vehicle.rate_hz` seconds: control, fill `row`, and supervise."""
         vehicle, loop, flight = self.vehicle, self._loop, self._flight
         t = flight.t if flight else math.nan
         watched = self._watched_ticks

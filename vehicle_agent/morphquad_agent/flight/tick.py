@@ -81,12 +81,14 @@ class LoopState:
         self.begin_flight(Surroundings(airframe.solids(), ()))
 
     def begin_flight(self, surroundings: Surroundings) -> None:
+        """Start with a fresh controller and fresh failsafes. Call `apply` afterwards."""
         self.controller = new_controller(self.airframe, self._profile, 1 / self.period)
         self.controller.resting = self.resting
         self.watch = Watch(fence=surroundings.fence, reach=surroundings.reach)
         self._hull = surroundings.hull
 
     def apply(self, settings: Settings, tilts_to_move: bool = False) -> None:
+        """Put the gains and limits in force. `tilts_to_move` is true of an ordinary multirotor."""
         self.controller.gains = gains_of(self.airframe.model_copy(update={"gains": settings.gains}))
         set_limits(self.watch, settings.failsafes, tilts_to_move)
 
