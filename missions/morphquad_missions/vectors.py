@@ -1,4 +1,4 @@
-"""Three-vectors for compiled code. They are tuples, so a control tick allocates nothing."""
+"""Three-vectors for compiled code. They are tuples, which compiled code need not allocate."""
 
 import math
 from typing import TypeAlias

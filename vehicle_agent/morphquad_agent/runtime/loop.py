@@ -1,4 +1,8 @@
-"""The control loop's thread. It touches no socket, file or lock that another thread holds long."""
+"""The control loop's thread, which must never wait for another thread or for the network.
+
+Other threads serve the ground link and write the flight's record. A real vehicle does its MAVLink
+and VIO I/O on this thread, without blocking.
+"""
 
 import math
 import time

@@ -1,6 +1,10 @@
-"""How the simulated vehicle differs from the airframe that the controller knows.
+"""The simulated vehicle's imperfections, its sensors and its surroundings.
 
-These are assumptions, not measurements. The flight code never reads them.
+These are assumptions, not measurements. The flight code never reads this module, but the default
+airframe file gives it many of the same values: the rotor lag, the command delay, the servo rate,
+the endurance, and the noise, bias and drift of the IMU and VIO. Its servo lag matches the servo
+model here. It is not told of the errors in mass, inertia, centre of mass and rotor gain, or of the
+effects of the air.
 """
 
 import math
