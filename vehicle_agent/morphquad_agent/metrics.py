@@ -142,12 +142,34 @@ class ErrorSpread(ErrorStats):
         return float(low + (high - low) * (rank % 1))
 
 
+class TaskResult(BaseModel):
+    """What one task was asked to do, and what the vehicle's own senses say that it did."""
+
+    step: int = Field(description="Index of the step, from 0")
+    kind: str = Field(description="The step's kind, such as turn_valve")
+    object: str = Field(description="The id of the scene object")
+    result: Literal["done", "failed", "unverified", "skipped"]
+    message: str = Field(default="", description="Why, unless it is done")
+    asked: dict[str, float] = {}
+    measured: dict[str, float] = {}
+    truth: dict[str, float] | None = Field(
+        default=None, exclude_if=lambda value: value is None, description="Only from a simulator"
+    )
+    torque_curve: list[tuple[float, float]] = Field(
+        default=[],
+        exclude_if=lambda value: not value,
+        max_length=400,
+        description="Of a valve: degrees turned, and the newton metres that this took",
+    )
+
+
 class FlightReport(BaseModel):
     """How a flight ended."""
 
     outcome: Outcome | None
     """None for a flight that someone else flew."""
     task: dict[str, float] = {}
+    tasks: list[TaskResult] = []
     warnings: list[str] = []
 
 
@@ -161,6 +183,7 @@ class Summary(BaseModel):
     position_rmse_m: Axes
     attitude_rmse_deg: float | None
     task: dict[str, float] = {}
+    tasks: list[TaskResult] = []
     warnings: list[str] = []
 
     @classmethod

@@ -24,7 +24,7 @@ from morphquad_agent.flight.supervision import FlightState as S
 from morphquad_agent.flight.tick import LoopState
 from morphquad_agent.flight.trail import Trail
 from morphquad_agent.flight.vehicle import Vehicle
-from morphquad_agent.metrics import FlightReport, Outcome
+from morphquad_agent.metrics import FlightReport, Outcome, TaskResult
 from morphquad_agent.protocol.commands import Phase, Refused
 from morphquad_agent.protocol.events import Level, Notice
 from morphquad_agent.signals import ActuatorCommand
@@ -63,6 +63,8 @@ class Supervisor:
         """Whether `row` belongs to a flight."""
         self.mission_complete = False
         self.report: FlightReport | None = None
+        self.tasks: tuple[TaskResult, ...] = ()
+        """Those that have ended in this flight, or the last. It is replaced when one ends."""
         self.known_scene = Surroundings(airframe.solids(), ())
         """What a vehicle that is taken over in the air must keep clear of."""
         self._loop = LoopState(

@@ -123,6 +123,10 @@ class Vehicle(ABC):
     def close(self) -> None:  # noqa: B027
         """The loop has ended, for whatever reason. Leave the vehicle safe; this one may block."""
 
+    def task_truth(self, step: int) -> dict[str, float] | None:
+        """What that step truly did, with the keys of `task_results`. Only a simulator knows."""
+        return None
+
     def task_results(self) -> dict[str, float]:
         """What the flight did to the scene, where that can be measured."""
         return {}
