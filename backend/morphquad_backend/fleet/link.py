@@ -130,9 +130,9 @@ class AgentLink:
         keep_alive_at = time.monotonic() + KEEP_ALIVE_S
         with suppress(ConnectionError):
             while True:
-                # An older agent sends its whole mission first, and hangs up if it hears nothing.
-                if vehicle.age_s is None and time.monotonic() > keep_alive_at:
-                    keep_alive_at += KEEP_ALIVE_S
+                # An older agent sends large messages whole, and hangs up if it hears nothing.
+                if not vehicle.takes_pieces and time.monotonic() > keep_alive_at:
+                    keep_alive_at = time.monotonic() + KEEP_ALIVE_S
                     await self._send(messages.Acknowledged(ids=[]).model_dump_json())
                 if vehicle.notice_silence():
                     self._fleet.announce(vehicle)

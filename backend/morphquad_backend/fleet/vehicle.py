@@ -84,7 +84,7 @@ class LinkedVehicle:
         self._planned: VehicleMission | None = None
         self._mission_text: str | None = None
         self._mission_hash: str | None = None
-        self._takes_pieces = hello.pieces
+        self.takes_pieces = hello.pieces
         self._clock = AgentClock()
         self._first_frame_s = 0.0
         self._armings: deque[tuple[float, int]] = deque(maxlen=16)  # And when each was first seen.
@@ -150,7 +150,7 @@ class LinkedVehicle:
             if self._planned and self._planned.hash == self._telemetry.mission_hash:
                 return self._planned
             if not self.connected or time.monotonic() > deadline:
-                raise NoAnswer(f"{self.info.name} has not finished sending its mission")
+                raise Conflict(f"{self.info.name} has not finished sending its mission")
             await asyncio.sleep(_POLL_S)
         if self._mission_text is None:
             raise NotFound(f"{self.info.name} holds no mission")
@@ -177,8 +177,8 @@ class LinkedVehicle:
         if request.command in STOPS and arming is not None:
             lifetime_s = STOP_LIFETIME_S
         elif request.command in STOPS:
-            # Only the clock protects an older agent. Its first frame took one round trip to come.
-            lifetime_s += min(self._first_frame_s, messages.MAX_ROUND_TRIP_S)
+            # Only the clock protects an older agent. Its first frame shows the link's delay.
+            lifetime_s = min(lifetime_s + self._first_frame_s, STOP_LIFETIME_S)
         # An arm is bound too, so no arming can begin that a kill sent after it would not name.
         command = messages.Command(**self._envelope(by, lifetime_s) | dict(request), arming=arming)
         return await self._request(command, lifetime_s)
@@ -261,7 +261,7 @@ class LinkedVehicle:
         answer: asyncio.Future[Ack | None] = asyncio.get_running_loop().create_future()
         self._waiting.append((request.id, answer))
         text = request.model_dump_json()
-        in_pieces = self._takes_pieces and isinstance(request, messages.Load)
+        in_pieces = self.takes_pieces and isinstance(request, messages.Load)
         sending = asyncio.create_task(self._deliver(text, in_pieces, answer))
         try:
             if ack := await self._wait(answer, lifetime_s, isinstance(request, messages.Load)):
