@@ -10,6 +10,7 @@ from morphquad_missions.failsafes import Failsafes
 from morphquad_missions.fields import MAX_LENGTH_M, Model, Posed
 from morphquad_missions.geofence import Geofence
 from morphquad_missions.scene import AnyObject
+from morphquad_missions.scene.layout import require_unique_ids
 from morphquad_missions.steps import AnyStep
 from morphquad_missions.steps.perch import Perch
 from morphquad_missions.steps.turn_valve import TurnValve
@@ -75,11 +76,5 @@ class Mission(Model):
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:
-        seen: set[str] = set()
-        for index, item in enumerate(self.scene):
-            if item.id in seen:
-                raise FieldError(
-                    ("scene", index, "id"), f"two objects are called {item.id!r}", "Rename one."
-                )
-            seen.add(item.id)
+        require_unique_ids(self.scene)
         return self

@@ -14,6 +14,7 @@ from morphquad_agent.protocol.commands import Phase
 from morphquad_agent.recorder import by_name
 from morphquad_agent.signals import ActuatorCommand, State
 from morphquad_agent.trace import COLUMNS
+from morphquad_agent.vehicles.sim.truth_file import TruthFile
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 from morphquad_missions.compiled import Array
 from morphquad_missions.mission import Mission
@@ -43,10 +44,11 @@ def simulate(
     seed: int = 0,
     rate_hz: float = 400,
     on_progress: Callable[[float], None] = lambda _: None,
+    truth: TruthFile | None = None,
 ) -> SimulatedFlight:
     """`on_progress` hears the share flown every few simulated seconds. Raising in it cancels."""
     airframe = airframe or load_airframe()
-    vehicle = SimVehicle(airframe, rate_hz, seed)
+    vehicle = SimVehicle(airframe, rate_hz, seed, truth)
     autopilot = Autopilot(vehicle, airframe, profile)
     prepared = autopilot.prepare(mission)
     autopilot.load(prepared)

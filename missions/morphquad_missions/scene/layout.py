@@ -9,6 +9,17 @@ from morphquad_missions.scene.base import SceneObject
 _Object = TypeVar("_Object", bound=SceneObject)
 
 
+def require_unique_ids(objects: Sequence[SceneObject]) -> None:
+    """For the validator of a model that holds these as its `scene`."""
+    seen: set[str] = set()
+    for index, item in enumerate(objects):
+        if item.id in seen:
+            raise FieldError(
+                ("scene", index, "id"), f"two objects are called {item.id!r}", "Rename one."
+            )
+        seen.add(item.id)
+
+
 class Scene:
     """The scene's objects by id, where the steps planned so far have left them."""
 

@@ -11,8 +11,8 @@ from morphquad_agent.flight.vehicle import Vehicle
 from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.signals import ActuatorCommand
 from morphquad_agent.vehicles.sim.assumptions import IMU_RATE_HZ
+from morphquad_agent.vehicles.sim.crashes import CrashWatch
 from morphquad_agent.vehicles.sim.disturbances import disturbance_table
-from morphquad_agent.vehicles.sim.ground_truth import GroundTruth
 from morphquad_agent.vehicles.sim.hand import WavingHand
 from morphquad_agent.vehicles.sim.nail import Magnet
 from morphquad_agent.vehicles.sim.plant import (
@@ -22,6 +22,8 @@ from morphquad_agent.vehicles.sim.plant import (
     new_plant,
     read_out,
 )
+from morphquad_agent.vehicles.sim.task_truth import TaskTruth
+from morphquad_agent.vehicles.sim.truth_file import TruthFile
 from morphquad_agent.vehicles.sim.vio_alerts import VioAlerts
 from morphquad_agent.vehicles.sim.world import World
 from morphquad_missions.compiled import Array
@@ -31,7 +33,6 @@ from morphquad_missions.records import Records, column
 from morphquad_missions.reference import Reference
 from morphquad_missions.rotations import LEVEL
 from morphquad_missions.scene.hand import Hand
-from morphquad_missions.scene.layout import Scene
 from morphquad_missions.scene.wall import Wall
 from morphquad_missions.steps.perch import Perch
 
@@ -43,8 +44,15 @@ class SimVehicle(Vehicle):
 
     simulated = True
 
-    def __init__(self, airframe: Airframe, rate_hz: float = 400, seed: int = 0) -> None:
+    def __init__(
+        self,
+        airframe: Airframe,
+        rate_hz: float = 400,
+        seed: int = 0,
+        truth: TruthFile | None = None,
+    ) -> None:
         super().__init__(rate_hz)
+        self._truth_file = truth or TruthFile(format=1)
         self._airframe = airframe
         self._seed = seed
         self._time = math.nan
@@ -97,7 +105,9 @@ class SimVehicle(Vehicle):
         self.plant, self.history = new_plant(
             self._airframe, self._dt, self._qpos, command, self._random
         )
-        self._ground_truth = GroundTruth(world, self._mission, self.plant.magnet)
+        self._crashes = CrashWatch(world)
+        steps = self._mission.steps if self._mission else []
+        self._tasks = TaskTruth(world, steps, self.plant.magnet, self.rate_hz)
         self._magnet = self._foam and Magnet(world, self._airframe, self._foam)
         self._disturbances = disturbance_table(self._mission.disturbances if self._mission else ())
         self.hand = self._hand and WavingHand(
@@ -137,17 +147,25 @@ class SimVehicle(Vehicle):
             self.detection = self.hand.watch(mission_time, qpos) if mission_time >= 0 else None
         if self._magnet:
             self._magnet.pull(self.plant.magnet)
-        self.crash = self.crash or self._ground_truth.watch(reference)
+        if not self.crash:
+            self._tasks.watch(reference)
+            self.crash = self._crashes.watch()
+
+    def task_truth(self, step: int) -> dict[str, float] | None:
+        return self._tasks.of_step(step)
 
     def task_results(self) -> dict[str, float]:
-        return self._ground_truth.results()
+        return self._tasks.of_flight()
 
     def _build(self, mission: Mission | None) -> None:
         self._mission = mission
         scene, steps = (mission.scene, mission.steps) if mission else ([], [])
+        if mission and self._truth_file.scene is not None:
+            scene = self._truth_file.scene
         self.world = World(self._airframe, scene, self._dt, mission.tools if mission else ())
         self._hand = next((item for item in scene if isinstance(item, Hand)), None)
         nailed = [step.wall for step in steps if isinstance(step, Perch) and step.nail]
-        self._foam = Scene(scene).find(Wall, nailed[0], "wall") if nailed else None
+        wall = self.world.objects.get(nailed[0]) if nailed else None
+        self._foam = wall if isinstance(wall, Wall) and wall.foam else None
         data = self.world.data
         self._qpos, self._qvel, self._wrench = data.qpos, data.qvel, data.xfrc_applied[1]

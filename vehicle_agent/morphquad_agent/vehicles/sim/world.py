@@ -11,9 +11,11 @@ import numpy as np
 from morphquad_agent.airframe import GRAVITY, Airframe
 from morphquad_agent.vehicles.sim import assumptions
 from morphquad_agent.vehicles.sim.aerodynamics import NearbyBox
+from morphquad_missions.compiled import Array
 from morphquad_missions.rotations import unit
 from morphquad_missions.scene.base import SceneObject
 from morphquad_missions.scene.board import Board
+from morphquad_missions.scene.surface import Surface
 from morphquad_missions.scene.valve import Valve
 from morphquad_missions.scene.wall import Wall
 from morphquad_missions.solids import Solid
@@ -24,6 +26,8 @@ _VEHICLE, _NAIL = 1, 2
 _LEVEL_COSINE = math.cos(math.radians(10.01))
 # MuJoCo's dry friction creeps unless it is this stiff.
 _STICKY = (0.9999, 0.9999, 0.001, 0.5, 2)
+# MuJoCo refuses a joint's range of no width.
+_LEAST_TRAVEL_DEG = 1e-6
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ class World:
         spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
         spec.default.geom.friction = (assumptions.FRICTION, 0.0, 0.0)
         self._pieces: list[Piece] = []
+        self.objects = {item.id: item for item in scene}
         self.joints: dict[str, int] = {}
         """For each object that can move, the index of its coordinate in `qpos`."""
 
@@ -72,6 +77,22 @@ class World:
             else (self.pieces[b], self.pieces[a])
             for a, b in self.data.contact.geom.tolist()
         ]
+
+    def wrench_on(self, item: Valve | Surface) -> tuple[Array, Array]:
+        """The vehicle's contact force on it and torque about its centre, in the world frame."""
+        contacts, local = self.data.contact, np.empty(6)
+        force = torque = np.zeros(3)
+        for index, (first, second) in enumerate(contacts.geom.tolist()):
+            # MuJoCo gives the force on the second geom.
+            geom, sign = (second, 1) if self._on_vehicle[first] else (first, -1)
+            if self.pieces[geom].owner is item:
+                mujoco.mj_contactForce(self.model, self.data, index, local)
+                one = sign * local[:3] @ contacts.frame[index].reshape(3, 3)
+                x, y, z = (contacts.pos[index] - item.center).tolist()
+                a, b, c = one.tolist()
+                force = force + one
+                torque = torque + np.array([y * c - z * b, z * a - x * c, x * b - y * a])
+        return force, torque
 
     def is_on_level_face(self, contact: int) -> bool:
         """Whether the vehicle rests there on a flat face within 10° of level."""
@@ -108,6 +129,8 @@ class World:
             moving = self._add_joint(
                 item, hinge, item.axis, assumptions.WHEEL_INERTIA_KG_M2, item.friction
             )
+            if item.travel:
+                self._seat(moving.joints[0], *item.travel)
         elif isinstance(item, Board):
             slide = -unit(item.normal)
             moving = self._add_slide(item, item.mass, item.resistance)
@@ -132,6 +155,13 @@ class World:
                     )
                 )
         return surfaces
+
+    def _seat(self, hinge: Any, least_deg: float, greatest_deg: float) -> None:
+        hinge.limited = mujoco.mjtLimited.mjLIMITED_TRUE
+        hinge.range = (least_deg, max(greatest_deg, least_deg + _LEAST_TRAVEL_DEG))
+        # As stiff as the time step allows.
+        hinge.solref_limit = (2 * self._spec.option.timestep, 1.0)
+        hinge.solimp_limit = _STICKY
 
     def _add_slide(self, item: Board | Wall, mass: float, friction: float) -> Any:
         return self._add_joint(
