@@ -30,6 +30,23 @@ class SceneChange:
     item: SceneObject
 
 
+@dataclass(frozen=True)
+class TaskSpan:
+    """The part of a step in which the vehicle works on an object.
+
+    It is at rest and clear of the object at both ends. A vehicle that can feel contact leaves the
+    plan in between, and finds its own way.
+    """
+
+    step: int
+    start: float
+    end: float
+    target: int
+    """The object's index in the scene."""
+    item: SceneObject
+    """The object as the earlier steps have left it."""
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """A mission as one continuous curve, with times in seconds from its start."""
@@ -39,6 +56,7 @@ class Plan:
     changes: tuple[SceneChange, ...] = ()
     steps: tuple[StepSpan, ...] = ()
     notes: tuple[Problem, ...] = ()
+    tasks: tuple[TaskSpan, ...] = ()
 
     @property
     def duration(self) -> float:

@@ -45,7 +45,7 @@ def _opening_route(mission: Mission, envelope: Envelope) -> Route:
     if isinstance(mission.steps[0], Takeoff) and 0 <= position[2] < envelope.rest_height:
         position[2] = envelope.rest_height
     route = Route(envelope, position, mission.start.attitude_or(LEVEL), mission.scene)
-    route.typed_rpy = mission.start.rpy
+    route.typed_rpy, route.tools = mission.start.rpy, mission.tools
     return route
 
 

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from morphquad_missions.compiled import Array
 from morphquad_missions.envelope import Envelope
 from morphquad_missions.errors import FieldError, FieldPath
-from morphquad_missions.plan import Plan, SceneChange
+from morphquad_missions.plan import Plan, SceneChange, TaskSpan
 from morphquad_missions.records import Records, column
 from morphquad_missions.reference import Intent, Mode, Motion, Reference, rates_of
 from morphquad_missions.rotations import angle_between, quaternion_of, rotation_of, tilt
@@ -44,6 +44,9 @@ class Route:
         self.envelope = envelope
         self.scene = Scene(scene)
         self.changes: list[SceneChange] = []
+        self.tasks: list[TaskSpan] = []
+        self.tools: frozenset[str] = frozenset()
+        """Those that are mounted."""
         self.time = 0.0
         self.end = Reference(position=position, quaternion=attitude)
         self.intent = Intent(step=-1, target=-1)
@@ -67,7 +70,8 @@ class Route:
         return any(np.abs(rate).max() > 1e-7 for rate in rates_of(self.end).values())
 
     def plan(self) -> Plan:
-        return Plan(Records.joined(self._pieces), self._starts_on_floor, tuple(self.changes))
+        segments, tasks = Records.joined(self._pieces), tuple(self.tasks)
+        return Plan(segments, self._starts_on_floor, tuple(self.changes), tasks=tasks)
 
     def change(self, item: SceneObject) -> None:
         """The vehicle has just finished moving this object."""

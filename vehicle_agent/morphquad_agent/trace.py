@@ -6,7 +6,7 @@ CHANNELS. The columns, the code that writes a row and the live telemetry all fol
 
 from dataclasses import dataclass
 
-from morphquad_missions.reference import REFERENCE_FIELD_COLUMNS
+from morphquad_missions.reference import REFERENCE_FIELD_COLUMNS, Mode
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ def _reference(field: str, unit: str, description: str) -> Channel:
 
 # On the floor the estimate would be the floor's reaction, which is not worth showing.
 _CONTROLLED_IN_THE_AIR = "controller.support == 1 and not controller.resting"
+_FEELING = "steering.feeling"
+_TWISTING = f"{_FEELING} and reference.intent.mode == {Mode.TWIST.value}"
 
 # Stored flights and users' scripts depend on these names and on their order.
 CHANNELS = (
@@ -113,6 +115,27 @@ CHANNELS = (
         telemetry="vio_age_s",
     ),
     Channel(("battery",), "", "The share of charge left", "state.battery", telemetry="battery"),
+    Channel(
+        ("contact_force",),
+        "N",
+        "Estimated force on a task's surface",
+        "controller.contact.load",
+        when=f"{_FEELING} and reference.intent.mode != {Mode.TWIST.value}",
+    ),
+    Channel(
+        ("valve_torque",),
+        "N·m",
+        "Estimated torque on a valve, anticlockwise",
+        "-controller.contact.load",
+        when=_TWISTING,
+    ),
+    Channel(
+        ("valve_angle",),
+        "rad",
+        "Measured turn of a valve in this step, anticlockwise",
+        "controller.contact.turned",
+        when=_TWISTING,
+    ),
 )
 
 COLUMNS = tuple(name for channel in CHANNELS for name in channel.columns)

@@ -16,6 +16,7 @@ _SPEED_UP_S = 3.0
 # The share of the vehicle's limits used while cruising.
 _CRUISE = 0.5
 _DEFAULT_STANDOFF_M = 0.4
+_FORK_ROOM_M = 0.15
 
 
 class InspectPipe(Step):
@@ -25,7 +26,8 @@ class InspectPipe(Step):
     pipe: Identifier
     """The id of a pipe in the scene."""
     radius: Length | None = None
-    """From the pipe's axis to the vehicle's centre, in metres. Left out, 0.4 m from its surface."""
+    """From the pipe's axis to the vehicle's centre, in metres. Left out, 0.4 m from its surface,
+    or more if the valve tool is mounted."""
     turns: Annotated[float, Field(ge=-1000, le=1000)] = 1.0
     """By the right-hand rule about the pipe's direction. Negative goes the other way."""
     at: Number | None = None
@@ -37,7 +39,8 @@ class InspectPipe(Step):
 
     def extend(self, route: Route) -> None:
         pipe = route.scene.find(Pipe, self.pipe, "pipe")
-        radius = self.radius or pipe.diameter / 2 + _DEFAULT_STANDOFF_M
+        fork_m = route.envelope.fork.reach + _FORK_ROOM_M if "fork" in route.tools else 0.0
+        radius = self.radius or pipe.diameter / 2 + max(_DEFAULT_STANDOFF_M, fork_m)
         if radius <= pipe.diameter / 2:
             raise FieldError(("radius",), "this circle lies inside the pipe", "Make it larger.")
         if abs(self.turns) < 1e-3:

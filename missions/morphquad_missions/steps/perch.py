@@ -8,13 +8,12 @@ from morphquad_missions.fields import Duration, Identifier, Number
 from morphquad_missions.reference import Mode
 from morphquad_missions.route import Route
 from morphquad_missions.scene.wall import FOAM_SIDE_M, Wall
-from morphquad_missions.steps.base import Step
-from morphquad_missions.steps.contact import standing_on
+from morphquad_missions.steps.contact import ContactStep, standing_on
 
-_RAMP_S = 1.5
+RAMP_S = 1.5
 
 
-class Perch(Step):
+class Perch(ContactStep):
     """Stand on a wall or a ceiling, press on it, and leave."""
 
     kind = "perch"
@@ -28,6 +27,14 @@ class Perch(Step):
     """Metres to the right and up from the middle of the wall."""
     nail: bool = False
     """Carry a nail under the body and leave it in the wall's foam block."""
+
+    @property
+    def object_id(self) -> str:
+        return self.wall
+
+    @property
+    def asked(self) -> dict[str, float]:
+        return {"press_force_n": self.force}
 
     def extend(self, route: Route) -> None:
         wall = route.scene.find(Wall, self.wall, "wall")
@@ -43,6 +50,6 @@ class Perch(Step):
         with standing_on(route, wall, self.offset) as inward:
             route.intent.mode = Mode.PRESS
             route.intent.limit = self.force
-            route.press(inward * self.force, _RAMP_S)
+            route.press(inward * self.force, RAMP_S)
             route.press(inward * self.force, self.duration)
-            route.press(inward * 0, _RAMP_S)
+            route.press(inward * 0, RAMP_S)

@@ -7,6 +7,7 @@ baseline is the contact's own force, and is regulated.
 
 import math
 
+from morphquad_agent.control.geometric import attitude_torque
 from morphquad_agent.control.parameters import Body
 from morphquad_agent.control.state import Contact, Controller
 from morphquad_agent.signals import State
@@ -17,18 +18,16 @@ from morphquad_missions.vectors import Vec, add, add_scaled, clamp, dot, limit_n
 
 _BASELINE_LAG_S = 0.4
 _USUAL_LAG_S = 20.0
-_STILL_M_S, _STILL_RAD_S = 0.04, 0.2
 # How far from the baseline the cancelled wrench may move while the feet may be touching.
 _FOOTED_FORCE_N, _FOOTED_TORQUE_NM = 2.0, 0.6
-# A valve holds the vehicle loosely, and model errors turn with the body.
-_VALVE_FORCE_N, _VALVE_TORQUE_NM = 4.0, 2.0
+# The fork yields to more than about a newton at its tip, which is how it finds a valve's centre.
+# Model errors turn with the body, so the baseline keeps following across the valve's axis.
+_VALVE_SIDEWAYS_N, _VALVE_INWARD_N, _VALVE_TORQUE_NM, _VALVE_LEARNING_PER_S = 8.0, 2.0, 0.5, 0.4
 _PRESS_GAIN_PER_S = 2.0
 _PRESS_TRIM_N = 6.0
 # A heavy load slows the position loop, so it gets a slow estimate and more damping.
 _PUSH_LAG_S = 0.8
 _PUSH_DAMPING_N_S_M = 40.0
-_OVER_LIMIT = 1.1
-_OVERSHOOT_M = 0.15
 
 
 @compiled
@@ -64,53 +63,72 @@ def compensate(
         _learn_baseline(contact, outside_force + outside_torque, delivered, period)
         return sub(add(force, vec(reference.push)), outside_force), sub(torque, outside_torque)
 
+    # A load is measured without the limits on what is cancelled, which a task may well exceed.
+    felt_force, felt_torque = vec(controller.l1.estimate), vec(controller.l1.estimate[3:])
     base_force, base_torque = vec(contact.baseline), vec(contact.baseline[3:])
-    at_limit = False
+    body_axis = unrotate(quat(state.quaternion), axis)
     if mode == Mode.TWIST.value:
-        body_axis = unrotate(quat(state.quaternion), axis)
         base = dot(base_torque, body_axis)
-        contact.load = base - dot(outside_torque, body_axis)
-        limit = _OVER_LIMIT * intent.limit
-        twist = clamp(dot(torque, body_axis) + contact.load, -limit, limit)
-        torque = sub(torque, _near(outside_torque, base_torque, _VALVE_TORQUE_NM))
+        contact.load = base - dot(felt_torque, body_axis)
+        twist = clamp(dot(torque, body_axis) + contact.load, -intent.limit, intent.limit)
+        across = _with_component(felt_torque, body_axis, base)
+        torque = sub(torque, _near(across, base_torque, _VALVE_TORQUE_NM))
         torque = _with_component(torque, body_axis, twist - base)
-        force = sub(force, _near(outside_force, base_force, _VALVE_FORCE_N))
-        still = abs(dot(vec(state.angular_velocity), body_axis)) < _STILL_RAD_S
-        at_limit = still and abs(contact.load) >= intent.limit
-    elif mode == Mode.PRESS.value or mode == Mode.PUSH.value:
-        contact.load = contact.thrust_gain * dot(sub(base_force, outside_force), axis)
-        effort = _effort(contact, state, reference, dot(force, axis), controller.body)
-        # The contact's own force must not use up the allowance across it.
-        sideways = _with_component(outside_force, axis, dot(base_force, axis))
-        force = add_scaled(sub(force, _near(sideways, base_force, _FOOTED_FORCE_N)), axis, effort)
-        torque = sub(torque, _near(outside_torque, base_torque, _FOOTED_TORQUE_NM))
-        still = dot(vec(state.velocity), axis) < _STILL_M_S
-        at_limit = still and mode == Mode.PUSH.value and contact.load >= intent.limit
+        inward = dot(base_force, axis)
+        sideways = _near(_with_component(felt_force, axis, inward), base_force, _VALVE_SIDEWAYS_N)
+        inward += clamp(dot(felt_force, axis) - inward, -_VALVE_INWARD_N, _VALVE_INWARD_N)
+        force = sub(force, _with_component(sideways, axis, inward))
+        _follow(
+            contact,
+            _with_component(felt_force, axis, inward) + across,
+            _VALVE_LEARNING_PER_S * period,
+        )
     else:
-        contact.load = contact.trim = 0.0
+        contact.load = contact.thrust_gain * dot(sub(base_force, felt_force), axis)
+        if mode == Mode.PRESS.value or mode == Mode.PUSH.value:
+            effort = _effort(contact, state, reference, dot(force, axis), controller.body)
+            # The contact's own force must not use up the allowance across it.
+            outside_force = _with_component(felt_force, axis, dot(base_force, axis))
+            force = add_scaled(force, axis, effort)
+        else:
+            contact.trim = 0.0
         force = sub(force, _near(outside_force, base_force, _FOOTED_FORCE_N))
-        torque = sub(torque, _near(outside_torque, base_torque, _FOOTED_TORQUE_NM))
-
-    past = dot(sub(vec(state.position), vec(reference.position)), axis) > _OVERSHOOT_M
-    contact.blocked = contact.blocked + period if at_limit else 0.0
-    contact.missed = contact.missed + period if past else 0.0
+        allowance = 0.0 if contact.yielding else _FOOTED_TORQUE_NM
+        torque = sub(torque, _near(outside_torque, base_torque, allowance))
+        spring = _with_component(attitude_torque(gains, state, reference), body_axis, 0.0)
+        torque = add(add_scaled(torque, spring, -contact.yielding), vec(contact.torque))
+    if contact.learning:
+        _follow(contact, felt_force + felt_torque, contact.learning * period)
+        contact.thrust_gain = clamp(
+            1 + _along(contact, delivered) - contact.usual_error, 0.85, 1.15
+        )
     return force, torque
+
+
+@compiled
+def _follow(contact: Contact, outside: tuple[float, ...], step: float) -> None:
+    for k in range(6):
+        contact.baseline[k] += step * (outside[k] - contact.baseline[k])
+
+
+@compiled
+def _along(contact: Contact, delivered: Vec) -> float:
+    """The baseline's force along the thrust, as a share of that thrust."""
+    return dot(vec(contact.baseline), delivered) / max(dot(delivered, delivered), 1.0)
 
 
 @compiled
 def _learn_baseline(
     contact: Contact, outside: tuple[float, ...], delivered: Vec, period: float
 ) -> None:
-    step = -math.expm1(-period / _BASELINE_LAG_S)
-    for k in range(6):
-        contact.baseline[k] += step * (outside[k] - contact.baseline[k])
+    _follow(contact, outside, -math.expm1(-period / _BASELINE_LAG_S))
     # The usual error along the thrust is taken for one of mass. What a surface adds to it is an
     # error of thrust, which will scale a press as well.
-    along = dot(vec(contact.baseline), delivered) / max(dot(delivered, delivered), 1.0)
+    along = _along(contact, delivered)
     contact.free_time = min(contact.free_time + period, _USUAL_LAG_S)
     contact.usual_error += period / contact.free_time * (along - contact.usual_error)
     contact.thrust_gain = clamp(1 + along - contact.usual_error, 0.85, 1.15)
-    contact.load = contact.trim = contact.blocked = contact.missed = 0.0
+    contact.load = contact.trim = 0.0
 
 
 @compiled
@@ -126,5 +144,5 @@ def _effort(
         return float(wanted + contact.trim)
     contact.trim += body.period / _PUSH_LAG_S * (max(contact.load, 0.0) - contact.trim)
     lag = dot(sub(vec(reference.velocity), vec(state.velocity)), axis)
-    room = _OVER_LIMIT * intent.limit / contact.thrust_gain - tracking
+    room = intent.limit / contact.thrust_gain - tracking
     return float(min(contact.trim / contact.thrust_gain + _PUSH_DAMPING_N_S_M * lag, room))

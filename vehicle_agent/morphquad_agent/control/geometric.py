@@ -36,3 +36,10 @@ def tracking_torque(body: Body, gains: ControlGains, state: State, reference: Re
         times(inertia, sub(wanted_change, cross(omega, wanted_omega))),
     )
     return sub(feedforward, feedback)
+
+
+@compiled
+def attitude_torque(gains: ControlGains, state: State, reference: Reference) -> Vec:
+    """−k_R·e_R: the part of `tracking_torque` that acts as a spring."""
+    error = multiply(inverse(quat(reference.quaternion)), quat(state.quaternion))
+    return times(vec(gains.attitude), scale((error[1], error[2], error[3]), -2 * error[0]))

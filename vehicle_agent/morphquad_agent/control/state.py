@@ -22,10 +22,14 @@ class Contact(Record):
     """Newtons added along the contact's axis."""
     load: float = 0.0
     """The force on the target in newtons, or the torque in newton metres."""
-    blocked: float = 0.0
-    """Seconds for which the load has been at its limit with the target still."""
-    missed: float = 0.0
-    """Seconds for which the vehicle has been past where the surface should be."""
+    learning: float = 0.0
+    """Set by a task: the rate, per second, at which the baseline follows the estimate."""
+    yielding: float = 0.0
+    """Set by a task: the share of the attitude's stiffness to give up, so that the feet settle."""
+    torque: Floats = Floats(3)
+    """Set by a task: a torque to add, in newton metres in the body frame."""
+    turned: float = 0.0
+    """Set by a task, for the trace: radians by which the valve has been turned."""
 
 
 class Controller(Record):

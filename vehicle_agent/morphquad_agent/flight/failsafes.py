@@ -17,8 +17,6 @@ from morphquad_missions.records import Floats, Record
 from morphquad_missions.reference import Mode, Reference
 from morphquad_missions.vectors import Vec, add_scaled, dot, norm, sub, vec
 
-_BLOCKED_S = 0.3
-_MISSED_S = 0.1
 # The estimate's noise must not trip a mission that the check let touch the fence.
 _FENCE_SLACK_M = 0.05
 # The vehicle is upset while an error is past one of these, and out of control after so long. The
@@ -65,9 +63,6 @@ class Failsafe(IntEnum):
     GEOFENCE = 8
     BATTERY = 16
     CABLE = 32
-    NO_SURFACE = 64
-    VALVE_STUCK = 128
-    BOARD_STUCK = 256
 
 
 class Cause(NamedTuple):
@@ -91,13 +86,10 @@ _CAUSES = {
     Failsafe.GEOFENCE: (Trigger.GEOFENCE, "the vehicle left the geofence"),
     Failsafe.BATTERY: (Trigger.BATTERY, "the battery was low"),
     Failsafe.CABLE: (Trigger.CABLE, "a gimbal was running out of cable"),
-    Failsafe.NO_SURFACE: (Trigger.TASK_FAILED, "the surface was not where the mission says"),
-    Failsafe.VALVE_STUCK: (Trigger.TASK_FAILED, "the valve did not turn with {limit:g} N·m"),
-    Failsafe.BOARD_STUCK: (Trigger.TASK_FAILED, "the board did not move with {limit:g} N"),
 }
 
 
-def tripped(bits: int, watch: Watch, reference: Reference) -> Iterator[Cause]:
+def tripped(bits: int, watch: Watch) -> Iterator[Cause]:
     """The causes behind the result of `check_failsafes`, the most urgent first."""
     over = {
         "position": watch.position.over,
@@ -107,7 +99,7 @@ def tripped(bits: int, watch: Watch, reference: Reference) -> Iterator[Cause]:
     }
     for failsafe, (trigger, words) in _CAUSES.items():
         if bits & failsafe:
-            said = words.format(error=max(over, key=over.__getitem__), limit=reference.intent.limit)
+            said = words.format(error=max(over, key=over.__getitem__))
             yield Cause(trigger, said, failsafe.name.lower())
 
 
@@ -129,7 +121,7 @@ def _across(error: Vec, axis: Vec, held: bool) -> float:
 
 @compiled
 def _tracking_errors(state: State, reference: Reference) -> tuple[float, float, float, float]:
-    """Without the part that the task's own target may cause; the contact's checks watch that."""
+    """Without the part that the task's own target may cause; the task watches that."""
     mode, axis, attitude = reference.intent.mode, vec(reference.intent.axis), quat(state.quaternion)
     turn = multiply(inverse(quat(reference.quaternion)), attitude)
     omega = sub(vec(state.angular_velocity), unrotate(turn, vec(reference.angular_velocity)))
@@ -159,7 +151,7 @@ def check_failsafes(
     command: ActuatorCommand,
 ) -> int:
     """The bits of each Failsafe that holds. What the vehicle cannot measure never trips one."""
-    period, contact = controller.body.period, controller.contact
+    period = controller.body.period
     off, turned, too_fast, spinning = _tracking_errors(state, reference)
     longest = max(
         _held_over(watch.position, off, period),
@@ -172,13 +164,11 @@ def check_failsafes(
     watch.upset = max(0.0, watch.upset + (period if upset else -_FORGIVEN * period))
     position, attitude = vec(state.position), quat(state.quaternion)
     room = room_in_fence(hull, watch.reach, position, attitude, watch.fence, 0.0)
-    # The published profiles measure neither the cables nor the contact.
+    # The published profiles do not watch the cables.
     turn_rate = norm(vec(reference.angular_velocity))
     winding = not controller.published and running_out_of_cable(
         controller.allocator, controller.body, command, turn_rate
     )
-    twisting = reference.intent.mode == Mode.TWIST.value
-    stuck = Failsafe.VALVE_STUCK.value if twisting else Failsafe.BOARD_STUCK.value
     return (
         Failsafe.OUT_OF_CONTROL.value * (watch.upset > _OUT_OF_CONTROL_S)
         + Failsafe.VIO_LOST.value * (state.vio_age > watch.vio_lost)
@@ -186,6 +176,4 @@ def check_failsafes(
         + Failsafe.GEOFENCE.value * (room < -_FENCE_SLACK_M)
         + Failsafe.BATTERY.value * (state.battery < watch.battery)
         + Failsafe.CABLE.value * winding
-        + Failsafe.NO_SURFACE.value * (contact.missed > _MISSED_S)
-        + stuck * (contact.blocked > _BLOCKED_S)
     )

@@ -8,6 +8,7 @@ import numpy as np
 from morphquad_agent.clearance.surroundings import Surroundings
 from morphquad_agent.flight.manoeuvres import LEAVING_CONTACT_S
 from morphquad_agent.flight.preparation import PreparedMission
+from morphquad_agent.flight.tasks.runner import Tasks
 from morphquad_agent.flight.tick import LoopState
 from morphquad_agent.flight.trail import Trail, WayPlanner
 from morphquad_agent.metrics import Outcome
@@ -42,6 +43,8 @@ class Flight:
         self.in_mission = self.mission_complete = self.aborted = False
         self.warnings: list[str] = []
         self.planner = WayPlanner(flown, from_floor, scene, loop.airframe.envelope)
+        steps = prepared.mission.steps if prepared else []
+        self.tasks = Tasks(loop, steps, self.planner, self.tell)
         self.jogged: Trail | None = None
         """The path since it was jogged away from a pause."""
         self.reserve = 0.0
@@ -49,7 +52,6 @@ class Flight:
         self._loop, self._prepared, self._notify = loop, prepared, notify
         self._rate_hz = round(1 / loop.period, 9)
         self._ticks_a_sample = math.ceil(_SAMPLE_S * self._rate_hz)
-        self._pushed_to = math.nan
 
     @property
     def t(self) -> float:
@@ -80,9 +82,9 @@ class Flight:
         """Call after each tick. `flying_on` is whether the mission is being played."""
         guidance = self._loop.guidance
         if self.in_mission:
-            self.mission_time = guidance.head.played
+            self.mission_time = min(guidance.head.played, self.tasks.latest_time)
         if self.ticks % self._ticks_a_sample == 0:
-            self._follow_pushed_board()
+            self.tasks.follow_pushed_board()
             if guidance.mode is Mode.FREE:
                 self.planner.sample(guidance.pose)
                 if self.jogged:
@@ -90,20 +92,6 @@ class Flight:
             self.reserve = self._reserve(flying_on)
         if not descending:
             self.planner.step()
-
-    def _follow_pushed_board(self) -> None:
-        """A board has moved as far as the feet that push it, whatever the plan says."""
-        reference = self._loop.guidance.reference
-        intent = reference.intent
-        if intent.mode != Mode.PUSH:
-            self._pushed_to = math.nan
-            return
-        depth = float(self._loop.state.position @ intent.axis)
-        if math.isnan(self._pushed_to):
-            self._pushed_to = depth
-        elif depth > self._pushed_to + 0.005:
-            shift = (depth - self._pushed_to) * intent.axis
-            self.planner.scene, self._pushed_to = self.scene.moved(int(intent.target), shift), depth
 
     def _reserve(self, flying_on: bool) -> float:
         loop, prepared = self._loop, self._prepared

@@ -61,6 +61,8 @@ class Guidance:
         head, steering = self.head, self.steering
         if steering.jogging:
             return steering.jog_left <= 0 and not self._moving()
+        if steering.feeling:
+            return not (head.running or head.throttle)
         return head.played >= self._end or not (head.running or head.throttle)
 
     def follow(self, plan: Plan, withdrawing: bool = False) -> Iterator[None]:
@@ -76,6 +78,15 @@ class Guidance:
         while self.head.played < self._end:
             yield
         self.withdrawing = False
+
+    def play_until(self, t: float) -> Iterator[None]:
+        """Ends when the plan that is playing has reached this time, in seconds."""
+        while self.head.played < t - self._period / 1000:
+            yield
+
+    def rejoin(self, t: float) -> None:
+        """Play on from this time, after a task. The reference must be at the plan's pose then."""
+        self.head.time, self.head.played, self.steering = t, t, Steering()
 
     def leave_step(self) -> None:
         self.head.left_step = 1

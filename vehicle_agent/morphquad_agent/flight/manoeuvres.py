@@ -100,8 +100,15 @@ def _withdrawal(loop: LoopState, scene: Surroundings, haste: float) -> Plan:
     if intent.slack:
         route.turn(axis, float(intent.slack), _RELEASE_S / haste)
     route.intent.mode, route.intent.slack = Mode.NEAR, 0
-    clear = _backed_off(route.end.pose, axis, intent.retreat, int(intent.target), scene)
-    route.move_to(clear[:3], clear[3:], _WITHDRAW_S / haste)
+    if loop.guidance.steering.feeling:
+        # The object may not be where it was typed, but the way that the task came in is clear.
+        clear = np.array([*(position - axis * intent.retreat), *route.attitude])
+    else:
+        clear = _backed_off(route.end.pose, axis, intent.retreat, int(intent.target), scene)
+    contact = loop.controller.contact
+    contact.learning = contact.yielding = contact.torque = 0
+    seconds = max(_WITHDRAW_S / haste, route.duration_to(clear[:3], clear[3:]))
+    route.move_to(clear[:3], clear[3:], seconds)
     route.intent.mode, route.intent.target, route.intent.axis = Mode.FREE, -1, 0
     route.hold(0.1)
     return route.plan()

@@ -25,19 +25,24 @@ class Playhead(Record):
 
 
 @compiled
+def step_on(head: Playhead, period: float) -> tuple[float, float]:
+    """Move on by one period. Gives the pace before it, from 0 to 1, and its rate of change."""
+    direction, u = 1.0 if head.running else -1.0, head.throttle
+    pace = u * u * (3 - 2 * u)
+    head.played = head.time
+    head.time += pace * period
+    head.throttle = clamp(u + direction * period / _STOP_S, 0.0, 1.0)
+    return pace, 6 * u * (1 - u) * direction / _STOP_S
+
+
+@compiled
 def play(head: Playhead, segments: Records[Segment], period: float, reference: Reference) -> None:
     """Write the present reference and step on by one period."""
-    head.played = head.time
     sample(segments, head.time, reference)
-    direction = 1.0 if head.running else -1.0
-    u = head.throttle
-    pace = u * u * (3 - 2 * u)
-    pace_change = 6 * u * (1 - u) * direction / _STOP_S
+    pace, pace_change = step_on(head, period)
     for rate, acceleration in (
         (reference.velocity, reference.acceleration),
         (reference.angular_velocity, reference.angular_acceleration),
     ):
         store(acceleration, add_scaled(scale(vec(acceleration), pace**2), vec(rate), pace_change))
         store(rate, scale(vec(rate), pace))
-    head.time += pace * period
-    head.throttle = clamp(u + direction * period / _STOP_S, 0.0, 1.0)

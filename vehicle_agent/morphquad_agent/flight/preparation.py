@@ -23,6 +23,9 @@ from morphquad_missions.plan import Plan, SceneChange
 from morphquad_missions.planner import plan_mission
 from morphquad_missions.rotations import levelled
 
+# What a task usually takes beyond its plan, to find its object by touch.
+_FEELING_S = 8.0
+
 
 @dataclass(frozen=True, eq=False)
 class PreparedMission:
@@ -86,7 +89,7 @@ def prepare_mission(mission: Mission, airframe: Airframe) -> PreparedMission:
         standing=standing,
         approach=approach,
         preview=previewed,
-        battery_used=_battery_used(previewed, airframe),
+        battery_used=_battery_used(previewed, plan, airframe),
         transit_span=(angles.min(axis=0), angles.max(axis=0)),
         winding=winding,
         parked=parked,
@@ -104,11 +107,12 @@ def surroundings_of(
     return Surroundings(airframe.solids(mission.tools), mission.scene, changes, fence)
 
 
-def _battery_used(previewed: Preview, airframe: Airframe) -> Array:
+def _battery_used(previewed: Preview, plan: Plan, airframe: Airframe) -> Array:
     """Power grows as thrust^1.5."""
     hover = airframe.mass_kg * GRAVITY / 4
     power = ((previewed.samples.each.command.thrust / hover) ** 1.5).mean(axis=1)
-    return np.asarray(np.cumsum(power) / RATE_HZ / airframe.battery_hover_s)
+    feeling_s = _FEELING_S * np.searchsorted([task.start for task in plan.tasks], previewed.times)
+    return np.asarray((np.cumsum(power) / RATE_HZ + feeling_s) / airframe.battery_hover_s)
 
 
 def _flight_fence(mission: Mission, airframe: Airframe) -> Array | None:

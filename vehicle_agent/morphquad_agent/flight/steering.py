@@ -37,6 +37,8 @@ JOG_STOP_S = 0.3
 _JOG_ACCELERATION = (1.5, 2.0)
 _JOG_BRAKING = (3.5, 4.0)
 
+FEELING_LAG_S = 0.12
+
 TARGET_LOST_S = 0.5
 _POINTING_RAD_S = 7.0
 _POINTING_ACCELERATION_RAD_S2 = 6.0
@@ -47,6 +49,8 @@ class Steering(Record):
 
     jogging: float = 0.0
     """While it is set, the plan is not played."""
+    feeling: float = 0.0
+    """While it is set, a task steers by `velocity` and `angular_velocity` in place of the plan."""
     velocity: Floats = Floats(3)
     """Of the jog: metres a second, in the world frame."""
     angular_velocity: Floats = Floats(3)
@@ -79,7 +83,28 @@ def jog(steering: Steering, period: float, reference: Reference) -> None:
     velocity, acceleration = _toward(vec(reference.velocity), wanted, linear, period)
     wanted = scale(vec(steering.angular_velocity), fresh)
     omega, omega_change = _toward(vec(reference.angular_velocity), wanted, angular, period)
+    _move(reference, velocity, acceleration, omega, omega_change, period)
 
+
+@compiled
+def feel(steering: Steering, pace: float, period: float, reference: Reference) -> None:
+    """Follow a task's wanted rates through a lag, which smooths their steps."""
+    velocity, omega = vec(reference.velocity), vec(reference.angular_velocity)
+    change = scale(sub(scale(vec(steering.velocity), pace), velocity), 1 / FEELING_LAG_S)
+    turn = scale(sub(scale(vec(steering.angular_velocity), pace), omega), 1 / FEELING_LAG_S)
+    velocity, omega = add_scaled(velocity, change, period), add_scaled(omega, turn, period)
+    _move(reference, velocity, change, omega, turn, period)
+
+
+@compiled
+def _move(
+    reference: Reference,
+    velocity: Vec,
+    acceleration: Vec,
+    omega: Vec,
+    omega_change: Vec,
+    period: float,
+) -> None:
     store(reference.position, add_scaled(vec(reference.position), velocity, period))
     store(reference.velocity, velocity)
     store(reference.acceleration, acceleration)

@@ -63,8 +63,6 @@ class Supervisor:
         """Whether `row` belongs to a flight."""
         self.mission_complete = False
         self.report: FlightReport | None = None
-        self.tasks: tuple[TaskResult, ...] = ()
-        """Those that have ended in this flight, or the last. It is replaced when one ends."""
         self.known_scene = Surroundings(airframe.solids(), ())
         """What a vehicle that is taken over in the air must keep clear of."""
         self._loop = LoopState(
@@ -78,6 +76,7 @@ class Supervisor:
         self.row = self._loop.row
         self._flight: Flight | None = None
         self._interrupted: _Interrupted | None = None
+        self._failed: Cause | None = None
         self._watched_ticks: int | None = None
         self._link_down_s = 0.0
         self._link_warned = self._has_camera = False
@@ -94,6 +93,13 @@ class Supervisor:
     def mission_time(self) -> float | None:
         """How far the plan has been played, during a flight."""
         return float(self._flight.mission_time) if self._flight else None
+
+    @property
+    def tasks(self) -> Sequence[TaskResult]:
+        """Those that have ended in this flight, or in the last. It is replaced when one ends."""
+        if self._flight:
+            return self._flight.tasks.ended
+        return self.report.tasks if self.report else ()
 
     @property
     def battery_reserve(self) -> float:
@@ -191,7 +197,9 @@ class Supervisor:
             kind = Trigger.LAND_SWITCH if fault.ordered else Trigger.VEHICLE_FAULT
             yield Cause(Trigger.VIO_LOST if fault.blind else kind, fault.reason, fault.code)
         if failsafes:
-            yield from tripped(failsafes, self._loop.watch, self._loop.guidance.reference)
+            yield from tripped(failsafes, self._loop.watch)
+        if self._failed:
+            yield self._failed
         if flight and vehicle.state.battery < flight.reserve:
             words = f"the battery was low: the way down needs {flight.reserve:.0%} of it"
             yield Cause(Trigger.BATTERY, words)
@@ -267,13 +275,15 @@ class Supervisor:
     def _end(self, outcome: Outcome | None = None) -> None:
         """Stop the rotors, and close the flight if there is one."""
         if flight := self._flight:
-            task = self.vehicle.task_results()
             self.report = FlightReport(
-                outcome=outcome or flight.outcome, task=task, warnings=flight.warnings
+                outcome=outcome or flight.outcome,
+                task=self.vehicle.task_results(),
+                tasks=flight.tasks.closed(self.vehicle.task_truth),
+                warnings=flight.warnings,
             )
         elif self._watched_ticks is not None:
             self.report = FlightReport(outcome=None, warnings=["Someone else flew this flight."])
-        self._flight = self._watched_ticks = self._interrupted = None
+        self._flight = self._watched_ticks = self._interrupted = self._failed = None
         self._enter(S.DISARMED)
         # A real vehicle's gimbals are left alone until it is armed.
         self._loop.stop(hold_gimbals=self.vehicle.simulated)
@@ -340,13 +350,20 @@ class Supervisor:
     def _flying(self, opening: Task, plan: Plan) -> Task:
         """`opening` plays the transit or, if there is none, the plan itself."""
         flight, guidance = self._under_way, self._loop.guidance
-        yield from opening
         if not flight.in_mission:
+            yield from opening
             while self.state is S.PAUSED:
                 yield
             flight.in_mission = True
             self._enter(S.FLYING)
-            yield from guidance.follow(plan)
+            opening = guidance.follow(plan)
+        for span in plan.tasks:
+            yield from guidance.play_until(span.start)
+            if cause := (yield from flight.tasks.perform(span, plan)):
+                self._failed = cause
+                while True:
+                    yield
+        yield from opening
         self.mission_complete = flight.mission_complete = True
         if plan.ends_on_floor:
             yield from self._touch_down()
@@ -391,7 +408,8 @@ class Supervisor:
 
     def _leave_mission(self, state: S, task: Task) -> None:
         flight = self._under_way
-        flight.in_mission, flight.jogged, self._interrupted = False, None, None
+        flight.in_mission, flight.jogged, self._interrupted, self._failed = False, None, None, None
+        flight.tasks.interrupt()
         self._loop.guidance.leave_step()
         self._enter(state, task)
 

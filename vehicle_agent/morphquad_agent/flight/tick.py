@@ -10,9 +10,9 @@ from morphquad_agent.control.profiles import Profile
 from morphquad_agent.control.state import Controller, new_controller
 from morphquad_agent.flight.failsafes import Watch, check_failsafes, set_limits
 from morphquad_agent.flight.guidance import Guidance
-from morphquad_agent.flight.playhead import Playhead, play
+from morphquad_agent.flight.playhead import Playhead, play, step_on
 from morphquad_agent.flight.settings import Settings
-from morphquad_agent.flight.steering import Steering, jog, point
+from morphquad_agent.flight.steering import Steering, feel, jog, point
 from morphquad_agent.flight.trace_row import write_row
 from morphquad_agent.signals import ActuatorCommand, State, Truth
 from morphquad_agent.trace import COLUMNS
@@ -44,6 +44,8 @@ def run_tick(
         period = controller.body.period
         if steering.jogging:
             jog(steering, period, reference)
+        elif steering.feeling:
+            feel(steering, step_on(head, period)[0], period, reference)
         else:
             play(head, segments, period, reference)
             point(steering, head.running, period, reference)
