@@ -95,3 +95,17 @@ def test_no_server(mission):
         address = f"127.0.0.1:{silent.getsockname()[1]}"
         result = morphquad("fly", mission, "--server", address, "--wait", 0)
     assert_unusable(result, f"cannot reach the server at http://{address}")
+
+
+def test_a_truth_file_and_a_rate_reach_the_simulator(mission, tmp_path):
+    (truth := tmp_path / "truth.yaml").write_text("format: 1\nvehicle: {rotor_gains: [0, 0, 0, 0]}")
+    mission.write_text(SLIDE)
+    csv = tmp_path / "flight.csv"
+    result = morphquad("simulate", mission, "--truth", truth, "--rate", "250", "--csv", csv)
+    assert result.returncode == 1 and "crashed" in result.stdout
+    assert np.diff(np.loadtxt(csv, delimiter=",", skiprows=1, usecols=0)) == pytest.approx(0.004)
+
+    truth.write_text("format: 1\nvehicle: {mass_kg: 0}")
+    assert_unusable(morphquad("simulate", mission, "--truth", truth), "truth.yaml", "2", "mass_kg")
+    assert_unusable(morphquad("simulate", mission, "--rate", "nan"), "--rate")
+    assert_unusable(morphquad("agent", "--vehicle", mission, "--truth", truth), "simulated")

@@ -36,6 +36,7 @@ def agent(
     airframe: options.AirframeOption = None,
     profile: options.ProfileOption = "default",
     seed: options.SeedOption = 0,
+    truth: options.TruthOption = None,
     data: options.DataOption = None,
     speed: SpeedOption = 1.0,
     camera: Annotated[
@@ -60,6 +61,8 @@ def agent(
         signal.signal(number, lambda *_: os._exit(0))
     if stop_with_stdin:
         threading.Thread(target=_stop_when_stdin_closes, daemon=True).start()
+    if vehicle and truth:
+        raise StationError("--truth is only for a simulated vehicle")
     settings = load_settings(data=data, ca=own_certificate or ca)
     place_kernel_cache(settings.data)
     url = options.server_url(server or settings.local_url)
@@ -94,7 +97,7 @@ def agent(
         if airframe:
             raise StationError(f"{vehicle} names an airframe already; leave --airframe out")
         airframe = Path(real.airframe)
-    frame = options.read_airframe(airframe)
+    frame, true_world = options.read_airframe(airframe), options.read_truth(truth)
     report("Loading the flight code; the first start compiles it")
     if real is None:
         warm_simulator(settings.data, frame)
@@ -111,6 +114,7 @@ def agent(
             speed=speed,
             camera=None if camera is None else CameraChoice(camera, lens, hand_model),
             real=real,
+            truth=true_world,
         )
     except (TurnedAway, VisionError, LinkError, ServoError) as error:
         raise StationError(str(error)) from None

@@ -64,6 +64,8 @@ def simulate(
     csv: Annotated[Path | None, typer.Option(metavar="OUT", help="Write every tick.")] = None,
     as_json: options.JsonOption = False,
     airframe: options.AirframeOption = None,
+    truth: options.TruthOption = None,
+    rate: options.RateOption = 400,
 ) -> None:
     """Fly a mission in the simulator, as fast as possible."""
     from morphquad_missions.reader import parse_mission
@@ -71,13 +73,16 @@ def simulate(
     with options.mission_text(mission) as text:
         parsed = parse_mission(text)
         options.check_profile(profile)
+        true_world = options.read_truth(truth)
+        options.check_rate(rate)
 
         from morphquad_agent import simulation
         from morphquad_agent.trace import COLUMNS
         from morphquad_backend.cli.csv_output import csv_output
 
         with csv_output(csv, COLUMNS, mission) if csv else nullcontext() as write:
-            flight = simulation.simulate(parsed, options.read_airframe(airframe), profile, seed)
+            frame = options.read_airframe(airframe)
+            flight = simulation.simulate(parsed, frame, profile, seed, rate, truth=true_world)
             if write:
                 for first in range(0, len(flight.trace), CHUNK_ROWS):
                     write(flight.trace[first : first + CHUNK_ROWS])

@@ -12,6 +12,7 @@ from morphquad_backend.errors import StationError
 
 if TYPE_CHECKING:
     from morphquad_agent.airframe import Airframe
+    from morphquad_agent.vehicles.sim.truth_file import TruthFile
 
 MissionArgument = Annotated[
     str, typer.Argument(metavar="MISSION", help="A mission file, or the name of an example.")
@@ -19,6 +20,11 @@ MissionArgument = Annotated[
 AirframeOption = Annotated[
     Path | None, typer.Option("--airframe", help="An airframe file instead of the built-in one.")
 ]
+TruthOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="How the simulated aircraft and scene truly are."),
+]
+RateOption = Annotated[float, typer.Option(metavar="HZ", help="The control loop's rate.")]
 ProfileOption = Annotated[str, typer.Option(help="Controller: default, paper or min-norm.")]
 SeedOption = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="Seeds the simulator.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only the result, as JSON.")]
@@ -61,6 +67,25 @@ def read_airframe(path: Path | None) -> "Airframe":
         return load_airframe(path)
     except ValueError as error:
         raise StationError(str(error)) from None
+
+
+def read_truth(path: Path | None) -> "TruthFile | None":
+    if path is None:
+        return None
+    from morphquad_agent.vehicles.sim.truth_file import load_truth
+    from morphquad_missions.errors import MissionError
+
+    try:
+        return load_truth(path)
+    except MissionError as error:
+        raise StationError(str(error)) from None
+
+
+def check_rate(rate_hz: float) -> None:
+    from morphquad_agent.vehicles.sim.vehicle import MAX_RATE_HZ, MIN_RATE_HZ
+
+    if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+        raise StationError(f"--rate must be from {MIN_RATE_HZ} to {MAX_RATE_HZ}")
 
 
 def check_profile(name: str) -> None:

@@ -33,6 +33,7 @@ def sitl(
     vio_port: Annotated[int, typer.Option(min=1, max=65535, help="VIO is sent to this.")] = 14700,
     airframe: options.AirframeOption = None,
     seed: options.SeedOption = 0,
+    truth: options.TruthOption = None,
 ) -> None:
     """Put the simulated vehicle under your PX4 SITL, with VIO and emulated servos."""
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -52,12 +53,12 @@ def sitl(
 
     if vio_port == PX4_LINK_PORT:
         raise StationError(f"--vio-port {vio_port} is the port that PX4 sends to; choose another")
-    frame = options.read_airframe(airframe)
+    frame, true_world = options.read_airframe(airframe), options.read_truth(truth)
     if mission is None:
-        aircraft = Aircraft(frame, None, seed)
+        aircraft = Aircraft(frame, None, seed, true_world)
     else:
         with options.mission_text(mission) as text:
-            aircraft = Aircraft(frame, parse_mission(text), seed)
+            aircraft = Aircraft(frame, parse_mission(text), seed, true_world)
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
@@ -65,8 +66,8 @@ def sitl(
 
     with listener, ExitStack() as stack:
         peripherals = stack.enter_context(Peripherals(aircraft, vio_port, mode == "reference"))
-        if truth := stack.enter_context(trace.open("w", buffering=1)) if trace else None:
-            truth.write(TRACE_HEADER)
+        if poses := stack.enter_context(trace.open("w", buffering=1)) if trace else None:
+            poses.write(TRACE_HEADER)
         configuration = vehicle_file(peripherals, mode, airframe=airframe)
         if out is None:
             print(configuration, end="", flush=True)
@@ -86,5 +87,5 @@ def sitl(
         while True:
             with listener.accept()[0] as px4:
                 remark("PX4 is connected")
-                Bridge(aircraft, peripherals, px4, truth).run()
+                Bridge(aircraft, peripherals, px4, poses).run()
             remark("PX4 has gone; waiting for it again")

@@ -47,12 +47,15 @@ def up(
     airframe: options.AirframeOption = None,
     profile: options.ProfileOption = "default",
     seed: options.SeedOption = 0,
+    truth: options.TruthOption = None,
     speed: SpeedOption = 1.0,
 ) -> None:
     """Start the server and one simulated vehicle, and open the page."""
     server = _listening_server(data, host, port, allow_host, tls_cert, tls_key)
     check_vehicle(name, profile, speed)
     frame = options.read_airframe(airframe)
+    # A bad file stops the command, rather than only its vehicle.
+    options.read_truth(truth)
     settings = server.settings
     given = {
         "server": settings.local_url,
@@ -62,6 +65,7 @@ def up(
         "airframe": airframe,
         "profile": profile,
         "seed": seed,
+        "truth": truth,
         "speed": speed,
     }
     arguments = [f"--{option}={value}" for option, value in given.items() if value is not None]

@@ -28,6 +28,7 @@ from morphquad_agent.runtime.monitor import Monitor
 from morphquad_agent.runtime.requests import RequestHandler, new_header
 from morphquad_agent.runtime.warm_up import warm_up
 from morphquad_agent.vehicles.real.config import VehicleConfig
+from morphquad_agent.vehicles.sim.truth_file import TruthFile
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 from morphquad_agent.version import software_version
 from morphquad_agent.vision.tracker import HandTracker
@@ -62,13 +63,18 @@ def run_agent(
     tls: ssl.SSLContext | None = None,
     camera: CameraChoice | None = None,
     real: VehicleConfig | None = None,
+    truth: TruthFile | None = None,
 ) -> None:
     """Flies the `real` vehicle, or else a simulated one, for the server until SIGINT or SIGTERM."""
     logbook = Logbook(records)
     try:
         logger.info("Preparing %s; the first start compiles the flight code", name)
         warm_up(airframe)
-        vehicle = _open_real(real, airframe, records) if real else SimVehicle(airframe, seed=seed)
+        vehicle = (
+            _open_real(real, airframe, records)
+            if real
+            else SimVehicle(airframe, seed=seed, truth=truth)
+        )
         autopilot = Autopilot(vehicle, airframe, profile)
         if real:
             _recall_scene(autopilot, logbook)

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.flight.preparation import prepare_mission
 from morphquad_agent.signals import ActuatorCommand
-from morphquad_agent.vehicles.sim.assumptions import VIO_DELAY_S
+from morphquad_agent.vehicles.sim.sensors import newest_frame
+from morphquad_agent.vehicles.sim.truth_file import TruthFile
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
 from morphquad_missions.compiled import Array
 from morphquad_missions.mission import Mission
@@ -32,12 +33,20 @@ class CameraPose:
 class Aircraft:
     """Only the mission's scene, tools and starting place are used."""
 
-    def __init__(self, airframe: Airframe, mission: Mission | None = None, seed: int = 0) -> None:
-        self.vehicle = SimVehicle(airframe, RATE_HZ, seed)
+    def __init__(
+        self,
+        airframe: Airframe,
+        mission: Mission | None = None,
+        seed: int = 0,
+        truth: TruthFile | None = None,
+    ) -> None:
+        self.vehicle = SimVehicle(airframe, RATE_HZ, seed, truth)
         if mission is not None:
             # Their times count from the mission's start, which only the agent knows.
             calm = mission.model_copy(update={"disturbances": []})
             self.vehicle.stage(prepare_mission(calm, airframe))
+        elif truth and truth.scene:
+            self.vehicle.stand_among(truth.scene)
         self.command = ActuatorCommand()
         self.time = 0.0
         self._reference = Reference()
@@ -59,9 +68,10 @@ class Aircraft:
         sensors = plant.sensors
         self.time = float(sensors.time)
         if sensors.frames != self._frames:
-            self._frames, pose = sensors.frames, sensors.frame_pose.tolist()
-            if math.isfinite(sensors.due):
-                self._poses.append(CameraPose(pose[:3], pose[3:], float(sensors.frame_time)))
+            self._frames, slot = sensors.frames, newest_frame(sensors)
+            if math.isfinite(sensors.due[slot]):
+                pose, taken_at = sensors.frame_poses[slot].tolist(), sensors.frame_times[slot]
+                self._poses.append(CameraPose(pose[:3], pose[3:], float(taken_at)))
 
     def imu(self) -> tuple[Array, Array]:
         """The mean angular velocity and specific force of the last step, forward-left-up."""
@@ -74,5 +84,6 @@ class Aircraft:
 
     def camera_pose(self) -> CameraPose | None:
         """Each pose once, when the camera has finished working it out."""
-        ready = self._poses and self.time >= self._poses[0].taken_at + VIO_DELAY_S
+        delay = self.vehicle.plant.sensors.delay
+        ready = self._poses and self.time >= self._poses[0].taken_at + delay
         return self._poses.popleft() if ready else None

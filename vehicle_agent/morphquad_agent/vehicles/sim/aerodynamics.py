@@ -3,11 +3,10 @@
 import math
 
 from morphquad_agent.control.allocation.gimbal import thrust_direction
-from morphquad_agent.vehicles.sim.actuators import Actuators
+from morphquad_agent.vehicles.sim.actuators import Actuators, gimbal_angle
 from morphquad_agent.vehicles.sim.assumptions import (
     DOWNWASH_LOSS,
     DOWNWASH_SCALE_M,
-    ROTOR_GAINS,
     SURFACE_CHANGE,
     SURFACE_FLUCTUATION,
     SURFACE_RANGE_DIAMETERS,
@@ -47,6 +46,10 @@ class Air(Record):
     """Unit vectors along their thrusts, in the body frame."""
     gusts: Floats = Floats(4)
     """The turbulence at each rotor, with a standard deviation of 1."""
+    gains: Floats = Floats(4)
+    """Each rotor's thrust in still, open air over what it was asked for, at full charge."""
+    supply: float = 1.0
+    """The share of that which the battery's voltage still gives."""
 
 
 class NearbyBox(Record):
@@ -117,12 +120,12 @@ def rotor_wrench(
 ) -> tuple[Vec, Vec]:
     """The rotors' force, and their torque about the body's origin, in the body frame."""
     for rotor in range(4):
-        direction = thrust_direction(actuators.angle[0, rotor], actuators.angle[1, rotor])
-        store(air.directions[rotor], direction)
+        alpha, beta = gimbal_angle(actuators, 0, rotor), gimbal_angle(actuators, 1, rotor)
+        store(air.directions[rotor], thrust_direction(alpha, beta))
         air.gusts[rotor] = next_gust(air.gusts[rotor], noise[rotor], dt)
     force, torque = ZERO, ZERO
     for rotor in range(4):
-        factor = ROTOR_GAINS[rotor] * downwash_factor(air, actuators.thrust, rotor)
+        factor = air.gains[rotor] * air.supply * downwash_factor(air, actuators.thrust, rotor)
         factor *= surface_factor(air, surfaces, qpos, rotor)
         thrust = scale(vec(air.directions[rotor]), factor * actuators.thrust[rotor])
         force = add(force, thrust)

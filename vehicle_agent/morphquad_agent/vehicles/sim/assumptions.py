@@ -4,7 +4,7 @@ These are assumptions, not measurements. The flight code never reads this module
 airframe file gives it many of the same values: the rotor lag, the command delay, the servo rate,
 the endurance, and the noise, bias and drift of the IMU and VIO. Its servo lag matches the servo
 model here. It is not told of the errors in mass, inertia, centre of mass and rotor gain, or of the
-effects of the air.
+effects of the air. A truth file replaces some of them.
 """
 
 import math

@@ -13,16 +13,18 @@ from morphquad_agent.vehicles.sim.assumptions import (
     VIO_NOISE_RAD,
     VIO_RATE_HZ,
 )
+from morphquad_agent.vehicles.sim.truth_file import MAX_VIO_DELAY_S
 from morphquad_missions.compiled import Array, compiled
 from morphquad_missions.quaternions import exp_map, multiply, quat, rotate, unrotate
 from morphquad_missions.records import Floats, Record, Records
 from morphquad_missions.vectors import UP, Vec, add, add_scaled, scale, store, sub, vec
 
 NOISE_COUNT = 15
+_QUEUE_LENGTH = math.ceil(MAX_VIO_DELAY_S * VIO_RATE_HZ) + 2
 
 
 class SensorState(Record):
-    """The simulated sensors' errors, and the camera frame that is being worked out."""
+    """The simulated sensors' errors, and the camera frames that are being worked out."""
 
     gyro_bias: Floats = Floats(3)
     """Radians a second, in the body frame."""
@@ -38,12 +40,18 @@ class SensorState(Record):
     """Seconds since the vehicle was placed."""
     frames: float = 0.0
     """How many frames the camera has taken."""
-    frame_time: float = 0.0
-    """When it took the last."""
-    frame_pose: Floats = Floats(7)
-    """What that frame saw: x, y, z, qw, qx, qy, qz."""
-    due: float = 0.0
-    """When that pose reaches the estimator, or infinity if it never will."""
+    finished: float = 0.0
+    """How many of them have reached the estimator, or been lost."""
+    frame_times: Floats = Floats(_QUEUE_LENGTH)
+    """A ring of the latest frames: when each was taken."""
+    frame_poses: Floats = Floats(_QUEUE_LENGTH, 7)
+    """What each saw: x, y, z, qw, qx, qy, qz."""
+    due: Floats = Floats(_QUEUE_LENGTH)
+    """When each pose reaches the estimator, or infinity if it never will."""
+    delay: float = VIO_DELAY_S
+    """Seconds that this takes."""
+    drift_per_minute: float = VIO_DRIFT_M_PER_MINUTE
+    """The standard deviation of `drift` after a minute, on each axis."""
     blind: float = 0.0
     """Set while a disturbance blinds the camera."""
     noise_m: float = VIO_NOISE_M
@@ -54,6 +62,11 @@ class SensorState(Record):
     """Jumps have turned the VIO frame by this many radians about the world's z."""
     shift: Floats = Floats(3)
     """They have then moved it by this, in metres."""
+
+
+def newest_frame(sensors: SensorState) -> int:
+    """Its place in the ring."""
+    return int(sensors.frames - 1) % _QUEUE_LENGTH
 
 
 @compiled
@@ -67,16 +80,18 @@ def jump_frame(sensors: SensorState, position: Vec, shift: Vec, turn: float) -> 
 @compiled
 def take_frame(sensors: SensorState, qpos: Array, noise: Array) -> None:
     """`noise` holds nine standard normal values."""
-    wander = VIO_DRIFT_M_PER_MINUTE / math.sqrt(60 * VIO_RATE_HZ)
+    wander = sensors.drift_per_minute / math.sqrt(60 * VIO_RATE_HZ)
     store(sensors.drift, add_scaled(vec(sensors.drift), vec(noise), wander))
     turn = exp_map(scale(UP, sensors.turn))
     position = add(rotate(turn, vec(qpos)), vec(sensors.shift))
     position = add_scaled(add(position, vec(sensors.drift)), vec(noise[3:]), sensors.noise_m)
     attitude = multiply(turn, quat(qpos[3:]))
     attitude = multiply(attitude, exp_map(scale(vec(noise[6:]), sensors.noise_rad)))
-    store(sensors.frame_pose, position + attitude)
+    slot = int(sensors.frames) % _QUEUE_LENGTH
+    store(sensors.frame_poses[slot], position + attitude)
+    sensors.frame_times[slot] = sensors.time
+    sensors.due[slot] = math.inf if sensors.blind else sensors.time + sensors.delay
     sensors.frames += 1
-    sensors.frame_time = sensors.time
 
 
 @compiled
@@ -100,10 +115,13 @@ def sense(
     add_imu(estimator, history, gyro, accel, dt)
 
     now = sensors.time + dt / 1000
-    if now >= sensors.due:
-        pose = sensors.frame_pose
-        add_pose(estimator, history, sensors.frame_time, vec(pose), quat(pose[3:]))
-        sensors.due = math.inf
+    while sensors.finished < sensors.frames:
+        slot = int(sensors.finished) % _QUEUE_LENGTH
+        if now >= sensors.due[slot]:
+            pose = sensors.frame_poses[slot]
+            add_pose(estimator, history, sensors.frame_times[slot], vec(pose), quat(pose[3:]))
+        elif math.isfinite(sensors.due[slot]):
+            break
+        sensors.finished += 1
     if now >= sensors.frames / VIO_RATE_HZ:
         take_frame(sensors, qpos, noise[6:])
-        sensors.due = math.inf if sensors.blind else sensors.time + VIO_DELAY_S

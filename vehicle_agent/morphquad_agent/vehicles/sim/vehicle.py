@@ -1,6 +1,7 @@
 """The simulated vehicle: physics, actuators, sensors and estimator behind the Vehicle interface."""
 
 import math
+from collections.abc import Sequence
 
 import mujoco
 import numpy as np
@@ -10,6 +11,7 @@ from morphquad_agent.flight.preparation import PreparedMission
 from morphquad_agent.flight.vehicle import Vehicle
 from morphquad_agent.protocol.commands import Refused
 from morphquad_agent.signals import ActuatorCommand
+from morphquad_agent.vehicles.sim.actuators import MAX_STEP_RATE_HZ
 from morphquad_agent.vehicles.sim.assumptions import IMU_RATE_HZ
 from morphquad_agent.vehicles.sim.crashes import CrashWatch
 from morphquad_agent.vehicles.sim.disturbances import disturbance_table
@@ -32,15 +34,20 @@ from morphquad_missions.mission import Mission
 from morphquad_missions.records import Records, column
 from morphquad_missions.reference import Reference
 from morphquad_missions.rotations import LEVEL
+from morphquad_missions.scene.base import SceneObject
 from morphquad_missions.scene.hand import Hand
 from morphquad_missions.scene.wall import Wall
 from morphquad_missions.steps.perch import Perch
 
+MIN_RATE_HZ, MAX_RATE_HZ = 20, MAX_STEP_RATE_HZ
 _NOISE_BLOCK = 256
 
 
 class SimVehicle(Vehicle):
-    """A vehicle in MuJoCo. Each `advance` is 1 / `rate_hz` seconds, and `seed` fixes all noise."""
+    """A vehicle in MuJoCo. Each `advance` is 1 / `rate_hz` seconds, and `seed` fixes all noise.
+
+    With `truth`, the aircraft and the scene differ from the airframe's and the mission's.
+    """
 
     simulated = True
 
@@ -51,6 +58,8 @@ class SimVehicle(Vehicle):
         seed: int = 0,
         truth: TruthFile | None = None,
     ) -> None:
+        if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+            raise ValueError(f"The control rate must be from {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz.")
         super().__init__(rate_hz)
         self._truth_file = truth or TruthFile(format=1)
         self._airframe = airframe
@@ -61,8 +70,8 @@ class SimVehicle(Vehicle):
         substeps = math.ceil(IMU_RATE_HZ / rate_hz)
         self._dt = 1 / (rate_hz * substeps)
         self._offsets = [step * self._dt for step in range(substeps)]
-        self._build(None)
-        self.place(np.array([0.0, 0.0, airframe.leg_length_m]), LEVEL)
+        # Until a mission says where it starts, the origin may be inside an object.
+        self.stand_among(())
         # Compiles the physics now rather than in the first tick.
         self.advance(ActuatorCommand(), Reference(), math.nan)
 
@@ -89,8 +98,14 @@ class SimVehicle(Vehicle):
     def stage(self, prepared: PreparedMission) -> None:
         mission, standing = prepared.mission, prepared.standing
         if mission is not self._mission:
-            self._build(mission)
+            true_scene = self._truth_file.scene
+            self._build(mission, mission.scene if true_scene is None else true_scene)
         self.place(standing[:3], standing[3:])
+
+    def stand_among(self, scene: Sequence[SceneObject]) -> None:
+        """Begin afresh on the floor at the origin, with no mission and no tool."""
+        self._build(None, scene)
+        self.place(np.array([0.0, 0.0, self._airframe.leg_length_m]), LEVEL)
 
     def place(
         self, position: Array, attitude: Array, command: ActuatorCommand | None = None
@@ -103,7 +118,7 @@ class SimVehicle(Vehicle):
         self._noise: list[Array] = []
         command = ActuatorCommand() if command is None else command
         self.plant, self.history = new_plant(
-            self._airframe, self._dt, self._qpos, command, self._random
+            self._airframe, self._truth_file.vehicle, self._dt, self._qpos, command, self._random
         )
         self._crashes = CrashWatch(world)
         steps = self._mission.steps if self._mission else []
@@ -157,12 +172,10 @@ class SimVehicle(Vehicle):
     def task_results(self) -> dict[str, float]:
         return self._tasks.of_flight()
 
-    def _build(self, mission: Mission | None) -> None:
+    def _build(self, mission: Mission | None, scene: Sequence[SceneObject]) -> None:
         self._mission = mission
-        scene, steps = (mission.scene, mission.steps) if mission else ([], [])
-        if mission and self._truth_file.scene is not None:
-            scene = self._truth_file.scene
-        self.world = World(self._airframe, scene, self._dt, mission.tools if mission else ())
+        steps, tools = (mission.steps, mission.tools) if mission else ([], frozenset())
+        self.world = World(self._airframe, scene, self._dt, tools, self._truth_file.vehicle)
         self._hand = next((item for item in scene if isinstance(item, Hand)), None)
         nailed = [step.wall for step in steps if isinstance(step, Perch) and step.nail]
         wall = self.world.objects.get(nailed[0]) if nailed else None

@@ -11,6 +11,7 @@ import numpy as np
 from morphquad_agent.airframe import GRAVITY, Airframe
 from morphquad_agent.vehicles.sim import assumptions
 from morphquad_agent.vehicles.sim.aerodynamics import NearbyBox
+from morphquad_agent.vehicles.sim.truth_file import USUAL_VEHICLE, TrueVehicle
 from morphquad_missions.compiled import Array
 from morphquad_missions.rotations import unit
 from morphquad_missions.scene.base import SceneObject
@@ -47,6 +48,7 @@ class World:
         scene: Sequence[SceneObject],
         timestep: float,
         tools: Collection[Tool] = (),
+        vehicle: TrueVehicle = USUAL_VEHICLE,
     ) -> None:
         self._spec = spec = mujoco.MjSpec()
         spec.option.timestep = timestep
@@ -60,7 +62,7 @@ class World:
 
         floor = spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=(0, 0, 1))
         self._register(floor, Piece("floor"), 0, _VEHICLE | _NAIL)
-        self._add_vehicle(airframe, tools)
+        self._add_vehicle(airframe, tools, vehicle)
         self.surfaces = NearbyBox.array_of(
             surface for item in scene for surface in self._add_object(item, "nail" in tools)
         )
@@ -107,10 +109,9 @@ class World:
     def set_nail(self, mounted: bool) -> None:
         self.model.geom_contype[self.pieces.index(Piece("nail"))] = _NAIL if mounted else 0
 
-    def _add_vehicle(self, airframe: Airframe, tools: Collection[Tool]) -> None:
-        inertia = np.multiply(airframe.inertia_kg_m2, assumptions.INERTIA_FACTOR)
-        mass = airframe.mass_kg * assumptions.MASS_FACTOR
-        body = _add_mass(self._spec.worldbody, mass, assumptions.CENTRE_OF_MASS_M, inertia)
+    def _add_vehicle(self, airframe: Airframe, tools: Collection[Tool], true: TrueVehicle) -> None:
+        mass, inertia = true.mass_on(airframe), true.inertia_on(airframe)
+        body = _add_mass(self._spec.worldbody, mass, true.centre_of_mass_m, inertia)
         body.add_freejoint()
         for solid in airframe.solids(tools):
             self._add_solid(
