@@ -24,6 +24,7 @@ from pydantic import (
 )
 
 from morphquad_agent.durable import replacing
+from morphquad_agent.true_scene import TrueScene
 
 Rows = NDArray[np.float64]
 FLIGHT_ID_PATTERN = r"^[0-9a-f]{32}$"
@@ -73,6 +74,7 @@ class VehicleInfo(BaseModel):
     seed: int | None
     rate_hz: float = Field(gt=0, allow_inf_nan=False)
     software_version: str
+    true_scene: TrueScene = None
 
 
 class FlightHeader(BaseModel):

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from morphquad_agent.protocol.messages import mission_hash
 from morphquad_agent.protocol.telemetry import Setting
+from morphquad_agent.true_scene import TrueSolid
 from morphquad_backend.accounts.principal import Principal
 from morphquad_backend.api.roles import VIEWER, Operator
 from morphquad_backend.api.station import INTERNAL, Station, TheStation
@@ -55,6 +56,12 @@ async def load_mission(
 @router.get("/vehicles/{id}/mission", tags=[INTERNAL], dependencies=[VIEWER])
 async def get_vehicle_mission(id: str, station: TheStation) -> VehicleMission:
     return await station.fleet.find(id).mission()
+
+
+@router.get("/vehicles/{id}/true-scene", tags=[INTERNAL], dependencies=[VIEWER])
+async def get_true_scene(id: str, station: TheStation) -> list[TrueSolid] | None:
+    """Null unless a truth file gives this simulated vehicle a scene of its own."""
+    return station.fleet.find(id).info.true_scene
 
 
 @router.post("/vehicles/{id}/commands")

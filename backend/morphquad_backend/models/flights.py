@@ -8,6 +8,7 @@ from pydantic import Field
 from morphquad_agent.metrics import AxisStats, Summary
 from morphquad_agent.protocol.events import FlightEvent
 from morphquad_agent.protocol.telemetry import PerRotor, Quaternion, Vector, WireModel
+from morphquad_agent.true_scene import TrueScene
 from morphquad_backend.models.plans import PlanView, PosePath
 
 Kind = Literal["real", "simulated", "imported"]
@@ -58,6 +59,7 @@ class Flight(FlightListing):
     rate_hz: float
     channels: list[str] = Field(description="What the series route can return")
     plan: PlanView | None = Field(description="As planned then; null if the server could not")
+    true_scene: TrueScene = None
     events: list[FlightEvent] = Field(default=[], description="In the order of their times")
     origin: Origin | None = None
 

@@ -493,6 +493,26 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/vehicles/{id}/true-scene": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * Get True Scene
+         * @description Null unless a truth file gives this simulated vehicle a scene of its own.
+         */
+        get: operations["get_true_scene"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/vehicles/{id}/commands": {
         parameters: {
             query?: never;
@@ -1277,10 +1297,77 @@ export interface components {
                 [key: string]: number;
             };
             /**
+             * Tasks
+             * @default []
+             */
+            tasks: components["schemas"]["TaskResult"][];
+            /**
              * Warnings
              * @default []
              */
             warnings: string[];
+        };
+        /**
+         * TaskResult
+         * @description What one task was asked to do, and what the vehicle's own senses say that it did.
+         */
+        TaskResult: {
+            /**
+             * Step
+             * @description Index of the step, from 0
+             */
+            step: number;
+            /**
+             * Kind
+             * @description The step's kind, such as turn_valve
+             */
+            kind: string;
+            /**
+             * Object
+             * @description The id of the scene object
+             */
+            object: string;
+            /**
+             * Result
+             * @enum {string}
+             */
+            result: "done" | "failed" | "unverified" | "skipped";
+            /**
+             * Message
+             * @description Why, unless it is done
+             * @default
+             */
+            message: string;
+            /**
+             * Asked
+             * @default {}
+             */
+            asked: {
+                [key: string]: number;
+            };
+            /**
+             * Measured
+             * @default {}
+             */
+            measured: {
+                [key: string]: number;
+            };
+            /**
+             * Truth
+             * @description Only from a simulator
+             */
+            truth?: {
+                [key: string]: number;
+            } | null;
+            /**
+             * Torque Curve
+             * @description Of a valve: degrees turned, and the newton metres that this took
+             * @default []
+             */
+            torque_curve: [
+                number,
+                number
+            ][];
         };
         /**
          * Telemetry
@@ -1983,6 +2070,11 @@ export interface components {
             channels: string[];
             /** @description As planned then; null if the server could not */
             plan: components["schemas"]["PlanView"] | null;
+            /**
+             * True Scene
+             * @description Only where a truth file replaces the mission's scene
+             */
+            true_scene?: components["schemas"]["TrueSolid"][] | null;
             /**
              * Events
              * @description In the order of their times
@@ -3084,6 +3176,40 @@ export interface components {
                 number,
                 number
             ] | null)[];
+        };
+        /**
+         * TrueSolid
+         * @description One solid of an object in the simulator's true scene, in the world frame.
+         */
+        TrueSolid: {
+            /** Object Id */
+            object_id: string;
+            /**
+             * Shape
+             * @enum {string}
+             */
+            shape: "box" | "cylinder" | "capsule" | "sphere";
+            /** Position */
+            position: [
+                number,
+                number,
+                number
+            ];
+            /** Quaternion */
+            quaternion: [
+                number,
+                number,
+                number,
+                number
+            ];
+            /** Size */
+            size: [
+                number,
+                number,
+                number
+            ];
+            /** Part */
+            part: string;
         };
         /**
          * User
@@ -4785,6 +4911,46 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["VehicleMission"];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Server Error */
+            "5XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    get_true_scene: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TrueSolid"][] | null;
                 };
             };
             /** @description Client Error */

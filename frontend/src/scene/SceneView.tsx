@@ -1,4 +1,4 @@
-import { EnterFullScreenIcon } from "@radix-ui/react-icons";
+import { EnterFullScreenIcon, LayersIcon } from "@radix-ui/react-icons";
 import { type ReactNode, useEffect, useMemo, useRef, useState } from "react";
 import { Vector3 } from "three";
 import type { FenceView } from "../api/types";
@@ -9,7 +9,14 @@ import { Empty } from "../ui/Empty";
 import { Legend } from "../ui/Legend";
 import { sceneBounds } from "./bounds";
 import { gridCellM } from "./floor";
-import { FenceLayer, FloorLayer, SolidsLayer, StageContext, TrackLayer } from "./layers";
+import {
+  FenceLayer,
+  FloorLayer,
+  SolidsLayer,
+  StageContext,
+  TrackLayer,
+  TrueSceneLayer,
+} from "./layers";
 import { PALETTES } from "./palette";
 import { type CameraMode, Stage } from "./stage";
 import type { Solid, Track } from "./types";
@@ -24,10 +31,13 @@ const LEGEND = {
   nose: "Nose",
   force: "Outside force",
   fence: "Geofence",
+  truth: "True scene",
 };
 
 interface Props {
   solids?: readonly Solid[];
+  /** The simulator's own scene, where a truth file gives it one. */
+  trueSolids?: readonly Solid[] | null;
   path?: Track;
   fence?: FenceView | null;
   /** The id of the object to highlight. */
@@ -46,6 +56,7 @@ interface Props {
 export function SceneView(props: Props) {
   const {
     solids = NO_SOLIDS,
+    trueSolids,
     path,
     fence,
     selected,
@@ -58,6 +69,11 @@ export function SceneView(props: Props) {
   const host = useRef<HTMLDivElement>(null);
   const [stage, setStage] = useState<Stage | "unavailable">();
   const [mode, setMode] = useState<CameraMode>("orbit");
+  const [truthShown, setTruthShown] = useState(true);
+  const truth = truthShown ? trueSolids : null;
+  const keys = [...legend];
+  if (fence) keys.push("fence");
+  if (truth) keys.push("truth");
   const palette = PALETTES[useAppearance()];
   const context = useMemo(
     () => (stage instanceof Stage ? { stage, palette } : null),
@@ -95,10 +111,22 @@ export function SceneView(props: Props) {
         <StageContext value={context}>
           <FloorLayer centre={centre} cellM={cellM} />
           <SolidsLayer solids={solids} selected={selected} />
+          {truth && <TrueSceneLayer solids={truth} />}
           {fence && <FenceLayer fence={fence} />}
           {path && <TrackLayer track={path} kind="path" />}
           {children}
           <div className="scene-tools">
+            {trueSolids && (
+              <IconAction
+                size="1"
+                label="Show the true scene"
+                variant={truthShown ? "solid" : "soft"}
+                aria-pressed={truthShown}
+                onClick={() => setTruthShown(!truthShown)}
+              >
+                <LayersIcon />
+              </IconAction>
+            )}
             <Choice label="Camera" options={CAMERAS} value={mode} onChange={setMode} />
             <IconAction
               size="1"
@@ -111,8 +139,8 @@ export function SceneView(props: Props) {
           <Legend
             className="scene-legend"
             note={`Grid ${cellM} m`}
-            entries={[...legend, ...(fence ? (["fence"] as const) : [])].map((key) => ({
-              label: LEGEND[key],
+            entries={keys.map((key) => ({
+              label: key === "truth" && !truth?.length ? "True scene: empty" : LEGEND[key],
               color: `#${palette[key].toString(16).padStart(6, "0")}`,
             }))}
           />

@@ -6,7 +6,7 @@ import { ForceArrow } from "./force";
 import { place } from "./objects";
 import type { Palette } from "./palette";
 import { Polyline } from "./polyline";
-import { buildCameraView, buildFence, buildScenery } from "./scenery";
+import { buildCameraView, buildFence, buildScenery, buildTrueScenery } from "./scenery";
 import type { Stage } from "./stage";
 import type { Pose, Solid, Track, VehicleShape, VehicleState } from "./types";
 import { buildGhost, VehicleModel } from "./vehicle";
@@ -35,6 +35,12 @@ export function FloorLayer({ centre, cellM }: { centre: Vector3; cellM: number }
 export function SolidsLayer({ solids, selected }: { solids: readonly Solid[]; selected?: string }) {
   const { palette } = useStage();
   useMounted(useMemo(() => buildScenery(solids, palette, selected), [solids, palette, selected]));
+  return null;
+}
+
+export function TrueSceneLayer({ solids }: { solids: readonly Solid[] }) {
+  const { palette } = useStage();
+  useMounted(useMemo(() => buildTrueScenery(solids, palette), [solids, palette]));
   return null;
 }
 

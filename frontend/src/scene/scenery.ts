@@ -7,6 +7,7 @@ import {
   LineBasicMaterial,
   LineSegments,
   Mesh,
+  MeshBasicMaterial,
   MeshPhongMaterial,
   Vector3,
 } from "three";
@@ -46,6 +47,23 @@ export function buildScenery(solids: readonly Solid[], palette: Palette, selecte
     if (solid.shape !== "box") continue;
     const ink = new LineBasicMaterial({ color: chosen ? palette.trail : color });
     mesh.add(new LineSegments(new EdgesGeometry(mesh.geometry), ink));
+  }
+  return group;
+}
+
+/** The simulator's true scene, as a ghost that hides neither the believed one nor the vehicle. */
+export function buildTrueScenery(solids: readonly Solid[], palette: Palette): Group {
+  // The offset keeps it from flickering where it lies exactly on a believed object.
+  const ghost = { color: palette.truth, transparent: true, depthWrite: false, polygonOffset: true };
+  const tint = (opacity: number) =>
+    new MeshBasicMaterial({ ...ghost, opacity, polygonOffsetFactor: -1, polygonOffsetUnits: -1 });
+  const group = buildSolids(solids, tint(0.45));
+  const [faint, ink] = [tint(0.08), new LineBasicMaterial({ color: palette.truth })];
+  for (const mesh of group.children) {
+    if (!(mesh instanceof Mesh)) continue;
+    const { shape }: Solid = mesh.userData.solid;
+    if (shape === "box" || shape === "sphere") mesh.material = faint;
+    if (shape === "box") mesh.add(new LineSegments(new EdgesGeometry(mesh.geometry), ink));
   }
   return group;
 }

@@ -27,6 +27,7 @@ from morphquad_agent.runtime.loop import ControlLoop
 from morphquad_agent.runtime.monitor import Monitor
 from morphquad_agent.runtime.requests import RequestHandler, new_header
 from morphquad_agent.runtime.warm_up import warm_up
+from morphquad_agent.true_scene import true_solids
 from morphquad_agent.vehicles.real.config import VehicleConfig
 from morphquad_agent.vehicles.sim.truth_file import TruthFile
 from morphquad_agent.vehicles.sim.vehicle import SimVehicle
@@ -78,6 +79,7 @@ def run_agent(
         autopilot = Autopilot(vehicle, airframe, profile)
         if real:
             _recall_scene(autopilot, logbook)
+        true_scene = truth.scene if truth and vehicle.simulated else None
         info = VehicleInfo(
             name=name,
             simulated=vehicle.simulated,
@@ -86,6 +88,7 @@ def run_agent(
             seed=seed if vehicle.simulated else None,
             rate_hz=vehicle.rate_hz,
             software_version=software_version(),
+            true_scene=None if true_scene is None else true_solids(true_scene),
         )
         loop = ControlLoop(autopilot, vehicle.rate_hz, speed)
         loop.watched_header = partial(new_header, info, "Flown by someone else", "")

@@ -9,6 +9,7 @@ import type { FlightListing, VehicleMission } from "../../api/types";
 import { ErrorPlots } from "../../plots/ErrorPlots";
 import { usePlanScene } from "../../scene/fromApi";
 import { SceneView } from "../../scene/SceneView";
+import { useTrueScene } from "../../scene/useTrueScene";
 import { Boundary } from "../../ui/Boundary";
 import { OutcomeBadge } from "../../ui/badges";
 import { Empty } from "../../ui/Empty";
@@ -77,6 +78,7 @@ function Cockpit({ vehicle }: { vehicle: LiveVehicle }) {
   );
   const mission = loading.data;
   const { shape, solids, path, fence } = usePlanScene(mission?.plan);
+  const trueSolids = useTrueScene(vehicle);
 
   const ended = telemetry?.flight_id && !telemetry.recording;
   const flights = useSWR<FlightListing[]>(
@@ -124,6 +126,7 @@ function Cockpit({ vehicle }: { vehicle: LiveVehicle }) {
         <div className="column picture">
           <SceneView
             solids={solids}
+            trueSolids={trueSolids}
             path={path}
             fence={fence}
             legend={["path", "trail", "ghost", "nose", "force"]}

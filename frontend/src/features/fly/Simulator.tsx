@@ -118,8 +118,8 @@ export const Simulator = memo(({ vehicleId, canDisturb, canReset }: Props) => {
         Calm
       </Button>
       <p className="field-help">
-        Winds and pulls add up, and last until Calm. A VIO jump stays. Each acts in flight, toward the direction
-        chosen.
+        Winds and pulls add up, and last until Calm. A VIO jump stays. Each acts in flight, toward
+        the direction chosen.
       </p>
       <Button
         variant="surface"

@@ -12,7 +12,7 @@ from morphquad_missions.scene.board import Board
 from morphquad_missions.scene.surface import Surface
 from morphquad_missions.scene.valve import Valve
 from morphquad_missions.scene.wall import Wall
-from morphquad_missions.steps.base import Step
+from morphquad_missions.steps import AnyStep
 from morphquad_missions.steps.perch import Perch
 from morphquad_missions.steps.push import Push
 from morphquad_missions.steps.turn_valve import TurnValve
@@ -87,7 +87,7 @@ class TaskTruth:
     """For one flight. An object's motion counts for a step until the next one on it begins."""
 
     def __init__(
-        self, world: World, steps: Sequence[Step], magnet_force: Array, rate_hz: float
+        self, world: World, steps: Sequence[AnyStep], magnet_force: Array, rate_hz: float
     ) -> None:
         self._world, self._magnet_force = world, magnet_force
         self._tasks = {
@@ -120,7 +120,7 @@ class TaskTruth:
 
     def of_flight(self) -> dict[str, float]:
         """Where several steps do the same task, the last one's object is measured."""
-        results = {}
+        results: dict[str, float] = {}
         tasks = self._tasks.values()
         for task in tasks:
             results |= task.moved(task.coordinate())

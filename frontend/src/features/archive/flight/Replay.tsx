@@ -86,6 +86,7 @@ function Scene({ flight, marks, whole, track }: Props & { track: FlightTrack }) 
   return (
     <SceneView
       solids={solids}
+      trueSolids={flight.true_scene}
       path={path ?? flown}
       fence={fence}
       legend={(["path", "trail", "ghost", "nose"] as const).filter((key) => drawn[key])}

@@ -85,8 +85,16 @@ const COMPONENTS: [RegExp, string[]][] = [
   [/^Width and height/, ["width", "height"]],
   [/right and up/, ["right", "up"]],
   [/body's axes|forward, left/, ["forward", "left", "up"]],
+  [/clockwise \(0 or less\)/, ["min", "max"]],
   [/^Side lengths|axis of the turn/, ["x", "y", "z"]],
 ];
+
+/** Whether the field means nothing beside the others, as a wheel's spokes do on a lever. */
+export function isUnused(path: Path, key: string, mission: unknown): boolean {
+  const value = (name: string) => valueAt(mission, [...path, name]);
+  if (value("type") !== "valve") return false;
+  return (value("handle") === "lever" ? ["diameter", "spokes"] : ["length"]).includes(key);
+}
 
 export function componentsOf({ description = "" }: Schema): string[] {
   return COMPONENTS.find(([pattern]) => pattern.test(description))?.[1] ?? ["east", "north", "up"];

@@ -9,6 +9,7 @@ import { edit, renameObject } from "../document/actions";
 import {
   componentsOf,
   fieldsOf,
+  isUnused,
   referredType,
   type Schema,
   schemaAt,
@@ -135,10 +136,11 @@ export function Form(props: FormProps) {
   const { mission, path, only } = props;
   const schema = schemaAt(path, mission);
   const unusedAttitude = valueAt(mission, [...path, "quaternion"]) ? "rpy" : "quaternion";
+  const unused = (key: string) => key === unusedAttitude || isUnused(path, key, mission);
   const rank = (key: string) => (FIRST.includes(key) ? FIRST.indexOf(key) : FIRST.length);
   const fields = fieldsOf(schema)
     .filter(([key, field]) => field.const === undefined && (only?.includes(key) ?? true))
-    .filter(([key]) => key !== unusedAttitude || valueAt(mission, [...path, key]))
+    .filter(([key]) => !unused(key) || valueAt(mission, [...path, key]))
     .sort(([a], [b]) => rank(a) - rank(b));
   return (
     <div className="form">

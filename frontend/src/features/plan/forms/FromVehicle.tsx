@@ -26,7 +26,7 @@ const TOUCHES: Record<string, Touch> = {
     reach: "fork_m",
     outward: [1, 0, 0],
     key: "axis",
-    help: "Puts the wheel's middle between the fork's tips.",
+    help: "Puts the wheel's middle, or the lever's pivot, between the fork's tips.",
   },
   wall: AT_FEET,
   board: AT_FEET,

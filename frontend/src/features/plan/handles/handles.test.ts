@@ -24,6 +24,13 @@ test("a pipe grows about its middle", () => {
   });
 });
 
+test("a wheel grows in diameter, and a lever in length", () => {
+  const wheel = { type: "valve", center: [1, 0, 1], axis: [-1, 0, 0] };
+  const scene = [wheel, { ...wheel, handle: "lever" }];
+  expect(stretched({ scene }, ["scene", 0], [1, 2, 1])).toEqual({ diameter: 0.6 });
+  expect(stretched({ scene }, ["scene", 1], [1, 2, 1])).toEqual({ length: 0.5 });
+});
+
 test("the geofence keeps its bottom when it grows", () => {
   const geofence = { min: [0, 0, 0], max: [2, 2, 2] };
   expect(stretched({ geofence }, ["geofence"], [2, 1, 2])).toEqual({

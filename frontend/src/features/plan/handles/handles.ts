@@ -2,7 +2,7 @@
 import { Euler, Quaternion, Vector3 } from "three";
 import type { PlanView } from "../../../api/types";
 import type { Edit } from "../document/edits";
-import { schemaAt } from "../document/schema";
+import { isUnused, schemaAt } from "../document/schema";
 import { type Fields, kindOf, listAt, numbersAt, type Path, valueAt } from "../document/tree";
 import type { HandleMode } from "../state";
 import {
@@ -104,11 +104,12 @@ function objectHandle(mission: Fields, path: Path, at: Access): Handle {
     const size = at.vector("size");
     if (!direction)
       return [at.set("size", [sized(size.x, by.x), sized(size.y, by.y), sized(size.z, by.z)])];
+    const span = isUnused(path, "diameter", mission) ? "length" : "diameter";
     const depth = ["stem", "thickness"].filter((key) => at.has(key) && by.x !== 1);
     return [
       at.has("size")
         ? at.set("size", [sized(size.x, by.y), sized(size.y, by.z)])
-        : at.set("diameter", sized(at.number("diameter"), across(by))),
+        : at.set(span, sized(at.number(span), across(by))),
       ...depth.map((key) => at.set(key, sized(at.number(key), by.x))),
     ];
   }
