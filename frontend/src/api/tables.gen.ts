@@ -21,6 +21,9 @@ export const CHANNELS = [
   {"columns":["step"],"unit":"","description":"Index of the mission's step from 0, or −1"},
   {"columns":["vio_age"],"unit":"s","description":"Time since the last fused pose was seen"},
   {"columns":["battery"],"unit":"","description":"The share of charge left"},
+  {"columns":["contact_force"],"unit":"N","description":"Estimated force on a task's surface"},
+  {"columns":["valve_torque"],"unit":"N·m","description":"Estimated torque on a valve, anticlockwise"},
+  {"columns":["valve_angle"],"unit":"rad","description":"Measured turn of a valve in this step, anticlockwise"},
 ] as const;
 
 export const COMMANDS = {
