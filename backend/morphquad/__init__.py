@@ -3,7 +3,16 @@
 from morphquad._errors import CheckFailed, MissionError, StationError
 from morphquad._mission import Mission
 from morphquad._offline import check, simulate
-from morphquad._results import Finding, Flight, Report, Simulation, Summary, Winding
+from morphquad._results import (
+    Finding,
+    Flight,
+    Report,
+    Simulation,
+    Summary,
+    TaskRecord,
+    TaskResult,
+    Winding,
+)
 from morphquad._station import Station
 from morphquad._vehicle import Vehicle
 
@@ -18,6 +27,8 @@ __all__ = [
     "Station",
     "StationError",
     "Summary",
+    "TaskRecord",
+    "TaskResult",
     "Vehicle",
     "Winding",
     "check",

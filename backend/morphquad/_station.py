@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 
 from morphquad._errors import public_errors
 from morphquad._mission import Mission
-from morphquad._results import Flight, flight_of
+from morphquad._results import Flight, TaskRecord, flight_of, record_of
 from morphquad._vehicle import Vehicle
 from morphquad_backend import client, flying
 from morphquad_backend.accounts.token import client_token
@@ -51,10 +51,15 @@ class Station:
             with server.commanding(chosen):
                 yield Vehicle(server, chosen)
 
-    def flights(self) -> list[Flight]:
-        """The archive, newest first."""
+    def flights(self, *, object: str | None = None) -> list[Flight]:
+        """The archive, newest first, without torque curves. `object` is an id in their scenes."""
         with self._connected() as server:
-            return [flight_of(flight) for flight in client.patiently(server.flights)]
+            return [flight_of(each) for each in client.patiently(lambda: server.flights(object))]
+
+    def history(self, object: str) -> list[TaskRecord]:
+        """Every archived task on the object with this id, newest first."""
+        with self._connected() as server:
+            return [record_of(each) for each in client.patiently(lambda: server.tasks(object))]
 
     def table(self, flight_id: str) -> pa.Table:
         """One row for each control tick, in the trace's columns."""

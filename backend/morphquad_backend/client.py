@@ -21,6 +21,7 @@ from morphquad_backend.errors import (
     Unavailable,
 )
 from morphquad_backend.models import base
+from morphquad_backend.models.browsing import ArchivedTask
 from morphquad_backend.models.flights import Flight, FlightListing
 from morphquad_backend.models.imports import ImportJob, ImportLimits
 from morphquad_backend.models.refusal import Refusal
@@ -118,8 +119,13 @@ class Client:
     def flight(self, flight_id: str) -> Flight:
         return Flight(**self._call("GET", f"/flights/{flight_id}"))
 
-    def flights(self) -> list[FlightListing]:
-        return [FlightListing(**each) for each in self._call("GET", "/flights")]
+    def flights(self, object_id: str | None = None) -> list[FlightListing]:
+        wanted = {} if object_id is None else {"object": object_id}
+        return [FlightListing(**each) for each in self._call("GET", "/flights", params=wanted)]
+
+    def tasks(self, object_id: str) -> list[ArchivedTask]:
+        found = self._call("GET", "/tasks", params={"object": object_id})
+        return [ArchivedTask(**each) for each in found]
 
     def samples(self, flight_id: str) -> bytes:
         """The flight's Parquet file."""

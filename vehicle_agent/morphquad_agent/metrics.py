@@ -1,10 +1,11 @@
 """Tracking error and its summary, for the live view, the archive and the command line alike."""
 
+import math
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, field_validator
 
 from morphquad_agent.trace import POSE_COLUMNS
 from morphquad_missions.compiled import Array
@@ -162,6 +163,26 @@ class TaskResult(BaseModel):
         description="Of a valve: degrees turned, and the newton metres that this took",
     )
 
+    @field_validator("asked", "measured", "truth", "torque_curve", mode="before")
+    @classmethod
+    def _defined_only(cls, figures: Any) -> Any:
+        """A crash may leave a figure undefined, which JSON cannot carry."""
+        if isinstance(figures, dict):
+            return {name: value for name, value in figures.items() if not _is_undefined(value)}
+        if isinstance(figures, list):
+            return [point for point in figures if not _is_undefined(point)]
+        return figures
+
+    def without_curve(self) -> Self:
+        """A copy that is small enough for lists and telemetry."""
+        return self.model_copy(update={"torque_curve": []})
+
+
+def _is_undefined(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return any(map(_is_undefined, value))
+    return value is None or (isinstance(value, float) and not math.isfinite(value))
+
 
 class FlightReport(BaseModel):
     """How a flight ended."""
@@ -185,6 +206,11 @@ class Summary(BaseModel):
     task: dict[str, float] = {}
     tasks: list[TaskResult] = []
     warnings: list[str] = []
+
+    @property
+    def task_failed(self) -> bool:
+        """Whether any task failed, which a flight that `completed` does not rule out."""
+        return any(task.result == "failed" for task in self.tasks)
 
     @classmethod
     def build(cls, stats: ErrorStats, duration_s: float, report: FlightReport) -> Self:

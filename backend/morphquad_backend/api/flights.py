@@ -16,11 +16,14 @@ from morphquad_backend.archive.runs import flight_run
 from morphquad_backend.archive.samples import clipped
 from morphquad_backend.archive.thinning import check_channels
 from morphquad_backend.models.browsing import (
+    ArchivedTask,
     Facets,
     FlightFilter,
     FlightLabels,
     FlightQuery,
     HistoryPoint,
+    KnownObject,
+    TaskQuery,
 )
 from morphquad_backend.models.comparisons import ExportFormat
 from morphquad_backend.models.flights import (
@@ -54,6 +57,20 @@ def get_history(
 ) -> list[HistoryPoint]:
     """The RMSE of the flights that match, oldest first."""
     return browsing.history(station.archive.index.engine, wanted)
+
+
+@router.get("/objects", tags=[INTERNAL], dependencies=[VIEWER])
+def list_objects(
+    station: TheStation, wanted: Annotated[FlightFilter, Query()]
+) -> list[KnownObject]:
+    return browsing.objects(station.archive.index.engine, wanted)
+
+
+# The id is not in the path, because it may be any text, such as `a/b` or `..`.
+@router.get("/tasks", dependencies=[VIEWER])
+def list_tasks(station: TheStation, wanted: Annotated[TaskQuery, Query()]) -> list[ArchivedTask]:
+    """An object's history: every task on it, newest first."""
+    return browsing.tasks_on(station.archive.index.engine, wanted)
 
 
 @router.get("/flights/{id}", dependencies=[VIEWER])

@@ -3,13 +3,23 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Engine, func, select
+from sqlalchemy import ColumnElement, Engine, func, or_, select
 
 from morphquad_backend.archive.tables import CatalogueRow as Entry
-from morphquad_backend.archive.tables import TagRow
+from morphquad_backend.archive.tables import ObjectRow, TagRow
 from morphquad_backend.database.columns import Bytewise
 from morphquad_backend.errors import BadRequest
-from morphquad_backend.models.browsing import Facet, Facets, FlightFilter, FlightQuery, HistoryPoint
+from morphquad_backend.models.browsing import (
+    ArchivedTask,
+    Facet,
+    Facets,
+    FlightFilter,
+    FlightQuery,
+    HistoryPoint,
+    KnownObject,
+    TaskQuery,
+)
+from morphquad_backend.models.flights import FlightListing
 
 MAX_FACETS = 500
 _SORTED_BY: dict[str, Any] = {
@@ -65,6 +75,47 @@ def history(engine: Engine, wanted: FlightFilter) -> list[HistoryPoint]:
         return [HistoryPoint(**row) for row in connection.execute(query).mappings()]
 
 
+def objects(engine: Engine, wanted: FlightFilter) -> list[KnownObject]:
+    """The matching flights' objects, those with most tasks first. Words pick among their ids."""
+    tasks = func.sum(ObjectRow.task_count)
+    query = select(ObjectRow.object_id, func.count(), tasks).where(ObjectRow.flight_id == Entry.id)
+    query = query.where(*_conditions(wanted)).group_by(ObjectRow.object_id)
+    if wanted.object is not None:
+        query = query.where(ObjectRow.object_id == wanted.object)
+    elif words := _words(wanted):
+        query = query.where(or_(*map(_id_contains, words)))
+    query = query.order_by(tasks.desc(), Bytewise(ObjectRow.object_id)).limit(MAX_FACETS)
+    with engine.connect() as connection:
+        rows = connection.execute(query)
+        return [KnownObject(id=name, flights=flights, tasks=count) for name, flights, count in rows]
+
+
+def tasks_on(engine: Engine, wanted: TaskQuery) -> list[ArchivedTask]:
+    """Every task on one object in the matching flights, newest first."""
+    query = select(Entry.listing, ObjectRow.tasks).where(ObjectRow.flight_id == Entry.id)
+    query = query.where(ObjectRow.object_id == wanted.object, ObjectRow.task_count > 0)
+    query = query.where(*_conditions(wanted)).order_by(Entry.started_at.desc(), Entry.id)
+    found = []
+    with engine.connect() as connection:
+        for listing, tasks in connection.execute(query):
+            flight = FlightListing.model_validate_json(listing)
+            facts = flight.model_dump(include=set(ArchivedTask.model_fields))
+            found += [ArchivedTask(flight_id=flight.id, task=t, **facts) for t in reversed(tasks)]
+    return found
+
+
+def _words(wanted: FlightFilter) -> set[str]:
+    return set(wanted.q.casefold().split())
+
+
+def _id_contains(word: str) -> ColumnElement[bool]:
+    return ObjectRow.searchable.contains(word, autoescape=True)
+
+
+def _has_object(condition: ColumnElement[bool]) -> ColumnElement[bool]:
+    return Entry.id.in_(select(ObjectRow.flight_id).where(condition).correlate(None))
+
+
 def _conditions(wanted: FlightFilter) -> list[ColumnElement[bool]]:
     equal = (
         (Entry.mission_name, wanted.mission),
@@ -72,17 +123,21 @@ def _conditions(wanted: FlightFilter) -> list[ColumnElement[bool]]:
         (Entry.vehicle_id, wanted.vehicle),
         (Entry.kind, wanted.kind),
         (Entry.outcome, wanted.outcome),
+        (Entry.task_failed, wanted.task_failed),
     )
     least = ((Entry.started_at, _utc(wanted.since)), (Entry.rmse_m, wanted.min_rmse_m))
     most = ((Entry.started_at, _utc(wanted.until)), (Entry.rmse_m, wanted.max_rmse_m))
-    words = set(wanted.q.casefold().split())
     return [
         Entry.deleted_at.is_not(None) if wanted.deleted else Entry.deleted_at.is_(None),
         *(column == value for column, value in equal if value is not None),
         *(column >= value for column, value in least if value is not None),
         *(column <= value for column, value in most if value is not None),
         *(Entry.id.in_(select(TagRow.flight_id).filter_by(tag=tag)) for tag in wanted.tag),
-        *(Entry.searchable.contains(word, autoescape=True) for word in words),
+        *([] if wanted.object is None else [_has_object(ObjectRow.object_id == wanted.object)]),
+        *(
+            Entry.searchable.contains(word, autoescape=True) | _has_object(_id_contains(word))
+            for word in _words(wanted)
+        ),
     ]
 
 

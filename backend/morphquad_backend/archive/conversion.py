@@ -76,6 +76,7 @@ def summarize(log: Log) -> Summary:
     _, summary = measure(log.columns, log.warnings)
     if log.report:
         summary.outcome, summary.task = log.report.outcome, log.report.task
+        summary.tasks = log.report.tasks
         summary.warnings = list(dict.fromkeys([*log.report.warnings, *summary.warnings]))
     return summary
 

@@ -10,9 +10,10 @@ from pydantic import ValidationError
 from sqlalchemy import Connection, Engine, delete, insert, select, update
 from sqlalchemy.exc import IntegrityError
 
-from morphquad_agent.metrics import Summary
+from morphquad_agent.metrics import Summary, TaskResult
 from morphquad_agent.protocol.messages import FlightClosed, mission_hash
 from morphquad_agent.recorder import FlightHeader
+from morphquad_backend.archive.objects import enter_objects, enter_older_objects
 from morphquad_backend.archive.samples import channel_names
 from morphquad_backend.archive.tables import CatalogueRow, FlightRow, TagRow
 from morphquad_backend.database.engine import exclusive
@@ -31,10 +32,13 @@ class Index:
     def add(self, *flights: Flight) -> None:
         """Adds nothing if another server has entered them meanwhile."""
         listings = [_listing(flight) for flight in flights]
+        rows = [_flight_row(flight) for flight in flights]
         try:
             with self.engine.begin() as connection:
-                connection.execute(insert(FlightRow), [_flight_row(flight) for flight in flights])
+                connection.execute(insert(FlightRow), rows)
                 _enter(connection, listings)
+                for row in rows:
+                    enter_objects(connection, row)
         except IntegrityError:
             if not all(self.has(flight.id) for flight in flights):
                 raise
@@ -50,7 +54,9 @@ class Index:
     def get(self, flight_id: str) -> Flight:
         with self.engine.connect() as connection:
             listing = _stored(connection, flight_id)
-            details = connection.scalars(select(FlightRow.details).filter_by(id=flight_id)).one()
+            stored = select(FlightRow.summary, FlightRow.details).filter_by(id=flight_id)
+            summary, details = connection.execute(stored).one()
+        listing.summary.tasks = [TaskResult(**each) for each in summary.get("tasks", [])]
         return Flight(**dict(listing), **details)
 
     def change(self, flight_id: str, **changes: Any) -> FlightListing:
@@ -72,6 +78,7 @@ class Index:
         with exclusive(self.engine) as connection:
             if rows := connection.execute(query).mappings().all():
                 _enter(connection, [_listing(FlightListing(**row)) for row in rows])
+            enter_older_objects(connection)
 
 
 def _stored(connection: Connection, flight_id: str) -> FlightListing:
@@ -100,6 +107,8 @@ def _listing(flight: FlightListing) -> FlightListing:
     except ValidationError as error:
         place = ".".join(map(str, error.errors()[0]["loc"]))
         raise BadRequest(f"the flight's {place} is not a finite number") from None
+    # Curves would make a list of flights many times longer.
+    listing.summary.tasks = [task.without_curve() for task in listing.summary.tasks]
     if listing.kind != "imported":
         listing.kind = "simulated" if listing.simulated else "real"
     axes = [axis for axis in listing.summary.position_rmse_m if axis is not None]

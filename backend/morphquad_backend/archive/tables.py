@@ -43,6 +43,8 @@ class CatalogueRow(Base):
     duration_s: Mapped[float] = mapped_column(Double)
     rmse_m: Mapped[float | None] = mapped_column(Double)
     attitude_rmse_deg: Mapped[float | None] = mapped_column(Double)
+    # Null until the flight's objects have been entered.
+    task_failed: Mapped[bool | None]
     first_tag: Mapped[str | None] = mapped_column(Text)
     # Case is folded in Python, because SQLite folds only ASCII.
     searchable: Mapped[str] = mapped_column(Text)
@@ -55,3 +57,15 @@ class TagRow(Base):
 
     flight_id: Mapped[str] = mapped_column(ForeignKey("flights.id"), primary_key=True)
     tag: Mapped[str] = mapped_column(String(64), primary_key=True, index=True)
+
+
+class ObjectRow(Base):
+    """A scene object of one flight, with the results of that flight's tasks on it."""
+
+    __tablename__ = "flight_objects"
+
+    flight_id: Mapped[str] = mapped_column(ForeignKey("flights.id"), primary_key=True)
+    object_id: Mapped[str] = mapped_column(Text, primary_key=True, index=True)
+    searchable: Mapped[str] = mapped_column(Text)
+    task_count: Mapped[int]
+    tasks: Mapped[list[dict[str, Any]]] = mapped_column(JSON)

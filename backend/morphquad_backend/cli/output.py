@@ -13,7 +13,7 @@ from morphquad_backend.errors import StationError
 from morphquad_backend.log_output import printable
 
 if TYPE_CHECKING:
-    from morphquad_agent.metrics import Summary
+    from morphquad_agent.metrics import Summary, TaskResult
     from morphquad_agent.protocol.findings import CheckReport
 
 FLIGHT_FAILED = 1
@@ -37,7 +37,8 @@ def explain(error: Exception) -> str:
 def conclude(summary: "Summary", as_json: bool) -> NoReturn:
     """Prints a flight's summary and exits with its status."""
     print(summary.model_dump_json() if as_json else printable(_describe(summary)))
-    raise typer.Exit(0 if summary.outcome in ("completed", None) else FLIGHT_FAILED)
+    went_well = summary.outcome in ("completed", None) and not summary.task_failed
+    raise typer.Exit(0 if went_well else FLIGHT_FAILED)
 
 
 def conclude_check(report: "CheckReport", as_json: bool) -> NoReturn:
@@ -46,20 +47,37 @@ def conclude_check(report: "CheckReport", as_json: bool) -> NoReturn:
 
 
 def _describe(summary: "Summary") -> str:
+    from morphquad_backend.reports.task_text import TRUTH, outcome_text
+
     axes = ", ".join(
         f"{axis} " + ("none" if rmse is None else f"{100 * rmse:.2f} cm")
         for axis, rmse in zip("xyz", summary.position_rmse_m, strict=True)
     )
     attitude = summary.attitude_rmse_deg
     lines = [
-        ("Outcome", summary.outcome),
+        ("Outcome", outcome_text(summary)),
         ("Duration", f"{summary.duration_s:.1f} s"),
         ("Position RMSE", axes),
         ("Attitude RMSE", "none" if attitude is None else f"{attitude:.2f} deg"),
-        *((name, f"{value:.4g}") for name, value in summary.task.items()),
+        *((name, f"{value:.4g} ({TRUTH})") for name, value in summary.task.items()),
+        *(line for task in summary.tasks for line in _task_lines(task)),
         *(("Warning", warning) for warning in summary.warnings),
     ]
     return "\n".join(f"{label:<16} {value}" for label, value in lines if value)
+
+
+def _task_lines(task: "TaskResult") -> list[tuple[str, str]]:
+    from morphquad_backend.reports.task_text import figures_text
+
+    mark = "FAILED" if task.result == "failed" else task.result
+    truth = figures_text(task.truth or {})
+    return [
+        (f"Step {task.step + 1}", f"{task.kind} {task.object}: {mark}"),
+        ("", task.message),
+        ("  Asked", figures_text(task.asked)),
+        ("  Measured", figures_text(task.measured)),
+        ("  Truth", truth and f"{truth} (known only to the simulator)"),
+    ]
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from morphquad_agent.metrics import Outcome
+from morphquad_agent.metrics import Outcome, TaskResult
 from morphquad_agent.protocol.telemetry import WireModel
 from morphquad_backend.models.base import RequestModel
 from morphquad_backend.models.flights import Kind
@@ -22,12 +22,16 @@ SortKey = Literal["date", "mission", "vehicle", "outcome", "rmse", "duration", "
 class FlightFilter(WireModel):
     """Which flights to include. All the given conditions must hold."""
 
-    q: Words = Field(default="", description="Words in the mission, vehicle, tags, notes or id")
+    q: Words = Field(
+        default="", description="Words in the mission, vehicle, objects' ids, tags, notes or id"
+    )
     mission: Words | None = Field(default=None, description="The mission's exact name")
     mission_hash: Words | None = None
     vehicle: Words | None = None
     kind: Kind | None = None
     outcome: Outcome | None = None
+    object: Words | None = Field(default=None, description="The exact id of a scene object")
+    task_failed: bool | None = Field(default=None, description="Whether any task failed")
     tag: list[Words] = Field(default=[], max_length=32, description="All must be present")
     since: Moment | None = None
     until: Moment | None = None
@@ -43,6 +47,32 @@ class FlightQuery(FlightFilter):
     order: Literal["asc", "desc"] = "desc"
     limit: int | None = Field(default=None, ge=1, le=10**9, description="All by default")
     offset: int = Field(default=0, ge=0, le=10**9)
+
+
+class TaskQuery(FlightFilter):
+    """An object, and the flights in which to look for tasks on it."""
+
+    object: Words = Field(description="The exact id of a scene object")
+
+
+class KnownObject(WireModel):
+    """An id, how many matching flights had it in their scene, and how many tasks were on it."""
+
+    id: str
+    flights: int
+    tasks: int
+
+
+class ArchivedTask(WireModel):
+    """A task's result, with the flight that it was part of."""
+
+    flight_id: str
+    started_at: datetime
+    kind: Kind
+    simulated: bool = Field(description="An imported flight may be simulated too")
+    vehicle_id: str
+    mission_name: str
+    task: TaskResult
 
 
 class Facet(WireModel):

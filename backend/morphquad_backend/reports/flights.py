@@ -20,6 +20,8 @@ from morphquad_backend.reports.panels import (
     flight_panels,
     title_of,
 )
+from morphquad_backend.reports.task_text import TRUTH, outcome_text
+from morphquad_backend.reports.tasks import tasks_section
 
 _STATS_HEADS = ("Error", "RMSE", "Maximum", "95th percentile", "Had a setpoint")
 _METHOD = paragraph(
@@ -36,6 +38,7 @@ def flight_report(run: Run, flight: Flight) -> str:
     events = [[f"{e.t:.2f}", e.kind, e.level, e.message] for e in flight.events]
     parts = [
         table(("Flight", flight.id), _facts(flight)),
+        *([tasks_section(flight.summary.tasks)] if flight.summary.tasks else []),
         section("Error", _METHOD, table(("", *_STATS_HEADS), _stats_rows("Flight", stats.flight))),
         section(
             "Over time",
@@ -57,7 +60,7 @@ def comparison_report(runs: Sequence[Run], comparison: Comparison, airborne: boo
     """A comparison as HTML. `airborne` says that the runs were cropped to their time in the air."""
     numbers = [str(number) for number in range(1, len(runs) + 1)]
     listed = [
-        [number, run.label, (run.flight and run.flight.summary.outcome) or "–", run.id]
+        [number, run.label, (run.flight and outcome_text(run.flight.summary)) or "–", run.id]
         for number, run in zip(numbers, runs, strict=True)
     ]
     compared = list(zip(numbers, comparison.runs, strict=True))
@@ -92,12 +95,12 @@ def _facts(flight: Flight) -> list[list[str]]:
     facts = [
         ("Vehicle", flight.vehicle_id + (" (simulated)" if flight.simulated else "")),
         ("Profile", flight.profile),
-        ("Outcome", summary.outcome),
+        ("Outcome", outcome_text(summary)),
         ("Duration", f"{summary.duration_s:.1f} s, {flight.samples:,} samples"),
         ("Imported from", origin and f"{origin.filename} ({origin.format})"),
         ("Topics used", origin and ", ".join(origin.sources)),
         ("Software", flight.software_version),
-        *((name, f"{value:.4g}") for name, value in summary.task.items()),
+        *((name, f"{value:.4g} ({TRUTH})") for name, value in summary.task.items()),
         ("Tags", ", ".join(flight.tags)),
         ("Notes", flight.notes),
         *(("Warning", warning) for warning in summary.warnings),

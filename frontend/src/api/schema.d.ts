@@ -714,6 +714,43 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/objects": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List Objects */
+        get: operations["list_objects"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/tasks": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /**
+         * List Tasks
+         * @description An object's history: every task on it, newest first.
+         */
+        get: operations["list_tasks"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/flights/{id}": {
         parameters: {
             query?: never;
@@ -1565,6 +1602,34 @@ export interface components {
             ids: string[];
         };
         /**
+         * ArchivedTask
+         * @description A task's result, with the flight that it was part of.
+         */
+        ArchivedTask: {
+            /** Flight Id */
+            flight_id: string;
+            /**
+             * Started At
+             * Format: date-time
+             */
+            started_at: string;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "real" | "simulated" | "imported";
+            /**
+             * Simulated
+             * @description An imported flight may be simulated too
+             */
+            simulated: boolean;
+            /** Vehicle Id */
+            vehicle_id: string;
+            /** Mission Name */
+            mission_name: string;
+            task: components["schemas"]["TaskResult"];
+        };
+        /**
          * Archiving
          * @description Whether to hide a mission from the library's list.
          */
@@ -2363,6 +2428,18 @@ export interface components {
              * @description The clock of the sender's newest telemetry. The jog expires 0.5 s after it
              */
             seen_clock?: number | null;
+        };
+        /**
+         * KnownObject
+         * @description An id, how many matching flights had it in their scene, and how many tasks were on it.
+         */
+        KnownObject: {
+            /** Id */
+            id: string;
+            /** Flights */
+            flights: number;
+            /** Tasks */
+            tasks: number;
         };
         /**
          * LeaseRequest
@@ -5322,7 +5399,7 @@ export interface operations {
     list_flights: {
         parameters: {
             query?: {
-                /** @description Words in the mission, vehicle, tags, notes or id */
+                /** @description Words in the mission, vehicle, objects' ids, tags, notes or id */
                 q?: string;
                 /** @description The mission's exact name */
                 mission?: string | null;
@@ -5330,6 +5407,10 @@ export interface operations {
                 vehicle?: string | null;
                 kind?: ("real" | "simulated" | "imported") | null;
                 outcome?: ("completed" | "aborted" | "crashed") | null;
+                /** @description The exact id of a scene object */
+                object?: string | null;
+                /** @description Whether any task failed */
+                task_failed?: boolean | null;
                 /** @description All must be present */
                 tag?: string[];
                 since?: string | null;
@@ -5382,7 +5463,7 @@ export interface operations {
     get_facets: {
         parameters: {
             query?: {
-                /** @description Words in the mission, vehicle, tags, notes or id */
+                /** @description Words in the mission, vehicle, objects' ids, tags, notes or id */
                 q?: string;
                 /** @description The mission's exact name */
                 mission?: string | null;
@@ -5390,6 +5471,10 @@ export interface operations {
                 vehicle?: string | null;
                 kind?: ("real" | "simulated" | "imported") | null;
                 outcome?: ("completed" | "aborted" | "crashed") | null;
+                /** @description The exact id of a scene object */
+                object?: string | null;
+                /** @description Whether any task failed */
+                task_failed?: boolean | null;
                 /** @description All must be present */
                 tag?: string[];
                 since?: string | null;
@@ -5437,7 +5522,7 @@ export interface operations {
     get_history: {
         parameters: {
             query?: {
-                /** @description Words in the mission, vehicle, tags, notes or id */
+                /** @description Words in the mission, vehicle, objects' ids, tags, notes or id */
                 q?: string;
                 /** @description The mission's exact name */
                 mission?: string | null;
@@ -5445,6 +5530,10 @@ export interface operations {
                 vehicle?: string | null;
                 kind?: ("real" | "simulated" | "imported") | null;
                 outcome?: ("completed" | "aborted" | "crashed") | null;
+                /** @description The exact id of a scene object */
+                object?: string | null;
+                /** @description Whether any task failed */
+                task_failed?: boolean | null;
                 /** @description All must be present */
                 tag?: string[];
                 since?: string | null;
@@ -5467,6 +5556,124 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["HistoryPoint"][];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Server Error */
+            "5XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    list_objects: {
+        parameters: {
+            query?: {
+                /** @description Words in the mission, vehicle, objects' ids, tags, notes or id */
+                q?: string;
+                /** @description The mission's exact name */
+                mission?: string | null;
+                mission_hash?: string | null;
+                vehicle?: string | null;
+                kind?: ("real" | "simulated" | "imported") | null;
+                outcome?: ("completed" | "aborted" | "crashed") | null;
+                /** @description The exact id of a scene object */
+                object?: string | null;
+                /** @description Whether any task failed */
+                task_failed?: boolean | null;
+                /** @description All must be present */
+                tag?: string[];
+                since?: string | null;
+                until?: string | null;
+                min_rmse_m?: number | null;
+                max_rmse_m?: number | null;
+                /** @description The deleted flights instead of the others */
+                deleted?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["KnownObject"][];
+                };
+            };
+            /** @description Client Error */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+            /** @description Server Error */
+            "5XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Refusal"];
+                };
+            };
+        };
+    };
+    list_tasks: {
+        parameters: {
+            query: {
+                /** @description Words in the mission, vehicle, objects' ids, tags, notes or id */
+                q?: string;
+                /** @description The mission's exact name */
+                mission?: string | null;
+                mission_hash?: string | null;
+                vehicle?: string | null;
+                kind?: ("real" | "simulated" | "imported") | null;
+                outcome?: ("completed" | "aborted" | "crashed") | null;
+                /** @description The exact id of a scene object */
+                object: string;
+                /** @description Whether any task failed */
+                task_failed?: boolean | null;
+                /** @description All must be present */
+                tag?: string[];
+                since?: string | null;
+                until?: string | null;
+                min_rmse_m?: number | null;
+                max_rmse_m?: number | null;
+                /** @description The deleted flights instead of the others */
+                deleted?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Successful Response */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ArchivedTask"][];
                 };
             };
             /** @description Client Error */
