@@ -14,6 +14,7 @@ export function errorSeriesPath(flightId: string, startS?: number): string {
 /** Reloads whatever lists or counts flights. */
 export function refreshFlights(): void {
   void mutate(
-    (key) => typeof key === "string" && /^\/flights(\/facets|\/history)?(\?|$)/.test(key),
+    (key) =>
+      typeof key === "string" && /^\/(flights(\/facets|\/history)?|objects|tasks)(\?|$)/.test(key),
   );
 }

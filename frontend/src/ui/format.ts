@@ -46,15 +46,6 @@ export function withoutUnit(name: string): string {
   return name.replace(/(_(n|nm|m|s|rad|deg|hz|percent))+(?=\.|$)/, "");
 }
 
-const UNITS: Record<string, string> = { deg: "°", n: " N", m: " m", s: " s" };
-
-/** A task result's name ends in its unit, as in `press_force_n`. */
-export function taskFact([name, value]: [string, number]): [string, string] {
-  const cut = name.lastIndexOf("_");
-  const unit = UNITS[name.slice(cut + 1)];
-  return [words(unit ? name.slice(0, cut) : name), fixed(value, 3) + (unit ?? "")];
-}
-
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }

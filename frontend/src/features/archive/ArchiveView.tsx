@@ -7,6 +7,7 @@ import { CompareView } from "./compare/CompareView";
 import { FlightView } from "./flight/FlightView";
 import { DropZone } from "./imports/DropZone";
 import { ImportList } from "./imports/ImportList";
+import { ObjectView } from "./object/ObjectView";
 import "./archive.css";
 
 function Message() {
@@ -25,12 +26,14 @@ function Message() {
   );
 }
 
-/** `page` is a flight's id, or "compare". */
+/** `page` is a flight's id, "compare" or "object". */
 export function ArchiveView({ page }: { page?: string }) {
   return (
     <main className="view archive">
       {!page && <FlightList />}
-      {page && (page === "compare" ? <CompareView /> : <FlightView id={page} />)}
+      {page === "compare" && <CompareView />}
+      {page === "object" && <ObjectView />}
+      {page && page !== "compare" && page !== "object" && <FlightView id={page} />}
       <ImportList />
       <Message />
       <DropZone />

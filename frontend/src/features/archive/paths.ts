@@ -12,3 +12,7 @@ export function comparePath(flights: readonly string[], rehearsal?: string): str
   const path = url`/archive/compare?flights=${flights.join()}`;
   return rehearsal ? path + url`&rehearsals=${rehearsal}` : path;
 }
+
+export function objectPath(id: string): string {
+  return url`/archive/object?id=${id}`;
+}

@@ -38,7 +38,7 @@ const SLOW_LINK_S = 0.9;
 function Archived({ flight }: { flight: FlightListing }) {
   return (
     <div className="scene-note archived">
-      <OutcomeBadge outcome={flight.summary.outcome} />
+      <OutcomeBadge summary={flight.summary} />
       <Button asChild size="1" variant="ghost">
         <Link href={url`/archive/${flight.id}`}>
           Open the archived flight <ArrowRightIcon />

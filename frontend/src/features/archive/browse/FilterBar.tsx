@@ -1,7 +1,7 @@
 import { MagnifyingGlassIcon } from "@radix-ui/react-icons";
 import { Button, Checkbox, Popover, Select, Text, TextField } from "@radix-ui/themes";
 import useSWR from "swr";
-import type { Facets } from "../../../api/types";
+import type { Facets, KnownObject } from "../../../api/types";
 import { setParameters, useParameter, useParameters } from "../../../ui/address";
 import { QUIET } from "../../../ui/buttons";
 import { words } from "../../../ui/format";
@@ -74,14 +74,17 @@ export function FilterBar() {
   const address = useParameters();
   const deleted = address.has("deleted");
   const { data } = useSWR<Facets>(`/flights/facets?${deleted ? "deleted=true" : ""}`);
-  const more = ["from", "to", "min", "max", "deleted"].filter((name) => address.has(name)).length;
+  const objects = useSWR<KnownObject[]>(`/objects?${deleted ? "deleted=true" : ""}`).data;
+  const more = ["from", "to", "min", "max", "task_failed", "deleted"].filter((name) =>
+    address.has(name),
+  ).length;
   return (
     <search className="panel archive-bar">
       <TextField.Root
         className="archive-search"
         type="search"
         aria-label="Search"
-        placeholder="Search names, tags and notes"
+        placeholder="Search names, objects and notes"
         maxLength={200}
         value={address.get("q") ?? ""}
         onChange={({ target }) => setFilter("q", target.value)}
@@ -93,6 +96,12 @@ export function FilterBar() {
       {Object.entries(FACETS).map(([name, list]) => (
         <Facet key={name} name={name} offered={data?.[list] ?? []} />
       ))}
+      {(!!objects?.length || address.has("object")) && (
+        <Facet
+          name="object"
+          offered={objects?.map(({ id, flights }) => ({ value: id, count: flights })) ?? []}
+        />
+      )}
       <Popover.Root>
         <Popover.Trigger>
           <Button variant="soft" color={more ? undefined : "gray"}>
@@ -104,6 +113,13 @@ export function FilterBar() {
           <Bound name="to" label="Last day" date />
           <Bound name="min" label="RMSE at least, cm" />
           <Bound name="max" label="RMSE at most, cm" />
+          <Text as="label" size="2" className="tick">
+            <Checkbox
+              checked={address.has("task_failed")}
+              onCheckedChange={(on) => setFilter("task_failed", on ? "true" : undefined)}
+            />
+            A task failed
+          </Text>
           <Text as="label" size="2" className="tick">
             <Checkbox
               checked={deleted}

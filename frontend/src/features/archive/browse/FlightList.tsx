@@ -17,6 +17,7 @@ import { remove, restore } from "../changes";
 import { comparePath, listQuery } from "../paths";
 import { clearFilters, FilterBar } from "./FilterBar";
 import { FlightTable, useSorting } from "./FlightTable";
+import { FoundObjects } from "./FoundObjects";
 import { filterQuery } from "./filters";
 import { Trend } from "./Trend";
 
@@ -122,6 +123,7 @@ export function FlightList() {
   return (
     <>
       <FilterBar />
+      {(address.get("q")?.trim() || address.has("object")) && <FoundObjects filter={filter} />}
       {address.has("mission") && <Trend filter={filter} />}
       <Panel
         title={deleted ? "Deleted flights" : "Flights"}

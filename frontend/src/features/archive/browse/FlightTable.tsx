@@ -2,10 +2,11 @@ import { ArrowDownIcon, ArrowUpIcon } from "@radix-ui/react-icons";
 import { Badge, Checkbox, Link as TextLink } from "@radix-ui/themes";
 import { Link } from "wouter";
 import { url } from "../../../api/http";
-import type { FlightListing } from "../../../api/types";
+import type { FlightListing, TaskResult } from "../../../api/types";
 import { setParameters, useParameter } from "../../../ui/address";
 import { KindBadge, OutcomeBadge } from "../../../ui/badges";
 import { CM_PER_M, counted, dateTime, measured, scaled, seconds } from "../../../ui/format";
+import { objectPath } from "../paths";
 import { setFilter } from "./FilterBar";
 
 interface Props {
@@ -34,6 +35,30 @@ function Sortable({ name, by, className }: { name: string; by: string; className
 
 function length(metres: number | null | undefined): string {
   return measured(scaled(metres, CM_PER_M), 2, " cm");
+}
+
+const MAX_MARKS = 3;
+
+/** Those that were not done come first, since only a few fit. */
+function TaskMarks({ tasks }: { tasks: readonly TaskResult[] }) {
+  if (tasks.length === 0) return null;
+  const rank = ({ result }: TaskResult) =>
+    ["failed", "unverified", "skipped", "done"].indexOf(result);
+  const shown = [...tasks].sort((a, b) => rank(a) - rank(b)).slice(0, MAX_MARKS);
+  return (
+    <small className="task-marks muted">
+      {shown.map(({ step, object, result, message }, i) => (
+        <span key={step} title={message}>
+          {i > 0 && ", "}
+          <TextLink asChild>
+            <Link href={objectPath(object)}>{object}</Link>
+          </TextLink>{" "}
+          {result}
+        </span>
+      ))}
+      {tasks.length > shown.length && ` and ${tasks.length - shown.length} more`}
+    </small>
+  );
 }
 
 function Cells({ flight }: { flight: FlightListing }) {
@@ -65,12 +90,13 @@ function Cells({ flight }: { flight: FlightListing }) {
       </td>
       <td>{flight.vehicle_id || "–"}</td>
       <td>
-        {summary.outcome ? <OutcomeBadge outcome={summary.outcome} /> : "–"}{" "}
+        {summary.outcome ? <OutcomeBadge summary={summary} /> : "–"}{" "}
         {summary.warnings.length > 0 && (
           <span className="muted optional" title={summary.warnings.join("\n")}>
             {counted(summary.warnings.length, "warning")}
           </span>
         )}
+        <TaskMarks tasks={summary.tasks ?? []} />
       </td>
       <td>
         <div className="tags">

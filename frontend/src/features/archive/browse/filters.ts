@@ -1,7 +1,17 @@
 import { readNumber } from "../../../ui/fields/numbers";
 import { CM_PER_M } from "../../../ui/format";
 
-const AS_TYPED = ["q", "mission", "vehicle", "kind", "outcome", "tag", "deleted"];
+const AS_TYPED = [
+  "q",
+  "mission",
+  "vehicle",
+  "kind",
+  "outcome",
+  "object",
+  "task_failed",
+  "tag",
+  "deleted",
+];
 export const FILTERS = [...AS_TYPED, "from", "to", "min", "max"];
 
 export function rmseBound(centimetres: string): number | undefined {

@@ -5,9 +5,11 @@ import type { Flight, Marks } from "../../../api/types";
 import type { Span } from "../../../plots/spans";
 import { Empty } from "../../../ui/Empty";
 import { Explain } from "../../../ui/Explain";
-import { dateTime, fixed, seconds, taskFact, words } from "../../../ui/format";
+import { counted, dateTime, fixed, seconds, words } from "../../../ui/format";
 import { Notice } from "../../../ui/Notice";
 import { SourceText } from "../../../ui/SourceText";
+import { truthFact } from "../../tasks/figures";
+import { TaskList } from "../../tasks/TaskList";
 import { Labels } from "./Labels";
 import { seek } from "./timeline";
 
@@ -21,7 +23,7 @@ function Details({ flight }: { flight: Flight }) {
     </TextLink>
   );
   const facts: Record<string, ReactNode> = {
-    ...Object.fromEntries(Object.entries(summary.task).map(taskFact)),
+    ...Object.fromEntries(Object.entries(summary.task).map(truthFact)),
     Original: original,
     Format: origin?.format,
     "Read from": origin?.sources.join("\n"),
@@ -112,7 +114,9 @@ interface Props {
 /** Where the flight came from, what happened in it, and what is needed to repeat it. */
 export function FlightRecord({ flight, ...timeline }: Props) {
   const warnings = [...new Set(flight.summary.warnings)];
+  const { tasks = [] } = flight.summary;
   const tabs = Object.entries({
+    Tasks: tasks.length > 0 && <TaskList tasks={tasks} linked />,
     Details: (
       <>
         {warnings.length > 0 && (
@@ -140,6 +144,10 @@ export function FlightRecord({ flight, ...timeline }: Props) {
         {tabs.map(([name], i) => (
           <Tabs.Trigger key={name} value={String(i)}>
             {name}
+            {name === "Details" &&
+              i > 0 &&
+              warnings.length > 0 &&
+              ` (${counted(warnings.length, "warning")})`}
           </Tabs.Trigger>
         ))}
       </Tabs.List>

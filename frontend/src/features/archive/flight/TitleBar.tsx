@@ -88,7 +88,7 @@ export function TitleBar({ flight, view }: { flight: Flight; view: Span }) {
       <h1>{flight.mission_name}</h1>
       <KindBadge kind={flight.kind} />
       {origin && flight.simulated && <RealityBadge simulated />}
-      {summary.outcome && <OutcomeBadge outcome={summary.outcome} />}
+      {summary.outcome && <OutcomeBadge summary={summary} />}
       {deleted_at && <Badge color="red">Deleted</Badge>}
       <span className="muted">{[when, vehicle_id].filter(Boolean).join(" · ")}</span>
       <div className="archive-actions">

@@ -5,9 +5,10 @@ import { OutcomeBadge } from "../../../ui/badges";
 import { QUIET } from "../../../ui/buttons";
 import { Explain } from "../../../ui/Explain";
 import { NumberInput } from "../../../ui/fields/inputs";
-import { taskFact } from "../../../ui/format";
 import { Notice } from "../../../ui/Notice";
 import { RmseReadout } from "../../../ui/RmseReadout";
+import { truthFact } from "../../tasks/figures";
+import { TaskList } from "../../tasks/TaskList";
 import type { Rehearsing } from "./useRehearsal";
 
 export function RehearsalPanel({ rehearsal }: { rehearsal: Rehearsing }) {
@@ -62,22 +63,26 @@ export function RehearsalPanel({ rehearsal }: { rehearsal: Rehearsing }) {
               Predicted RMSE, {run.wind ? `${run.wind.speed_m_s} m/s wind` : "no added wind"}{" "}
               <Explain terms={["RMSE", "Rehearsal"]} />
             </b>
-            <OutcomeBadge outcome={summary.outcome} />
+            <OutcomeBadge summary={summary} />
           </div>
           <RmseReadout
             positionM={summary.position_rmse_m}
             attitudeDeg={summary.attitude_rmse_deg}
           />
-          <dl className="facts">
-            {Object.entries(summary.task)
-              .map(taskFact)
-              .map(([name, value]) => (
-                <Fragment key={name}>
-                  <dt>{name}</dt>
-                  <dd>{value}</dd>
-                </Fragment>
-              ))}
-          </dl>
+          {summary.tasks?.length ? (
+            <TaskList tasks={summary.tasks} />
+          ) : (
+            <dl className="facts">
+              {Object.entries(summary.task)
+                .map(truthFact)
+                .map(([name, value]) => (
+                  <Fragment key={name}>
+                    <dt>{name}</dt>
+                    <dd>{value}</dd>
+                  </Fragment>
+                ))}
+            </dl>
+          )}
           {[...new Set(summary.warnings)].map((warning) => (
             <Notice key={warning} kind="warning">
               {warning}
