@@ -6,6 +6,7 @@ import queue
 import threading
 import time
 from collections import deque
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, Self
 
@@ -13,13 +14,20 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from morphquad_agent.durable import replacing, sync
-from morphquad_agent.metrics import ErrorStats, Summary, interrupted_report, tracking_errors
+from morphquad_agent.metrics import (
+    ErrorStats,
+    Summary,
+    TaskResult,
+    interrupted_report,
+    tracking_errors,
+)
 from morphquad_agent.protocol.events import FlightEvent, Notice
 from morphquad_agent.recorder import SUFFIX, FlightHeader, Recording, Rows, by_name
 
 logger = logging.getLogger(__name__)
 
 EVENTS_SUFFIX = ".events"
+TASKS_SUFFIX = ".tasks"
 _EVENTS_HEADING = '{"format":1}\n'
 
 
@@ -29,6 +37,13 @@ class Closing(BaseModel):
     format: Literal[1] = 1
     summary: Summary
     archived: bool = False
+
+
+class EndedTasks(BaseModel):
+    """Stored beside a record as each task ends, because a killed agent writes no summary."""
+
+    format: Literal[1] = 1
+    tasks: list[TaskResult]
 
 
 class Entry:
@@ -60,7 +75,7 @@ class Entry:
         entry._record = record
         entry._rows = entry._rows_on_disk = record.count()
         entry.events = _read_events(path.with_suffix(EVENTS_SUFFIX))
-        entry.summary = closing.summary if closing else _summarise_interrupted(record)
+        entry.summary = closing.summary if closing else _summarise_interrupted(record, path)
         return entry
 
     def create(self) -> None:
@@ -96,6 +111,11 @@ class Entry:
         if not self.failure:
             with self.path.with_suffix(EVENTS_SUFFIX).open("a", encoding="utf-8") as file:
                 file.write(event.model_dump_json() + "\n")
+
+    def keep_tasks(self, ended: EndedTasks) -> None:
+        if not self.failure:
+            with replacing(self.path.with_suffix(TASKS_SUFFIX)) as scratch:
+                scratch.write_text(ended.model_dump_json(), encoding="utf-8")
 
     def read(self, first: int, limit: int) -> Rows:
         """Up to `limit` rows from number `first`. The server is taken to hold those before."""
@@ -136,15 +156,23 @@ def _read_events(path: Path) -> list[FlightEvent]:
     return events
 
 
-def _summarise_interrupted(record: Recording) -> Summary:
+def _read_tasks(path: Path) -> list[TaskResult]:
+    try:
+        return EndedTasks.model_validate_json(path.read_bytes()).tasks if path.exists() else []
+    except ValidationError:
+        logger.warning("Skipping the damaged task results in %s", path)
+        return []
+
+
+def _summarise_interrupted(record: Recording, path: Path) -> Summary:
     stats = ErrorStats()
     for rows in record.chunks():
         stats.add(tracking_errors(by_name(rows, record.header.columns)))
     duration_s = record.count() / record.header.vehicle.rate_hz
-    return Summary.build(stats, duration_s, interrupted_report())
+    report = interrupted_report()
+    report.tasks = _read_tasks(path.with_suffix(TASKS_SUFFIX))
+    return Summary.build(stats, duration_s, report)
 
-
-logger = logging.getLogger(__name__)
 
 # The monitor hands over about 50 batches a second, so the disk may stall for over a minute.
 MAX_WAITING_BATCHES = 4096
@@ -153,7 +181,7 @@ SYNC_INTERVAL_S = 0.4
 # Rows that the disk refused wait for the link here: about five minutes of them.
 MAX_MEMORY_BYTES = 64_000_000
 
-_Item = FlightHeader | Rows | FlightEvent | Summary
+_Item = FlightHeader | Rows | FlightEvent | EndedTasks | Summary
 
 
 class LogbookInUse(Exception):
@@ -161,7 +189,7 @@ class LogbookInUse(Exception):
 
 
 class Logbook:
-    """`begin`, `add`, `note` and `end` return at once; a failing disk never costs the flight."""
+    """What records a flight returns at once, and a failing disk never costs the flight."""
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -199,6 +227,9 @@ class Logbook:
 
     def note(self, event: FlightEvent) -> None:
         self._queue.put(event)
+
+    def keep_tasks(self, tasks: Sequence[TaskResult]) -> None:
+        self._queue.put(EndedTasks(tasks=list(tasks)))
 
     def end(self, summary: Summary) -> None:
         if self._skipped_rows:
@@ -248,6 +279,8 @@ class Logbook:
             entry.create()
         elif isinstance(item, FlightEvent):
             entry.note(item)
+        elif isinstance(item, EndedTasks):
+            entry.keep_tasks(item)
         elif isinstance(item, Summary):
             self._finish(entry, item)
         else:

@@ -114,6 +114,8 @@ class LinkedVehicle:
         now = time.monotonic()
         if self._telemetry is None:
             self._first_frame_s = now - self.heard_at
+        elif state.same_tasks:
+            state.telemetry.tasks = self._telemetry.tasks
         self._telemetry, self.heard_at = state.telemetry, now
         self._clock.hear(state.clock, now)
         if state.arming is not None and state.arming != self._arming_at(now):

@@ -42,6 +42,15 @@ class PlanStep(WireModel):
     end: float
 
 
+class PlannedTask(WireModel):
+    """A step that will have a result, with the fields that are known before it is flown."""
+
+    step: int
+    kind: str
+    object: str
+    asked: dict[str, float]
+
+
 class PosePath(WireModel):
     """Thinned poses in lists of equal length: seconds, east-north-up metres, and w, x, y, z."""
 
@@ -70,3 +79,4 @@ class PlanView(WireModel):
     scene: list[SceneSolid]
     vehicle: VehicleShape
     geofence: FenceView | None = None
+    tasks: list[PlannedTask] = []

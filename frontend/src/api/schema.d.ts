@@ -1545,6 +1545,12 @@ export interface components {
             rmse_step: components["schemas"]["Rmse"] | null;
             /** @description Of the flight's last 5 s */
             rmse_recent: components["schemas"]["Rmse"] | null;
+            /**
+             * Tasks
+             * @description Those of flight_id that have ended, without their torque curves
+             * @default []
+             */
+            tasks: components["schemas"]["TaskResult"][];
         };
         /**
          * Vehicle
@@ -1740,6 +1746,11 @@ export interface components {
             scene: components["schemas"]["SceneSolid"][];
             vehicle: components["schemas"]["VehicleShape"];
             geofence: components["schemas"]["FenceView"] | null;
+            /**
+             * Tasks
+             * @default []
+             */
+            tasks: components["schemas"]["PlannedTask"][];
             /**
              * Hash
              * @description SHA-256 of the text
@@ -2690,6 +2701,27 @@ export interface components {
             scene: components["schemas"]["SceneSolid"][];
             vehicle: components["schemas"]["VehicleShape"];
             geofence: components["schemas"]["FenceView"] | null;
+            /**
+             * Tasks
+             * @default []
+             */
+            tasks: components["schemas"]["PlannedTask"][];
+        };
+        /**
+         * PlannedTask
+         * @description A step that will have a result, with the fields that are known before it is flown.
+         */
+        PlannedTask: {
+            /** Step */
+            step: number;
+            /** Kind */
+            kind: string;
+            /** Object */
+            object: string;
+            /** Asked */
+            asked: {
+                [key: string]: number;
+            };
         };
         /**
          * PointRequest

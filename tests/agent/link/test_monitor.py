@@ -10,6 +10,7 @@ from morphquad_agent.runtime.handover import FlightEnded, Tick
 from morphquad_agent.runtime.monitor import Monitor
 from morphquad_agent.trace import COLUMNS
 from support.records import make_header, make_rows, make_vehicle
+from support.tasks import turned
 
 
 def ticks(rows, phase=Phase.FLYING):
@@ -40,6 +41,19 @@ def test_frames_and_the_record_cover_every_tick_of_the_flight_and_no_other(tmp_p
     [record] = logbook.pending()
     np.testing.assert_array_equal(record.read(0, 1000), rows)
     assert tuple(record.summary.position_rmse_m) == final.rmse.position_m
+
+
+def test_an_ended_task_is_sent_without_its_curve_and_outlives_a_killed_agent(tmp_path):
+    events, logbook, task = deque([make_header()]), Logbook(tmp_path), turned("HV-101")
+    monitor = Monitor(events, logbook, make_vehicle())
+    events.extend(tick._replace(tasks=(task,)) for tick in ticks(make_rows(3)))
+    assert monitor.take_frame().tasks == [turned("HV-101", torque_curve=[])]
+    logbook.close()
+
+    restarted = Logbook(tmp_path)
+    restarted.close()
+    [record] = restarted.pending()
+    assert (record.summary.outcome, record.summary.tasks) == ("aborted", [task])
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from morphquad_agent.link.heartbeat import Heartbeat
 from morphquad_agent.link.pieces import BadPiece, PieceJoiner, PieceSender
 from morphquad_agent.link.uploader import upload_forever
 from morphquad_agent.logbook import Logbook
+from morphquad_agent.metrics import TaskResult
 from morphquad_agent.protocol import messages
 from morphquad_agent.protocol.commands import STREAMS, Phase
 from morphquad_agent.protocol.events import Alert
@@ -68,6 +69,7 @@ class Session:
         self._heartbeat = heartbeat
         self._held: asyncio.Queue[Held] = asyncio.Queue(maxsize=1)
         self._announced: dict[str, object] = {}
+        self._sent_tasks: list[TaskResult] = []
         self._publishing = asyncio.Lock()
         self._pieces = PieceSender(socket.send)
         self._joiner = PieceJoiner()
@@ -183,6 +185,13 @@ class Session:
             if self._is_new("alerts", alerts):
                 await self._socket.send(messages.Alerts(alerts=alerts).model_dump_json())
             state = StateMessage(clock=time.monotonic(), telemetry=telemetry, arming=arming)
+            # Repeating the results in every frame would fill a slow link.
+            state.same_tasks, self._sent_tasks = (
+                telemetry.tasks == self._sent_tasks,
+                telemetry.tasks,
+            )
+            if state.same_tasks:
+                telemetry.tasks = []
             await self._socket.send(state.model_dump_json())
 
     def _is_new(self, topic: str, value: object) -> bool:

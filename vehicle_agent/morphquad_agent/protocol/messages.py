@@ -144,6 +144,9 @@ class StateMessage(WireModel):
         default=None,
         description="Numbers the arming under way, or the next one while the vehicle is disarmed",
     )
+    same_tasks: bool = Field(
+        default=False, description="The telemetry's tasks are left out, being the previous frame's"
+    )
 
     @model_validator(mode="after")
     def _clocks_are_possible(self) -> Self:

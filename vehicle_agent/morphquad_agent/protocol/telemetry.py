@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
+from morphquad_agent.metrics import TaskResult
 from morphquad_agent.trace import CHANNELS, Channel
 
 Vector = tuple[float, float, float]
@@ -144,6 +145,9 @@ class Telemetry(WireModel):
     rmse: Rmse | None = Field(description="Of flight_id; final once recording is false")
     rmse_step: Rmse | None = Field(description="Of the current step so far")
     rmse_recent: Rmse | None = Field(description="Of the flight's last 5 s")
+    tasks: list[TaskResult] = Field(
+        default=[], description="Those of flight_id that have ended, without their torque curves"
+    )
 
 
 def with_channels(model: type[Telemetry], channels: Iterable[Channel]) -> type[Telemetry]:

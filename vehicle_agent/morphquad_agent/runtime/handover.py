@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from morphquad_agent.metrics import FlightReport
+from morphquad_agent.metrics import FlightReport, TaskResult
 from morphquad_agent.protocol.commands import Phase
 from morphquad_agent.protocol.events import FlightEvent, Notice
 from morphquad_agent.protocol.telemetry import CableWinding, ChecklistItem, Setting
@@ -43,6 +43,7 @@ class Tick(NamedTuple):
     """None while a simulation runs faster than real time, and so has no deadline."""
     busy_s: float = 0.0
     arming: int = 0
+    tasks: tuple[TaskResult, ...] = ()
 
 
 @dataclass(frozen=True)

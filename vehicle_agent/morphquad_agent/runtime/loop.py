@@ -205,6 +205,7 @@ class ControlLoop:
                 late_s,
                 time.monotonic() - began,
                 self._arming,
+                autopilot.tasks,
             )
         )
 

@@ -11,7 +11,7 @@ from morphquad_agent import channels
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.estimation.estimator import VIO_LOST_AFTER_S
 from morphquad_agent.logbook import Logbook, with_warning
-from morphquad_agent.metrics import Summary, tracking_errors
+from morphquad_agent.metrics import Summary, TaskResult, tracking_errors
 from morphquad_agent.protocol.commands import Phase
 from morphquad_agent.protocol.events import Alert, FlightEvent, Notice
 from morphquad_agent.protocol.telemetry import (
@@ -43,6 +43,7 @@ class Monitor:
         self._latest: Tick | None = None
         self._flight: FlightHeader | None = None
         self._recording = False
+        self._tasks: tuple[TaskResult, ...] = ()
         self._figures = FlightErrors(vehicle.rate_hz)
         self._timing = Timing(vehicle.rate_hz)
         self._warnings = EarlyWarnings(self._airframe.gimbal_range_deg)
@@ -125,11 +126,13 @@ class Monitor:
             rmse=self._figures.of_flight() if self._flight else None,
             rmse_step=self._figures.of_step() if self._recording else None,
             rmse_recent=self._figures.of_recent() if self._recording else None,
+            tasks=[task.without_curve() for task in self._tasks] if self._flight else [],
             **live_values(row),
         )
 
     def _begin(self, header: FlightHeader) -> None:
         self._flight, self._recording = header, True
+        self._tasks = ()
         self._figures = FlightErrors(self._vehicle.rate_hz)
         self._warnings = EarlyWarnings(self._airframe.gimbal_range_deg)
         self.event_log.begin_flight()
@@ -143,6 +146,9 @@ class Monitor:
         if self._recording:
             self._logbook.add(rows)
             self._figures.add(errors, columns["step"])
+            if ticks[-1].tasks != self._tasks:
+                self._tasks = ticks[-1].tasks
+                self._logbook.keep_tasks(self._tasks)
             self.event_log.t = float(columns["t"][-1])
             for notice in self._warnings.look(ticks, columns):
                 self.event_log.tell(notice)
@@ -164,6 +170,7 @@ class Monitor:
         if self.event_log.skipped:
             summary = with_warning(summary, f"{self.event_log.skipped} events were not kept.")
         self._logbook.end(summary)
+        self._tasks = tuple(summary.tasks)
         self._recording, self.event_log.t = False, None
 
     def _take_errors(self) -> dict[ErrorChannel, ErrorRange]:

@@ -46,9 +46,11 @@ interface Props {
   task: ShownTask;
   /** Makes the object's name a link to its history. */
   linked?: boolean;
+  /** The row above already names the step. */
+  underStep?: boolean;
 }
 
-export function TaskCard({ task, linked }: Props) {
+export function TaskCard({ task, linked, underStep }: Props) {
   return (
     <div className="task" data-result={task.result}>
       <div className="task-head">
@@ -59,9 +61,11 @@ export function TaskCard({ task, linked }: Props) {
         ) : (
           <b>{task.object}</b>
         )}
-        <span className="muted">
-          {words(task.kind)}, step {task.step + 1}
-        </span>
+        {!underStep && (
+          <span className="muted">
+            {words(task.kind)}, step {task.step + 1}
+          </span>
+        )}
         <TaskBadge state={task.result} />
       </div>
       {task.message && <p className="task-message">{task.message}</p>}

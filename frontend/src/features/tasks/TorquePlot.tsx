@@ -1,4 +1,4 @@
-import { useMemo } from "react";
+import { type ReactNode, useMemo } from "react";
 import type { TaskResult } from "../../api/types";
 import { seriesColor, useInk } from "../../plots/canvas";
 import { LinePlot } from "../../plots/LinePlot";
@@ -15,7 +15,13 @@ export function hasCurve(task: TaskResult): boolean {
 }
 
 /** `curves` must keep its identity between renders. */
-export function TorquePlot({ curves }: { curves: readonly TorqueCurve[] }) {
+export function TorquePlot({
+  curves,
+  tools,
+}: {
+  curves: readonly TorqueCurve[];
+  tools?: ReactNode;
+}) {
   const ink = useInk();
   const lines = useMemo(
     () =>
@@ -35,7 +41,8 @@ export function TorquePlot({ curves }: { curves: readonly TorqueCurve[] }) {
       unit="N·m"
       xUnit="deg"
       lines={lines}
-      view={[from, to]}
+      view={[from, to + 0.02 * (to - from)]}
+      tools={tools}
     />
   );
 }

@@ -1,35 +1,18 @@
-import { useMemo } from "react";
 import useSWR from "swr";
 import useSWRImmutable from "swr/immutable";
 import { url } from "../../../api/http";
 import type { Flight, Marks } from "../../../api/types";
 import { Boundary } from "../../../ui/Boundary";
 import { Pending } from "../../../ui/Pending";
-import { hasCurve, TorquePlot } from "../../tasks/TorquePlot";
 import { BackToList } from "../actions";
 import { FlightRecord } from "./FlightRecord";
 import { Plots } from "./Plots";
 import { Replay } from "./Replay";
 import { Statistics } from "./Statistics";
 import { TitleBar } from "./TitleBar";
+import { Torque } from "./Torque";
 import { useSpans } from "./timeline";
 import "./flight.css";
-
-function Torque({ flight: { summary } }: { flight: Flight }) {
-  const curves = useMemo(
-    () =>
-      (summary.tasks ?? [])
-        .filter(hasCurve)
-        .map((task) => ({ label: `${task.object}, step ${task.step + 1}`, task })),
-    [summary],
-  );
-  if (curves.length === 0) return null;
-  return (
-    <div className="torque">
-      <TorquePlot curves={curves} />
-    </div>
-  );
-}
 
 function Loaded({ flight, marks }: { flight: Flight; marks: Marks }) {
   const spans = useSpans(marks);

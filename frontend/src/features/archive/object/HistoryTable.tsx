@@ -22,7 +22,11 @@ export function HistoryTable({ entries }: { entries: readonly ArchivedTask[] }) 
       <thead>
         <tr>
           {["Started", "Kind", "Vehicle", "Task", "Result"].map((name) => (
-            <th key={name} scope="col">
+            <th
+              key={name}
+              scope="col"
+              className={name === "Vehicle" || name === "Task" ? "optional" : undefined}
+            >
               {name}
             </th>
           ))}
@@ -46,8 +50,8 @@ export function HistoryTable({ entries }: { entries: readonly ArchivedTask[] }) 
               <RealityBadge simulated={flight.simulated} />{" "}
               {kind === "imported" && <KindBadge kind={kind} />}
             </td>
-            <td>{flight.vehicle_id || "–"}</td>
-            <td>
+            <td className="optional">{flight.vehicle_id || "–"}</td>
+            <td className="optional">
               {words(task.kind)}, step {task.step + 1}
             </td>
             <td className="verdict">

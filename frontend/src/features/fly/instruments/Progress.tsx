@@ -2,6 +2,7 @@ import type { PlanView, Telemetry } from "../../../api/types";
 import { fixed, seconds } from "../../../ui/format";
 import { ScrollArea } from "../../../ui/ScrollArea";
 import { Checklist } from "./Checklist";
+import { liveTasks } from "./liveTasks";
 import { Meter } from "./Meter";
 import { StepList } from "./StepList";
 
@@ -12,6 +13,7 @@ interface Props {
 
 export function Progress({ telemetry, plan }: Props) {
   const flying = telemetry?.recording ?? false;
+  const current = flying ? telemetry?.step : null;
   const playedS = telemetry?.mission_complete
     ? plan?.duration_s
     : flying
@@ -34,7 +36,11 @@ export function Progress({ telemetry, plan }: Props) {
             <Meter share={(playedS ?? 0) / plan.duration_s} />
           </div>
           <ScrollArea>
-            <StepList steps={plan.steps} current={flying ? telemetry?.step : null} />
+            <StepList
+              steps={plan.steps}
+              current={current}
+              tasks={liveTasks(plan.tasks, telemetry?.tasks ?? [], current)}
+            />
           </ScrollArea>
         </>
       )}
