@@ -39,7 +39,8 @@ class TaskResult:
     asked: dict[str, float]
     measured: dict[str, float]
     truth: dict[str, float] | None
-    torque_curve: list[tuple[float, float]]
+    # Lists of flights leave it out, and a listed flight still equals the one that was flown.
+    torque_curve: list[tuple[float, float]] = field(compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

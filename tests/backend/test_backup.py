@@ -12,6 +12,7 @@ from morphquad_backend.archive.backup.saving import back_up
 from morphquad_backend.database.writer import Writer
 from morphquad_backend.errors import StationError
 from support.archives import archive_on, contents, settings_for
+from support.releases import assert_holds
 from support.services import team_stores
 
 RELEASED = Path(__file__).parents[1] / "released" / "0.1"
@@ -43,9 +44,10 @@ def test_a_released_lab_moves_through_every_kind_of_stores_and_back(opened, post
         rows, files = contents(stores)
         assert files == FILES
         for name in (name for name in ENTRIES if name.startswith("tables/")):
-            assert rows[Path(name).stem] == sorted(ENTRIES[name].decode().splitlines())
+            then = sorted(ENTRIES[name].decode().splitlines())
+            assert_holds([*map(json.loads, rows[Path(name).stem])], [*map(json.loads, then)])
         found = archive_on(stores).flight(flight["id"]).model_dump(mode="json")
-        assert {key: found[key] for key in flight} == flight
+        assert_holds(found, flight)
         with (source := tmp_path / f"{number}.zip").open("wb") as target:
             assert back_up(settings, target).missing == []
     assert {path.name for path in settings.data.iterdir()} == {"archive", "rehearsals"}

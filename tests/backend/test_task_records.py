@@ -13,10 +13,12 @@ from typer.testing import CliRunner
 
 import morphquad
 from morphquad_backend.archive import browsing
+from morphquad_backend.archive.backup.restoring import restore
+from morphquad_backend.archive.backup.saving import back_up
 from morphquad_backend.archive.tables import CatalogueRow, ObjectRow
 from morphquad_backend.cli import app
-from morphquad_backend.models.browsing import FlightQuery
-from support.archives import add_flight, archive_on, rows_with, stores_in
+from morphquad_backend.models.browsing import FlightQuery, TaskQuery
+from support.archives import add_flight, archive_on, rows_with, settings_for, stores_in
 from support.records import make_vehicle
 from support.tasks import ODD_ID, summary_with, turned
 
@@ -83,3 +85,11 @@ def test_an_older_flight_is_found_by_the_ids_in_its_mission(stores):
         connection.execute(update(CatalogueRow).values(task_failed=None))
     archive_on(stores).index.change(flight_id, notes="Labelling keeps the objects.")
     assert flight_id in browsing.listed_json(stores.engine, FlightQuery(object="wall"))
+
+
+def test_a_backup_keeps_an_objects_history(server, ids, new_stores, opened, tmp_path):
+    with (backup := tmp_path / "station.zip").open("wb") as target:
+        back_up(settings_for(server.data, server.env), target)
+    restore(backup, settings_for(tmp_path / "new", env := new_stores()))
+    history = browsing.tasks_on(opened(tmp_path / "new", env).engine, TaskQuery(object=ODD_ID))
+    assert [entry.task for entry in history] == [STIFF, DONE]

@@ -42,7 +42,7 @@ def test_its_station_opens_whole(release, stored, station):
     expected = flight_of(release)
     path = f"/flights/{expected['id']}"
     flight = serve_from(release / stored, station).get(path)
-    assert {key: flight[key] for key in expected} == expected
+    assert_holds(flight, expected)
     samples = pq.read_table(io.BytesIO(station.http.get(f"/api{path}/samples.parquet").content))
     assert samples.num_rows == expected["samples"]
     [saved] = station.get("/missions", q=flight["mission_name"])

@@ -77,7 +77,9 @@ def _python(thing, path):
     made_by_users = not (dataclasses.is_dataclass(thing) or thing is morphquad.Vehicle)
     found = {path: facts}
     for name in vars(thing):
-        if not name.startswith("_") or (name == "__init__" and made_by_users):
+        if isinstance(vars(thing)[name], property):
+            facts.append(f".{name}")
+        elif not name.startswith("_") or (name == "__init__" and made_by_users):
             found[f"{path}.{name}"] = _signature(getattr(thing, name))
     return found
 

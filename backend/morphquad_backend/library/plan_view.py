@@ -1,6 +1,6 @@
 """A plan as the page draws it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import asdict
 
 import numpy as np
@@ -23,10 +23,7 @@ from morphquad_missions.geofence import common_corners
 from morphquad_missions.mission import Mission
 from morphquad_missions.plan import Plan
 from morphquad_missions.reader import locate
-from morphquad_missions.steps.inspect_pipe import InspectPipe
-from morphquad_missions.steps.perch import Perch
-from morphquad_missions.steps.push import Push
-from morphquad_missions.steps.turn_valve import TurnValve
+from morphquad_missions.steps.contact import ContactStep
 
 PATH_RATE_HZ = 20
 MAX_PATH_POINTS = 10_000
@@ -61,29 +58,17 @@ def view_of(
             max_thrust_n=airframe.max_thrust_n,
         ),
         geofence=_fence(mission, airframe),
-        tasks=list(_tasks(mission)),
+        tasks=[
+            PlannedTask(step=index, kind=step.kind, object=step.object_id, asked=step.asked)
+            for index, step in enumerate(mission.steps)
+            if isinstance(step, ContactStep)
+        ],
     )
 
 
 def problem_views(problems: Iterable[errors.Problem]) -> list[Problem]:
     """The mission reader's problems, as a response carries them."""
     return [Problem.model_validate(problem, from_attributes=True) for problem in problems]
-
-
-def _tasks(mission: Mission) -> Iterator[PlannedTask]:
-    for index, step in enumerate(mission.steps):
-        match step:
-            case TurnValve():
-                name, asked = step.valve, {"valve_angle_deg": step.angle}
-            case Perch():
-                name, asked = step.wall, {"press_force_n": step.force}
-            case Push():
-                name, asked = step.board, {"pushed_m": step.distance}
-            case InspectPipe():
-                name, asked = step.pipe, {}
-            case _:
-                continue
-        yield PlannedTask(step=index, kind=step.kind, object=name, asked=asked)
 
 
 def _fence(mission: Mission, airframe: Airframe) -> FenceView | None:

@@ -1,5 +1,6 @@
 """What the control loop hands to the rest of the agent."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -43,7 +44,7 @@ class Tick(NamedTuple):
     """None while a simulation runs faster than real time, and so has no deadline."""
     busy_s: float = 0.0
     arming: int = 0
-    tasks: tuple[TaskResult, ...] = ()
+    tasks: Sequence[TaskResult] = ()
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -43,7 +43,7 @@ class Monitor:
         self._latest: Tick | None = None
         self._flight: FlightHeader | None = None
         self._recording = False
-        self._tasks: tuple[TaskResult, ...] = ()
+        self._tasks: Sequence[TaskResult] = ()
         self._figures = FlightErrors(vehicle.rate_hz)
         self._timing = Timing(vehicle.rate_hz)
         self._warnings = EarlyWarnings(self._airframe.gimbal_range_deg)
@@ -170,7 +170,7 @@ class Monitor:
         if self.event_log.skipped:
             summary = with_warning(summary, f"{self.event_log.skipped} events were not kept.")
         self._logbook.end(summary)
-        self._tasks = tuple(summary.tasks)
+        self._tasks = summary.tasks
         self._recording, self.event_log.t = False, None
 
     def _take_errors(self) -> dict[ErrorChannel, ErrorRange]:
