@@ -9,6 +9,7 @@ def frame(name, error=0.0, connected=True, age_s=0.0, **telemetry):
         "phase": "flying",
         "allowed": [],
         "checklist": [],
+        "tasks": [],
         **dict.fromkeys(["clock", "settings_version", "thrust_limit_n", "gimbal_range"], 1),
         "loop": LoopTiming(period_s=1, busy_mean_s=0, busy_max_s=0, late_max_s=0),
         "mission_complete": False,

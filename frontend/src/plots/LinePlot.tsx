@@ -13,6 +13,8 @@ export interface Line {
   /** The line breaks at null. */
   y: readonly (number | null)[];
   dashed?: boolean;
+  /** Marks each point, for a line that is too short to be seen. */
+  marked?: boolean;
   /** Shades the room between this line and the next. Neither is named in the legend. */
   band?: "upper" | "lower";
 }
@@ -51,10 +53,12 @@ export function LinePlot(props: Props) {
   const [hovered, setHovered] = useState<number>();
   const ink = useInk();
   // New data must not rebuild the plot, which would end a drag on it.
-  const looks = JSON.stringify(lines.map(({ color, dashed, band }) => ({ color, dashed, band })));
+  const looks = JSON.stringify(
+    lines.map(({ color, dashed, marked, band }) => ({ color, dashed, marked, band })),
+  );
 
   useEffect(() => {
-    const styles: Pick<Line, "color" | "dashed" | "band">[] = JSON.parse(looks);
+    const styles: Pick<Line, "color" | "dashed" | "marked" | "band">[] = JSON.parse(looks);
     if (!host.current || styles.length === 0) return setPlot(undefined);
     const axis = axisStyle(ink);
     const { plot: created, remove } = mountPlot(host.current, {
@@ -71,11 +75,11 @@ export function LinePlot(props: Props) {
       ],
       series: [
         {},
-        ...styles.map(({ color, dashed, band }) => ({
+        ...styles.map(({ color, dashed, marked, band }) => ({
           stroke: band ? `${color}55` : color,
           width: band ? 1 : 1.25,
           dash: dashed ? [5, 4] : undefined,
-          points: { show: false },
+          points: { show: !!marked, size: 6, fill: color },
         })),
       ],
       bands: styles.flatMap(({ band, color }, i): uPlot.Band[] =>

@@ -29,19 +29,21 @@ export function TorquePlot({
         // A valve that is turned clockwise has falling angles, and the plot needs rising ones.
         const points = [...(task.torque_curve ?? [])].sort(([a], [b]) => a - b);
         const [x, y] = [points.map(([angle]) => angle), points.map(([, torque]) => torque)];
-        return { label, dashed, color: seriesColor(ink, i), x, y };
+        // A seized valve gives only a point or two.
+        return { label, dashed, marked: points.length < 4, color: seriesColor(ink, i), x, y };
       }),
     [curves, ink],
   );
   const from = Math.min(0, ...lines.map(({ x }) => x[0] ?? 0));
   const to = Math.max(0, from + 1, ...lines.map(({ x }) => x.at(-1) ?? 0));
+  const margin = 0.02 * (to - from);
   return (
     <LinePlot
       title="Measured torque against angle"
       unit="N·m"
       xUnit="deg"
       lines={lines}
-      view={[from, to + 0.02 * (to - from)]}
+      view={[from && from - margin, to + margin]}
       tools={tools}
     />
   );

@@ -14,6 +14,7 @@ interface Props {
 export function Progress({ telemetry, plan }: Props) {
   const flying = telemetry?.recording ?? false;
   const current = flying ? telemetry?.step : null;
+  const over = !!telemetry?.flight_id && (!flying || telemetry.mission_complete);
   const playedS = telemetry?.mission_complete
     ? plan?.duration_s
     : flying
@@ -39,7 +40,7 @@ export function Progress({ telemetry, plan }: Props) {
             <StepList
               steps={plan.steps}
               current={current}
-              tasks={liveTasks(plan.tasks, telemetry?.tasks ?? [], current)}
+              tasks={liveTasks(plan.tasks, telemetry?.tasks ?? [], over ? Infinity : current)}
             />
           </ScrollArea>
         </>
