@@ -37,7 +37,9 @@ class Trial:
         shares = []
         for name, asked in self.task.asked.items():
             tolerance, relative = TOLERANCES[name]
-            shares.append(abs(self.task.truth[name] - asked) / tolerance / (asked if relative else 1))
+            shares.append(
+                abs(self.task.truth[name] - asked) / tolerance / (asked if relative else 1)
+            )
         return max(shares)
 
     @property
@@ -138,7 +140,9 @@ def draw(seed, faults, kinds=KINDS):
 
 def _fly(seed, faults, kinds=KINDS):
     kind, fault, drawn, truth = draw(seed, faults, kinds)
-    summary = simulate(drawn, AIRFRAME, seed=seed, rate_hz=(250, 400)[seed % 5 % 2], truth=truth).summary
+    summary = simulate(
+        drawn, AIRFRAME, seed=seed, rate_hz=(250, 400)[seed % 5 % 2], truth=truth
+    ).summary
     return Trial(seed, kind, fault, summary.outcome == "crashed", summary.tasks[0])
 
 

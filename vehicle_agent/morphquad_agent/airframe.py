@@ -97,6 +97,7 @@ class Airframe(Model):
     foot_spread_m: tuple[Positive, Positive]
     battery_hover_s: Positive
     nail_reach_m: Positive
+    surface_effect: Annotated[float, Field(ge=-0.5, le=0.5)] = 0.1
     fork: ForkSize
     sensors: Sensors
     pace: Pace

@@ -20,6 +20,9 @@ body_size_m: [0.30, 0.16, 0.10]          # assumed
 leg_length_m: 0.15                       # assumed: from the centre to the soles
 foot_spread_m: [0.26, 0.26]              # assumed: between the feet, along body x and y
 battery_hover_s: 300                     # assumed
+# With the feet on a surface: the share of thrust that a rotor gains by blowing square at it, and
+# loses by blowing along it. It corrects the measured pressing force.
+surface_effect: 0.10                     # assumed
 
 # The tools, mounted when a mission's steps need them. Assumed.
 nail_reach_m: 0.12                       # from the centre down to the tip

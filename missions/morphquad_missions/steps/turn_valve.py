@@ -21,7 +21,9 @@ from morphquad_missions.steps.contact import (
 )
 from morphquad_missions.tools import Fork
 
-_INSERTION_M = 0.05
+INSERTION_M = 0.05
+STROKE_DEG = 62.0
+"""The most that the vehicle turns a valve before it lets go and takes hold again."""
 # Room between a prong and the rim, for the estimate's error.
 _RIM_ROOM_M = 0.025
 # Turning under load is this much slower than turning in free air.
@@ -56,7 +58,9 @@ def grip_on(valve: Valve, fork: Fork) -> Grip:
             most = valve.length - 2 * _RIM_ROOM_M
             message = f"the tool needs a lever of at least {needed:.2f} m"
             raise FieldError(("valve",), message, f"{smaller}: at most {most:.2f} m.")
-        return Grip(valve.length / 2, math.acos(width / fork.half_spread), math.tau, 0.0)
+        # The stem pushes a prong back onto the lever, but nothing does at its free end.
+        middle = max(valve.length / 2 - 0.015, fork.half_spread + _RIM_ROOM_M)
+        return Grip(middle, math.acos(width / fork.half_spread), math.tau, 0.0)
     pitch = math.tau / valve.spokes
     half_apart = valve.spokes // 2 * pitch / 2
     radius = fork.half_spread / math.sin(half_apart)
@@ -111,15 +115,15 @@ class TurnValve(ContactStep):
         attitude, across = self._nearest_grip(valve, grip, route.attitude)
         slack, angle = math.copysign(grip.slack, self.angle), math.radians(degrees)
         center = np.array(valve.center)
-        engaged = center + across * grip.off_centre + axis * (fork.reach - _INSERTION_M)
-        away = axis * (_INSERTION_M + STANDOFF_M)
+        engaged = center + across * grip.off_centre + axis * (fork.reach - INSERTION_M)
+        away = axis * (INSERTION_M + STANDOFF_M)
 
         def orbit(by: float, seconds: float) -> None:
             route.orbit(axis, center, [(0.0, 0.0, 0.0), (seconds, by, 0.0)])
 
         route.approach(engaged + away, attitude)
         route.hold(SETTLE_S)
-        with task_on(route, valve), contact_with(route, valve, -axis, _INSERTION_M + STANDOFF_M):
+        with task_on(route, valve), contact_with(route, valve, -axis, INSERTION_M + STANDOFF_M):
             route.move_to(engaged, attitude, 3.0)
             route.intent.mode = Mode.TWIST
             route.intent.limit = self.max_torque

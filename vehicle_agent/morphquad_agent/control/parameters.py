@@ -33,6 +33,10 @@ class Body(Record):
     """Seconds, with the command's delay."""
     rest_height: float = 0.0
     """Of the centre when the vehicle stands, in metres."""
+    prong_reach: float = 0.0
+    """From the centre to the middle of the fork's prongs, in metres."""
+    surface_effect: float = 0.0
+    """As in the airframe file."""
     period: float = 0.0
     """Of a control tick, in seconds."""
 
@@ -96,6 +100,8 @@ def body_of(airframe: Airframe, rate_hz: float) -> Body:
         servo_lag=airframe.servo_lag_s + airframe.command_delay_s,
         rotor_lag=airframe.rotor_lag_s + airframe.command_delay_s,
         rest_height=airframe.leg_length_m,
+        prong_reach=airframe.fork.reach_m - airframe.fork.prong_length_m / 2,
+        surface_effect=airframe.surface_effect,
         period=1 / rate_hz,
     )
 

@@ -12,6 +12,8 @@ class Contact(Record):
 
     baseline: Floats = Floats(6)
     """The outside force (world, N) and torque (body, N·m) that were learnt in free flight."""
+    surface: Floats = Floats(3)
+    """The part of the baseline's force that a surface under the feet explains."""
     usual_error: float = 0.0
     """The long mean of the baseline's force along the thrust, as a share of that thrust."""
     free_time: float = 0.0
@@ -24,6 +26,8 @@ class Contact(Record):
     """The force on the target in newtons, or the torque in newton metres."""
     learning: float = 0.0
     """Set by a task: the rate, per second, at which the baseline follows the estimate."""
+    zeroing: float = 0.0
+    """Set by a task: the same, for the torque about the valve's axis alone."""
     yielding: float = 0.0
     """Set by a task: the share of the attitude's stiffness to give up, so that the feet settle."""
     torque: Floats = Floats(3)

@@ -106,7 +106,7 @@ def _withdrawal(loop: LoopState, scene: Surroundings, haste: float) -> Plan:
     else:
         clear = _backed_off(route.end.pose, axis, intent.retreat, int(intent.target), scene)
     contact = loop.controller.contact
-    contact.learning = contact.yielding = contact.torque = 0
+    contact.learning = contact.zeroing = contact.yielding = contact.torque = 0
     seconds = max(_WITHDRAW_S / haste, route.duration_to(clear[:3], clear[3:]))
     route.move_to(clear[:3], clear[3:], seconds)
     route.intent.mode, route.intent.target, route.intent.axis = Mode.FREE, -1, 0

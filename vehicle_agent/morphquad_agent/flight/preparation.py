@@ -23,8 +23,8 @@ from morphquad_missions.plan import Plan, SceneChange
 from morphquad_missions.planner import plan_mission
 from morphquad_missions.rotations import levelled
 
-# What a task usually takes beyond its plan, to find its object by touch.
-_FEELING_S = 8.0
+# A task's usual time beyond its plan: to find its object by touch, and as a share of the plan's.
+_FEELING_S, _FEELING_SHARE = 8.0, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,8 @@ def _battery_used(previewed: Preview, plan: Plan, airframe: Airframe) -> Array:
     """Power grows as thrust^1.5."""
     hover = airframe.mass_kg * GRAVITY / 4
     power = ((previewed.samples.each.command.thrust / hover) ** 1.5).mean(axis=1)
-    feeling_s = _FEELING_S * np.searchsorted([task.start for task in plan.tasks], previewed.times)
+    extra = np.cumsum([0, *(_FEELING_S + _FEELING_SHARE * (t.end - t.start) for t in plan.tasks)])
+    feeling_s = extra[np.searchsorted([task.start for task in plan.tasks], previewed.times)]
     return np.asarray((np.cumsum(power) / RATE_HZ + feeling_s) / airframe.battery_hover_s)
 
 

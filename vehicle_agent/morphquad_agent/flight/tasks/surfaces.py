@@ -6,13 +6,14 @@ import numpy as np
 
 from morphquad_agent.flight.tasks.touch import FREE_LEARNING_PER_S, Steps, Touch, closing_speed
 from morphquad_missions.compiled import Array
-from morphquad_missions.quaternions import quat, rotate
+from morphquad_missions.quaternions import exp_map, multiply, quat, rotate, unrotate
 from morphquad_missions.reference import Mode
 from morphquad_missions.rotations import unit
 from morphquad_missions.scene.board import Board
 from morphquad_missions.scene.wall import FOAM_THICKNESS_M
 from morphquad_missions.steps.perch import RAMP_S, Perch
 from morphquad_missions.steps.push import Push, braking_m_s2
+from morphquad_missions.vectors import vec
 
 # The face is sought from this far before its typed place to this far behind it.
 _DOUBT_M = 0.23
@@ -30,9 +31,12 @@ _CALIBRATION_GAP_M, _CALIBRATION_S = 0.02, 3.0
 _FORCE_WITHIN, _PUSH_WITHIN_M = 0.08, 0.07
 _LEAST_SURE_N = 4.0
 
-_NAIL_WENT_IN, _NAIL_SEARCH_M = 0.5, 0.065
-# One foot 2 mm off the wall lets the vehicle rock by more than this.
-_SEATED_WITHIN_RAD, _ROCKING_SHARE, _ROCKING_S = math.radians(0.6), 0.35, 0.45
+_BALANCING_S, _UNEVEN_SHARE, _NAIL_TRIES = 1.0, 0.12, 8
+# Any farther from the typed place, the block could be under a duct.
+_FOAM_STEP_M, _FOAM_WITHIN_M = 0.065, 0.09
+# A nail that stands 2 mm out lets the vehicle rock by more than this.
+_SEATED_WITHIN_RAD, _ROCKING_S = math.radians(1.1), 0.45
+_DIAGONALS = np.array([[1.0, 1.0], [1.0, -1.0]]) / math.sqrt(2)
 
 _PUSH_LEAD_M, _PUSH_M_S2, _STUCK_S, _STILL_M_S = 0.2, 0.15, 1.0, 0.02
 _NOT_THERE = "the surface was not where the mission says"
@@ -121,50 +125,117 @@ def _calibrate(touch: Touch) -> Steps[None]:
     touch.steer(0.0)
 
 
-def _is_seated(touch: Touch, force: float) -> Steps[bool]:
-    """Whether all four feet are down. If the nail holds some up, a small torque rocks it."""
-    torque = _ROCKING_SHARE * force * min(touch.airframe.foot_spread_m) / 2
-    tilts = []
-    for axis, sign in ((0, 1), (0, -1), (1, 1), (1, -1)):
-        touch.contact.torque[axis] = sign * torque
-        yield from touch.wait(_ROCKING_S)
-        tilts.append(inward_of(touch.state.quaternion))
-        touch.contact.torque = 0
-    return max(math.dist(*tilts[:2]), math.dist(*tilts[2:])) < _SEATED_WITHIN_RAD
+def _rock(touch: Touch, share: float, seconds: float) -> Steps[Array]:
+    """Lean toward each foot, with this share of the torque that would tip the vehicle over.
+
+    Gives a row for each diagonal: the radians by which its first foot went down, at most and least.
+    """
+    attitude, tilts = quat(touch.reference.quaternion), np.empty((2, 2))
+    force = float(touch.reference.push @ touch.axis)
+    torque = share * force * math.hypot(*touch.airframe.foot_spread_m) / 2
+    for row, diagonal in enumerate(_DIAGONALS):
+        for column, (x, y) in enumerate((diagonal, -diagonal)):
+            touch.contact.torque = -y * torque, x * torque, 0.0
+            yield from touch.wait(seconds)
+            feet = unrotate(attitude, vec(inward_of(touch.state.quaternion)))
+            tilts[row, column] = -diagonal @ feet[:2]
+    touch.contact.torque = 0
+    return tilts
 
 
-def _nail_tip(touch: Touch) -> Steps[Array]:
-    """Its mean place over a moment."""
-    places, elapsed = [], 0.0
-    while elapsed < 0.3:
-        reach = touch.airframe.nail_reach_m * inward_of(touch.state.quaternion)
-        places.append(touch.state.position + reach)
-        elapsed += yield from touch.step()
-    return np.asarray(np.mean(places, axis=0))
+def _nail_m(touch: Touch) -> float:
+    """How far the nail goes into the foam before the feet reach the wall."""
+    airframe = touch.airframe
+    return round(FOAM_THICKNESS_M - airframe.leg_length_m + airframe.nail_reach_m, 6)
 
 
-def _drive_nail(touch: Touch, step: Perch, full_m: float) -> Steps[bool]:
-    """From resting on the nail to the full force. False if the nail met no foam."""
-    findings = touch.findings
-    touch.intent.mode, touch.intent.limit, touch.contact.yielding = Mode.PRESS, step.force, 0.5
-    yield from touch.ramp_force(min(_SETTLE_N, step.force), 0.4)
-    yield from touch.wait(0.3)
-    before = yield from _nail_tip(touch)
-    touch.contact.yielding = 0.85
-    yield from touch.ramp_force(step.force, RAMP_S)
+class _FoamSearch:
+    """Where to try next, in metres forward and left of the typed place."""
+
+    def __init__(self) -> None:
+        self._place = self._anchor = np.zeros(2)
+        self._untried = [np.array(way) * _FOAM_STEP_M for way in ((1, 0), (-1, 0), (0, 1), (0, -1))]
+        self._level = np.zeros(2)
+        self._last: tuple[int, float, float, float] | None = None
+
+    def next_place(self, play: Array, middles: Array) -> Array:
+        """For each diagonal: how far the vehicle rocked as a share of the whole, and about what."""
+        row = int(play.argmin())
+        if play.max() < _UNEVEN_SHARE and self._untried:
+            # It stands flat beside the block, which shows only how the wall is tilted.
+            self._place, self._level, self._last = self._untried.pop(0), middles, None
+            return self._place
+        # A leg meets the block, at the end of the diagonal that stays higher. A tilted wall can
+        # hide which that is, so a move that does not help is made the other way.
+        tilt = middles[row] - self._level[row]
+        way = -math.copysign(1.0, tilt)
+        if self._last and self._last[0] == row:
+            _, way, last_play, last_tilt = self._last
+            if play[row] < last_play + 0.05 and way * tilt > 0 and abs(tilt) > abs(last_tilt):
+                way, self._place = -way, self._anchor
+        self._anchor, self._last = self._place, (row, way, play[row], tilt)
+        place = self._place + way * _DIAGONALS[row] * (0.05 - 0.025 * max(play[row], 0.0))
+        self._place = place * min(1.0, _FOAM_WITHIN_M / max(math.hypot(*place), 1e-9))
+        return self._place
+
+
+def _find_foam(touch: Touch, typed: float, force: float) -> Steps[str | None]:
+    """Stand level on the nail, with the foam block clear of the legs. Gives why it could not.
+
+    On the nail alone, the vehicle rocks as far toward every foot.
+    """
+    attitude, axis = touch.reference.quaternion.copy(), touch.axis
+    full = 4 * _nail_m(touch) / math.hypot(*touch.airframe.foot_spread_m)
+    search = _FoamSearch()
+    force = min(_SETTLE_N, force)
+    for tried in range(_NAIL_TRIES):
+        if (yield from _stand(touch, typed, force, 0.8)) is None:
+            return _NOT_THERE
+        touch.settle_on_estimate()
+        for calibrated in (False, True):
+            tilts = yield from _rock(touch, 0.55, _BALANCING_S)
+            middles, play = tilts.mean(axis=1), (tilts[:, 0] - tilts[:, 1]) / full
+            # Each try drives the nail a little, which takes the same from both diagonals.
+            if play.min() < (
+                0.5 if calibrated else max(play.max() - _UNEVEN_SHARE, 0.8 - 0.05 * tried)
+            ):
+                break
+            if calibrated:
+                x, y = middles @ _DIAGONALS
+                touch.reference.quaternion = multiply(quat(attitude), exp_map((-y, x, 0.0)))
+                touch.aim(inward_of(touch.reference.quaternion))
+                return None
+            # On the block's very edge, it may not come down on the nail a second time.
+            touch.contact.yielding = 0
+            yield from _calibrate(touch)
+            touch.intent.mode, touch.intent.limit = Mode.PRESS, _NO_LIMIT
+            touch.contact.yielding = 0.8
+            yield from touch.ramp_force(force, 0.5)
+        aside, typed = search.next_place(play, middles), touch.depth
+        yield from _let_go(touch, 0.4)
+        touch.contact.yielding = 0
+        yield from touch.glide(touch.reference.position - 0.07 * axis)
+        touch.contact.learning = FREE_LEARNING_PER_S
+        across = np.array(rotate(quat(attitude), (*aside, 0.0)))
+        yield from touch.glide(touch.origin + across + (typed - 0.07) * axis)
+    return "the nail found no foam where the mission says, or near there"
+
+
+def _drive_nail(touch: Touch, force: float) -> Steps[bool]:
+    """From resting on the nail to the full force. Gives whether it is all the way in."""
+    touch.intent.mode, touch.intent.limit, touch.contact.yielding = Mode.PRESS, force, 0.85
+    yield from touch.ramp_force(force, RAMP_S)
     yield from touch.wait(0.7)
-    travel = float(((yield from _nail_tip(touch)) - before) @ touch.axis)
-    seated = yield from _is_seated(touch, step.force)
-    went_in = travel > _NAIL_WENT_IN * full_m
-    # Four feet on the wall fix the depth far more exactly than the position's estimate can.
-    depth = full_m if seated and went_in else 0.0 if seated else min(max(travel, 0.0), full_m)
-    findings.measured["nail_depth_m"] = depth
-    if seated:
+    for _ in range(2):
+        tilts = yield from _rock(touch, 0.3, _ROCKING_S)
+        if (rocked := float((tilts[:, 0] - tilts[:, 1]).max())) < _SEATED_WITHIN_RAD:
+            break
+    # The feet's play shows the depth far more exactly than the position's estimate can.
+    left = rocked * math.hypot(*touch.airframe.foot_spread_m) / 4
+    touch.findings.measured["nail_depth_m"] = max(_nail_m(touch) - left, 0.0)
+    if rocked < _SEATED_WITHIN_RAD:
         _lie_flat(touch)
-    else:
-        touch.contact.yielding = 0.5
-        findings.fail(f"the nail did not go all the way in with {step.force:g} N")
-    return went_in or not seated
+    return rocked < _SEATED_WITHIN_RAD
 
 
 def _press(touch: Touch, seconds: float) -> Steps[None]:
@@ -178,49 +249,29 @@ def _press(touch: Touch, seconds: float) -> Steps[None]:
 
 def perch(touch: Touch, step: Perch, typed: float) -> Steps[None]:
     """`typed` is the depth at which the mission expects the feet to touch."""
-    findings, airframe, typed_axis = touch.findings, touch.airframe, touch.axis
-    start, attitude = touch.origin, touch.reference.quaternion.copy()
-    full_m = round(FOAM_THICKNESS_M - airframe.leg_length_m + airframe.nail_reach_m, 6)
-    places = [(0.0, 0.0), *([(1, 0), (-1, 0), (0, 1), (0, -1)] if step.nail else [])]
+    findings, nail_is_in = touch.findings, True
     if step.nail:
-        findings.asked["nail_depth_m"] = full_m
-    for forward, left in places:
-        if forward or left:
-            yield from _let_go(touch, 0.8)
-            aside = _NAIL_SEARCH_M * np.array(rotate(quat(attitude), (forward, left, 0.0)))
-            typed = touch.depth
-            yield from touch.glide(touch.reference.position - 0.09 * touch.axis)
-            touch.aim(typed_axis)
-            touch.contact.learning = FREE_LEARNING_PER_S
-            yield from touch.glide(start + aside + (typed - 0.09) * typed_axis, attitude)
-        settle_n = min(_SETTLE_N, step.force)
-        if (yield from _stand(touch, typed, settle_n, 0.5 if step.nail else 1.0)) is None:
-            return findings.fail(_NOT_THERE, "no_surface")
-        if step.nail:
-            touch.settle_on_estimate(attitude=True)
-            touch.contact.yielding = 0
-        else:
-            _lie_flat(touch)
-        yield from _calibrate(touch)
-        if not step.nail:
-            touch.intent.mode, touch.intent.limit = Mode.PRESS, step.force
-            yield from touch.ramp_force(step.force, RAMP_S)
-            break
-        if (yield from _drive_nail(touch, step, full_m)):
-            break
+        findings.asked["nail_depth_m"], findings.measured["nail_depth_m"] = _nail_m(touch), 0.0
+        if why := (yield from _find_foam(touch, typed, step.force)):
+            return findings.fail(why, "no_surface")
+        nail_is_in = yield from _drive_nail(touch, step.force)
+    elif (yield from _stand(touch, typed, min(_SETTLE_N, step.force), 1.0)) is None:
+        return findings.fail(_NOT_THERE, "no_surface")
     else:
-        yield from _let_go(touch, RAMP_S)
-        return findings.fail("the nail met no foam where the mission says, or near there")
-
-    nail_is_in = not step.nail or "nail" not in findings.message
+        _lie_flat(touch)
+        yield from _calibrate(touch)
+        touch.intent.mode, touch.intent.limit = Mode.PRESS, step.force
+        yield from touch.ramp_force(step.force, RAMP_S)
     # Testing the nail has taken some of the time at full force already.
-    yield from _press(touch, max(step.duration - 2.8 * step.nail, min(step.duration, 1.0)))
+    yield from _press(touch, max(step.duration - 2.5 * step.nail, min(step.duration, 1.0)))
     force = findings.measured["press_force_n"]
-    if abs(force / step.force - 1) > _FORCE_WITHIN:
+    if not nail_is_in:
+        findings.fail(f"the nail did not go all the way in with {step.force:g} N")
+    elif abs(force / step.force - 1) > _FORCE_WITHIN:
         findings.fail(f"it pressed with {force:.1f} N, and not {step.force:g} N")
-    elif nail_is_in and step.force < _LEAST_SURE_N:
+    elif step.force < _LEAST_SURE_N:
         findings.cannot_tell(f"a force under {_LEAST_SURE_N:g} N is too small to measure to 15%")
-    elif nail_is_in:
+    else:
         findings.succeed()
     yield from _let_go(touch, RAMP_S)
 

@@ -17,7 +17,7 @@ from morphquad_missions.compiled import Array
 from morphquad_missions.plan import TaskSpan
 from morphquad_missions.quaternions import quat, turn_between, unrotate
 from morphquad_missions.reference import Intent, Mode
-from morphquad_missions.vectors import vec
+from morphquad_missions.vectors import Vec, dot, sub, vec
 
 T = TypeVar("T")
 Steps = Generator[None, None, T]
@@ -87,12 +87,12 @@ class Touch:
     @property
     def depth(self) -> float:
         """Of the vehicle."""
-        return float((self.state.position - self.origin) @ self.axis)
+        return dot(sub(vec(self.state.position), vec(self.origin)), vec(self.axis))
 
     @property
     def lead(self) -> float:
         """How far the reference is ahead of the vehicle, along the axis."""
-        return float((self.reference.position - self.state.position) @ self.axis)
+        return dot(sub(vec(self.reference.position), vec(self.state.position)), vec(self.axis))
 
     @property
     def speed(self) -> float:
@@ -101,11 +101,11 @@ class Touch:
     def aim(self, axis: Array) -> None:
         self.axis = self.intent.axis = axis
 
-    def steer(self, velocity: Array | float, turn_rate: Array | None = None) -> None:
+    def steer(self, velocity: Array | Vec | float, turn_rate: Vec | None = None) -> None:
         """Both in the world frame, in metres and radians a second."""
         self._steering.velocity = velocity
         self._steering.angular_velocity = (
-            0.0 if turn_rate is None else unrotate(quat(self.reference.quaternion), vec(turn_rate))
+            0.0 if turn_rate is None else unrotate(quat(self.reference.quaternion), turn_rate)
         )
 
     def step(self) -> Steps[float]:
