@@ -6,7 +6,7 @@ WORKERS ?= 3
 FLIGHT_FOLDERS := missions vehicle_agent
 LINTS := lint-style lint-types lint-imports lint-page
 
-.PHONY: install run test soak fuzz bench lint $(LINTS) format schema wheel check-wheel pins
+.PHONY: install run test soak soak-interruptions soak-tasks fuzz bench lint $(LINTS) format schema wheel check-wheel pins
 .NOTPARALLEL:
 # Without cached bytecode, every process that the tests start would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -26,8 +26,10 @@ test: install
 	$(BIN)/python scripts/page.py test
 
 # The long campaigns behind the counts in the manual. ARGS goes to each, such as --first-seed 5000.
-soak: .venv/.installed .venv/.kernels
-	OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python tests/soak/interruptions.py $(ARGS)
+soak: soak-interruptions soak-tasks
+
+soak-interruptions soak-tasks: soak-%: .venv/.installed .venv/.kernels
+	OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python tests/soak/$*.py $(ARGS)
 
 # The fuzz tests with 20 times the cases. FUZZ_SEED picks others; FUZZ_TEAM=1 uses PostgreSQL and S3.
 fuzz: .venv/.installed .venv/.kernels

@@ -10,6 +10,7 @@ from datetime import datetime
 
 import numpy as np
 import pytest
+import yaml
 
 from morphquad_missions.examples import example_text
 from support.flying import rotation, stack
@@ -104,6 +105,28 @@ def test_onboard_mode_does_its_task(stock, station, tmp_path, example, figure, a
         done = float(re.findall(rf"{figure} = ([-.\de]+)", rig.sitl.log())[-1])
     print(f"RESULT {figure} = {done}")
     assert done == pytest.approx(asked, abs=within)
+
+
+@pytest.mark.parametrize("present", [True, False], ids=["displaced", "absent"])
+@isolated
+def test_onboard_mode_tells_the_truth_about_a_valve(stock, station, tmp_path, present):
+    text, truth = example_text("valve-turning"), tmp_path / "truth.yaml"
+    scene = yaml.safe_load(text)["scene"]
+    valve = next(item for item in scene if item["type"] == "valve")
+    valve |= {"center": np.add(valve["center"], [0.03, -0.03, 0.02]).tolist(), "spoke_angle": 20}
+    scene = [item for item in scene if present or item is not valve]
+    truth.write_text(yaml.safe_dump({"format": 1, "scene": scene}))
+    arguments = ["valve-turning", "--truth", truth]
+    with under_px4(station, stock, "onboard", ONBOARD, arguments) as rig:
+        summary = rig.operator.finish(rig.operator.start(text))[0]["summary"]
+        turned = float(re.findall(r"valve_angle_deg = ([-.\de]+)", rig.sitl.log())[-1])
+        assert "crashed" not in rig.sitl.log()
+    (task,) = summary["tasks"]
+    print(f"RESULT {task['result']}: {task['message']} {task['measured']}, truly {turned}°")
+    assert (summary["outcome"], task["result"]) == (
+        ("completed", "done") if present else ("aborted", "failed")
+    )
+    assert turned == pytest.approx(180 * present, abs=10)
 
 
 @isolated

@@ -18,7 +18,7 @@ class Board(Surface):
     size: tuple[Length, Length] = (1.5, 1.8)
     """Width and height, in metres."""
     mass: Annotated[float, Field(ge=1, le=1000)] = 30.0
-    """Kilograms. Used by the simulator."""
+    """Kilograms. With `resistance`, it sets how gently a push must stop."""
     resistance: Annotated[float, Field(ge=0, le=1000)] = 8.0
     """The force that keeps it rolling, in newtons."""
 

@@ -39,7 +39,7 @@ class Valve(SceneObject):
     spoke_angle: Number = 45.0
     """Degrees from the horizontal to a spoke or the lever, anticlockwise as the vehicle sees it."""
     friction: Annotated[float, Field(ge=0, le=1000)] = 1.5
-    """The torque that turns it, in newton metres. Used by the simulator."""
+    """The torque that turns it, in newton metres. The vehicle takes hold with less."""
     travel: tuple[Number, Number] | None = None
     """Degrees that it can turn from where it stands before it seats: clockwise (0 or less), then
     anticlockwise (0 or more). Left out, it never seats."""

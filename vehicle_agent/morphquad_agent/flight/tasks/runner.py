@@ -7,7 +7,8 @@ import numpy as np
 
 from morphquad_agent.flight.failsafes import Cause
 from morphquad_agent.flight.supervision import Trigger
-from morphquad_agent.flight.tasks import surfaces
+from morphquad_agent.flight.tasks.perch import perch
+from morphquad_agent.flight.tasks.push import push
 from morphquad_agent.flight.tasks.touch import FREE_LEARNING_PER_S, Findings, Steps, Touch
 from morphquad_agent.flight.tasks.valve import ValveTurn
 from morphquad_agent.flight.tick import LoopState
@@ -70,9 +71,9 @@ class Tasks:
             turning = ValveTurn(touch, step, item, depth - loop.airframe.fork.reach_m)
             yield from turning.run()
         elif isinstance(step, Push) and isinstance(item, Board):
-            yield from surfaces.push(touch, step, item, depth - loop.airframe.leg_length_m)
+            yield from push(touch, step, item, depth - loop.airframe.leg_length_m)
         elif isinstance(step, Perch):
-            yield from surfaces.perch(touch, step, depth - loop.airframe.leg_length_m)
+            yield from perch(touch, step, depth - loop.airframe.leg_length_m)
         findings = touch.findings
         if findings.result == "failed" and step.on_failure == "give_up":
             self._conclude(told=False)
