@@ -12,6 +12,7 @@ from uuid import uuid4
 from morphquad_agent.airframe import Airframe
 from morphquad_agent.link.pieces import PieceSender
 from morphquad_agent.protocol import messages
+from morphquad_agent.protocol.commands import STOPS
 from morphquad_agent.protocol.messages import Ack, AnyRequest, Hello, StateMessage, mission_hash
 from morphquad_agent.protocol.telemetry import Setting, Telemetry
 from morphquad_backend.errors import Conflict, FailedCheck, NoAnswer, NotFound
@@ -33,8 +34,6 @@ from morphquad_backend.models.vehicles import (
 from morphquad_backend.workers.worker import Worker
 
 COMMAND_LIFETIME_S = 1.0
-# These only ever stop something, so they are better late than never, within the same arming.
-STOPS = frozenset({"land", "abort", "kill", "pause", "disarm"})
 STOP_LIFETIME_S = 10.0
 LOAD_LIFETIME_S = 150.0
 STREAM_LIFETIME_S = 0.2

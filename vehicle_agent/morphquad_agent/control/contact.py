@@ -105,12 +105,12 @@ def compensate(
             rate = _STALE_LEARNING_PER_S * ramp(off, _STALE_FROM_RAD, _STALE_RAD)
             _follow(contact, base_force + felt_torque, rate * period)
         if mode == Mode.PRESS.value or mode == Mode.PUSH.value:
-            effort = _effort(contact, state, reference, dot(force, axis), controller.body)
+            effort = _effort(controller, state, reference, dot(force, axis))
             # The contact's own force must not use up the allowance across it.
             outside_force = _with_component(felt_force, axis, dot(base_force, axis))
             force = add_scaled(force, axis, effort)
         else:
-            contact.trim = 0.0
+            contact.trim = contact.expected = 0.0
         force = sub(force, _near(outside_force, base_force, _FOOTED_FORCE_N))
         allowance = 0.0 if contact.yielding else _FOOTED_TORQUE_NM
         torque = sub(torque, _near(outside_torque, base_torque, allowance))
@@ -190,14 +190,17 @@ def _learn_baseline(
 
 
 @compiled
-def _effort(
-    contact: Contact, state: State, reference: Reference, tracking: float, body: Body
-) -> float:
+def _effort(controller: Controller, state: State, reference: Reference, tracking: float) -> float:
     """The force to add along the contact's axis. `tracking` is the tracking force along it."""
+    contact, body = controller.contact, controller.body
     intent, axis = reference.intent, vec(reference.intent.axis)
     if intent.mode == Mode.PRESS.value:
         wanted = dot(vec(reference.push), axis)
-        contact.trim += _PRESS_GAIN_PER_S * body.period * (wanted - contact.load)
+        # Otherwise the estimate's lag would wind the trim up during a ramp.
+        contact.expected += (
+            controller.gains.force_filter * body.period * (wanted - contact.expected)
+        )
+        contact.trim += _PRESS_GAIN_PER_S * body.period * (contact.expected - contact.load)
         contact.trim = clamp(contact.trim, -_PRESS_TRIM_N, _PRESS_TRIM_N)
         return float(wanted + contact.trim)
     contact.trim += body.period / _PUSH_LAG_S * (max(contact.load, 0.0) - contact.trim)

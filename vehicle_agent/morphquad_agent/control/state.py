@@ -22,6 +22,8 @@ class Contact(Record):
     """The real thrust over the modelled thrust."""
     trim: float = 0.0
     """Newtons added along the contact's axis."""
+    expected: float = 0.0
+    """The wanted pressing force in newtons, through the same filter as the load."""
     load: float = 0.0
     """The force on the target in newtons, or the torque in newton metres."""
     learning: float = 0.0

@@ -40,6 +40,8 @@ class CommandRule:
     """The page's command bar has a button for it."""
     begins: bool = False
     """It sets the vehicle going, so the page offers it only on fresh telemetry."""
+    stops: bool = False
+    """It only ever stops something, so it is better late than never, within the same arming."""
     any_operator: bool = False
     """Any operator may send it, whoever is in command, and no rate limit applies."""
     streamed: bool = False
@@ -54,7 +56,7 @@ COMMANDS: dict[str, CommandRule] = {
         begins=True,
     ),
     "start": CommandRule("Fly the mission", button=True, begins=True),
-    "pause": CommandRule("Slow to a stop along the path", button=True),
+    "pause": CommandRule("Slow to a stop along the path", button=True, stops=True),
     "resume": CommandRule(
         "Go on from the pause, after flying back to it if jogged away", button=True, begins=True
     ),
@@ -62,10 +64,14 @@ COMMANDS: dict[str, CommandRule] = {
         "Leave the mission for good, and hover",
         button=True,
     ),
-    "land": CommandRule("Get clear, level out and descend", button=True, any_operator=True),
-    "abort": CommandRule("Land, and mark the flight as aborted", button=True, any_operator=True),
-    "disarm": CommandRule("Stand down before the start", button=True),
-    "kill": CommandRule("Stop the motors at once", any_operator=True),
+    "land": CommandRule(
+        "Get clear, level out and descend", button=True, stops=True, any_operator=True
+    ),
+    "abort": CommandRule(
+        "Land, and mark the flight as aborted", button=True, stops=True, any_operator=True
+    ),
+    "disarm": CommandRule("Stand down before the start", button=True, stops=True),
+    "kill": CommandRule("Stop the motors at once", stops=True, any_operator=True),
     "jog": CommandRule("Move by hand", plain=False, streamed=True),
     "point": CommandRule("Turn toward a target", plain=False, streamed=True),
     "reset": CommandRule("Put a simulated vehicle back at its start"),
@@ -76,6 +82,7 @@ COMMANDS: dict[str, CommandRule] = {
 }
 
 ANY_OPERATOR = frozenset(name for name, rule in COMMANDS.items() if rule.any_operator)
+STOPS = frozenset(name for name, rule in COMMANDS.items() if rule.stops)
 STREAMS = tuple(name for name, rule in COMMANDS.items() if rule.streamed)
 
 if TYPE_CHECKING:

@@ -38,7 +38,7 @@ _SEATED_RAD, _SEATED_S = math.radians(1.5), 0.7
 _SLIDING_M, _LEANING_M, _IN_LINE_RAD = 0.09, 0.04, math.radians(6)
 # From the centre to a prong that the stem stops, and from the rim's middle to one that it stops.
 _HUB_M, _RIM_M = 0.02, 0.015
-_CENTRED_M = 0.015
+_CENTRED_M, _ALONG_LEVER_M = 0.015, 0.045
 
 
 class ForkMotions:
@@ -169,11 +169,12 @@ class ForkMotions:
         while abs(angle - self.rolled) > 0.02:
             yield from self.advance(closing_speed(angle - self.rolled, FASTEST_RAD_S, TURN_RAD_S2))
 
-    def find_spokes(self) -> Steps[bool]:
+    def find_spokes(self, again: bool) -> Steps[bool]:
         """Turning also slides a prong off a spoke that it stands on, and lets it drop in."""
         touch, bearing_s = self._touch, 0.0
         touch.intent.limit = self._most_nm
-        until = self.rolled + max(min(self.grip.period, 2 * self.grip.slack), math.pi / 3)
+        play = 0.0 if again else max(min(self.grip.period, 2 * self.grip.slack), math.pi / 3)
+        until = self.rolled + play
         # A light touch needs a slow search, both to be felt and to land softly.
         fastest = _SEARCH_RAD_S * clamp(self.bearing_nm / 0.4, 0.2, 1.0)
         stopped_s = 0.0
@@ -214,7 +215,13 @@ class ForkMotions:
         furthest. A fork that is centred on two or four spokes needs none of this.
         """
         centred = math.dist(self._yielded, self._entered) < _CENTRED_M
-        if self._is_lever or (self._valve.spokes in (2, 4) and centred):
+        if self._is_lever:
+            # Away from the free end, off which a prong could slip.
+            left = rotate(self._attitude, (0.0, 1.0, 0.0))
+            inward = dot(sub(self._pivot, vec(self._touch.state.position)), left)
+            yield from self._slide(math.copysign(1.0, inward), _ALONG_LEVER_M)
+            return
+        if self._valve.spokes in (2, 4) and centred:
             return
         self._off_centre = 0.0
         yield from self._slide(1.0)
@@ -229,7 +236,6 @@ class ForkMotions:
         half = self._size.half_spread
         outermost = min(self._valve.diameter / 2 - _RIM_M, 2 * half - _HUB_M)
         self._lean, self._off_centre = way * _LEANING_M * self._firm, way * (outermost - half)
-        self._touch.intent.limit = self._most_nm
 
     def _slide(self, way: float, metres: float = math.inf) -> Steps[None]:
         """Along body y, so far or until it is stopped, and then bear lightly."""

@@ -25,8 +25,8 @@ from morphquad_missions.vectors import vec
 _BALANCING_S, _UNEVEN_SHARE, _NAIL_TRIES = 1.0, 0.12, 8
 # Any farther from the typed place, the block could be under a duct.
 _FOAM_STEP_M, _FOAM_WITHIN_M = 0.065, 0.09
-# A nail that stands 2 mm out lets the vehicle rock by more than this.
-_SEATED_WITHIN_RAD, _ROCKING_S = math.radians(1.1), 0.45
+# A nail that stands 2 mm out lets the vehicle rock by this, with the give of the feet.
+_SEATED_WITHIN_RAD, _ROCKING_S = math.radians(1.55), 0.45
 _DIAGONALS = np.array([[1.0, 1.0], [1.0, -1.0]]) / math.sqrt(2)
 
 

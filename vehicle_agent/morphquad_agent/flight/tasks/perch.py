@@ -14,7 +14,9 @@ from morphquad_missions.reference import Mode
 from morphquad_missions.steps.perch import RAMP_S, Perch
 
 # The tolerance is 15%. The rest is left for what the senses miss.
-_FORCE_WITHIN, _LEAST_SURE_N = 0.08, 4.0
+_FORCE_WITHIN = 0.08
+# The least force that is measured so well. Rotors that blow square at a surface are the noisiest.
+_SURE_ON_WALL_N, _SURE_ON_CEILING_N = 4.0, 8.0
 
 
 def _press(touch: Touch, seconds: float) -> Steps[None]:
@@ -44,12 +46,15 @@ def perch(touch: Touch, step: Perch, typed: float) -> Steps[None]:
     # Testing the nail has taken some of the time at full force already.
     yield from _press(touch, max(step.duration - 2.5 * step.nail, min(step.duration, 1.0)))
     force = findings.measured["press_force_n"]
+    least = _SURE_ON_WALL_N + (_SURE_ON_CEILING_N - _SURE_ON_WALL_N) * abs(touch.axis[2])
     if not nail_is_in:
         findings.fail(f"the nail did not go all the way in with {step.force:g} N")
-    elif abs(force / step.force - 1) > _FORCE_WITHIN:
+    elif abs(force - step.force) > _FORCE_WITHIN * max(step.force, least):
         findings.fail(f"it pressed with {force:.1f} N, and not {step.force:g} N")
-    elif step.force < _LEAST_SURE_N:
-        findings.cannot_tell(f"a force under {_LEAST_SURE_N:g} N is too small to measure to 15%")
+    elif step.force < least:
+        findings.cannot_tell(
+            f"on this surface, a force under {least:.1f} N cannot be measured to 15%"
+        )
     else:
         findings.succeed()
     yield from let_go(touch, RAMP_S)

@@ -77,6 +77,8 @@ class Tasks:
         findings = touch.findings
         if findings.result == "failed" and step.on_failure == "give_up":
             self._conclude(told=False)
+            if turning:
+                yield from turning.leave()
             return Cause(Trigger.TASK_FAILED, f"{findings.message} ({item.id})", findings.code)
         self._conclude()
 

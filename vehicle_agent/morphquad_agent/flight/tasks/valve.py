@@ -22,15 +22,17 @@ from morphquad_missions.reference import Mode
 from morphquad_missions.scene.valve import Valve
 from morphquad_missions.steps.turn_valve import INSERTION_M, STROKE_DEG, TurnValve
 
-# How far the tips go past the handle, and past its typed place once that has proved empty.
-_DEPTH_M, _DEEPER_M = 0.08, 0.14
+# How far the tips go past the handle, and past its typed place once that has proved empty. Past
+# the prongs' length of 11 cm, the fork's arms would wedge between the spokes.
+_DEPTH_M, _DEEPER_M, _OUT_M = 0.065, 0.13, 0.08
 # Where each further try goes in, across and up from the first.
 _RETRIES_M = ((0.0, 0.035), (0.0, -0.035), (0.035, 0.0), (-0.035, 0.0))
 _STALLED_SHARE, _STALLED_S, _STILL_RAD_S = 0.92, 0.7, 0.06
 _LEAST_STROKE_RAD, _MOST_SEATING_RAD = math.radians(3), math.radians(60)
 # A sound grip stays within all of these. Past one, the wheel may not have turned as the fork did.
 _SETTLING_RAD, _REGAINING_RAD = (math.radians(-5), math.radians(33)), math.radians(3.5)
-_DRAGGED_M, _STROKE_ASIDE_M, _MOST_DRIFT_NM = 0.085, 0.078, 1.0
+_DRAGGED_M, _STROKE_ASIDE_M, _MOST_DRIFT_NM = 0.095, 0.078, 1.0
+_NUDGED_M = 0.03
 _BREAKAWAY_SHARE, _SLIPPED_SHARE, _MOST_SLIPS = 0.6, 0.55, 3
 # The tolerance is 10°. The rest is left for what the senses miss.
 _WITHIN_DEG = 6.0
@@ -70,11 +72,11 @@ class ValveTurn:
         self._touch.findings.measured |= {"valve_angle_deg": 0.0, "peak_torque_nm": 0.0}
         self._judge((yield from self._try() if self._fork.feels else self._turn_unfelt()))
 
-    def leave(self, roll: float) -> Steps[None]:
+    def leave(self, roll: float | None = None) -> Steps[None]:
         """Come out, and then turn until the reference has rolled so far in all."""
         yield from self._fork.come_out(-self._typed)
         self._touch.intent.mode = Mode.NEAR
-        if abs(roll - self._fork.rolled) > math.pi / 2:
+        if roll is not None and abs(roll - self._fork.rolled) > math.pi / 2:
             yield from self._fork.roll_to(roll)
 
     def _try(self) -> Steps[_Ended | None]:
@@ -85,15 +87,15 @@ class ValveTurn:
             stood_at = fork.depth if fork.blocked else None
             if (ended := (yield from self._turn())) is not None:
                 return ended
-            touched |= stood_at is not None
             self._dragged_m += fork.pushed_aside()
+            touched |= stood_at is not None or self._dragged_m > _NUDGED_M
             if place is None or (retry == 2 and not touched):
                 break
             if stood_at is not None:
                 depth = stood_at + _DEPTH_M
             elif not touched:
                 depth = _DEEPER_M if retry == 0 else _DEPTH_M
-            yield from fork.come_out(min(depth - 2 * _DEPTH_M, -_DEPTH_M))
+            yield from fork.come_out(min(depth - _DEPTH_M, 0.0) - _OUT_M)
             # It turns back so as not to wind its cables, and so that it meets other gaps.
             yield from fork.roll_to(0.0 if self._valve.handle == "lever" else 0.25 * (retry + 1))
             yield from fork.shift(*place if touched or retry else (0.0, 0.0))
@@ -102,7 +104,9 @@ class ValveTurn:
     def _turn(self) -> Steps[_Ended | None]:
         """None if no spoke was felt."""
         fork, left_at, zero, self._slips = self._fork, None, 0.0, 0
-        while self._slips <= _MOST_SLIPS and (yield from fork.find_spokes()):
+        while self._slips <= _MOST_SLIPS and (
+            yield from fork.find_spokes(again=left_at is not None)
+        ):
             before, left = self._turned, self._goal - self._turned
             aside = fork.pushed_aside()
             if left_at is not None:
@@ -110,15 +114,7 @@ class ValveTurn:
             elif self._dragged_m:
                 self._doubt(self._dragged_m + aside > _DRAGGED_M)
             if fresh := left_at is None or abs(fork.roll - left_at) > 3 * LET_GO_RAD:
-                zero = fork.roll - before
-                # A valve that is looser than typed turns all through the seating.
-                if (yield from fork.seat(_MOST_SEATING_RAD)):
-                    seated_at = fork.roll
-                    yield from fork.settle()
-                    self._doubt(not _SETTLING_RAD[0] < fork.roll - seated_at < _SETTLING_RAD[1])
-                    zero = fork.roll - before
-                else:
-                    self._unsure, fresh = True, False
+                fresh, zero = yield from self._take_hold()
             share = left / math.ceil(max(left, 1e-6) / math.radians(STROKE_DEG))
             fork.pushed_aside()
             ended, samples = yield from self._stroke(zero, before + share)
@@ -134,7 +130,7 @@ class ValveTurn:
                 self._note(samples, drift, ended is _Ended.STALLED)
             elif ended is _Ended.SLIPPED and fell > fork.bearing_nm:
                 self._note(_before_the_slip(samples), 0.0)
-                self._slips, left_at = self._slips + 1, None
+                self._slips, left_at, self._unsure = self._slips + 1, None, True
             else:
                 # What it felt was its own drift, so some of this stroke, or all, was in free air.
                 self._set_turned(before)
@@ -147,6 +143,18 @@ class ValveTurn:
                 return _Ended.THERE
             self._slips += idle
         return _Ended.SLIPPED if self._turned else None
+
+    def _take_hold(self) -> Steps[tuple[bool, float]]:
+        """Gives whether the valve stayed still meanwhile, and the roll at which it stood at 0."""
+        fork, bore_at = self._fork, self._fork.roll
+        if not (yield from fork.seat(_MOST_SEATING_RAD)):
+            # A valve that is looser than typed turns all through the seating.
+            self._unsure = True
+            return False, bore_at - self._turned
+        seated_at = fork.roll
+        yield from fork.settle()
+        self._doubt(not _SETTLING_RAD[0] < fork.roll - seated_at < _SETTLING_RAD[1])
+        return True, fork.roll - self._turned
 
     def _doubt(self, unsound: bool) -> None:
         """A lever between the prongs turns as they do, wherever along it they are."""
