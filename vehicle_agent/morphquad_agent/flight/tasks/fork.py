@@ -254,6 +254,7 @@ class ForkMotions:
         self._lean = way * _LEANING_M * self._firm * (metres == math.inf)
         while elapsed < 0.7:
             elapsed += yield from self._bear()
+        touch.intent.limit = self._most_nm
 
     def _bear(self) -> Steps[float]:
         """One step of keeping the reference just ahead, so that the limit sets the torque."""
