@@ -38,7 +38,7 @@ _SEATED_RAD, _SEATED_S = math.radians(1.5), 0.7
 _SLIDING_M, _LEANING_M, _IN_LINE_RAD = 0.09, 0.04, math.radians(6)
 # From the centre to a prong that the stem stops, and from the rim's middle to one that it stops.
 _HUB_M, _RIM_M = 0.02, 0.015
-_CENTRED_M, _ALONG_LEVER_M = 0.015, 0.045
+_CENTRED_M = 0.015
 
 
 class ForkMotions:
@@ -215,13 +215,7 @@ class ForkMotions:
         furthest. A fork that is centred on two or four spokes needs none of this.
         """
         centred = math.dist(self._yielded, self._entered) < _CENTRED_M
-        if self._is_lever:
-            # Away from the free end, off which a prong could slip.
-            left = rotate(self._attitude, (0.0, 1.0, 0.0))
-            inward = dot(sub(self._pivot, vec(self._touch.state.position)), left)
-            yield from self._slide(math.copysign(1.0, inward), _ALONG_LEVER_M)
-            return
-        if self._valve.spokes in (2, 4) and centred:
+        if self._is_lever or (self._valve.spokes in (2, 4) and centred):
             return
         self._off_centre = 0.0
         yield from self._slide(1.0)

@@ -30,7 +30,7 @@ _RETRIES_M = ((0.0, 0.035), (0.0, -0.035), (0.035, 0.0), (-0.035, 0.0))
 _STALLED_SHARE, _STALLED_S, _STILL_RAD_S = 0.92, 0.7, 0.06
 _LEAST_STROKE_RAD, _MOST_SEATING_RAD = math.radians(3), math.radians(60)
 # A sound grip stays within all of these. Past one, the wheel may not have turned as the fork did.
-_SETTLING_RAD, _REGAINING_RAD = (math.radians(-5), math.radians(33)), math.radians(3.5)
+_SETTLING_RAD, _REGAINING_RAD = (math.radians(-8), math.radians(37)), math.radians(6)
 _DRAGGED_M, _STROKE_ASIDE_M, _MOST_DRIFT_NM = 0.095, 0.078, 1.0
 _NUDGED_M = 0.03
 _BREAKAWAY_SHARE, _SLIPPED_SHARE, _MOST_SLIPS = 0.6, 0.55, 3
