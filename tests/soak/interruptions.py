@@ -1,19 +1,17 @@
 """Flies interrupted missions on all cores, and prints the counts that the manual gives."""
 
-import argparse
-import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
+from soak.command_line import run_campaigns
 from support.campaigns import blinded_flight, interrupted_flight
 
 # For each campaign: how a flight goes, how many are flown, and the share that may crash.
 CAMPAIGNS = {"interrupted": (interrupted_flight, 2000, 0.0), "blinded": (blinded_flight, 500, 0.01)}
 
 
-def run(name, first_seed, count):
-    fly, usual_count, may_crash = CAMPAIGNS[name]
-    seeds = range(first_seed, first_seed + (count or usual_count))
+def run(name, seeds):
+    fly, _, may_crash = CAMPAIGNS[name]
     endings, kinds = Counter(), Counter()
     with ProcessPoolExecutor() as pool:
         for result in pool.map(fly, seeds, chunksize=5):
@@ -26,10 +24,4 @@ def run(name, first_seed, count):
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=CAMPAIGNS)
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--flights", type=int)
-    given = parser.parse_args()
-    names = [given.only] if given.only else CAMPAIGNS
-    sys.exit(min([run(name, given.first_seed, given.flights) for name in names]) is False)
+    run_campaigns(__doc__, {name: each[1] for name, each in CAMPAIGNS.items()}, run)

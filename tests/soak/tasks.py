@@ -1,10 +1,10 @@
 """Flies tasks in scenes that differ, on all cores, and prints the counts that the manual gives."""
 
-import argparse
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
+from soak.command_line import run_campaigns
 from support.task_campaigns import badly_off, pressed_as_typed, slightly_off
 
 # For each campaign: how a flight goes, how many are flown, what is wanted, and of what share.
@@ -15,9 +15,8 @@ CAMPAIGNS = {
 }
 
 
-def run(name, first_seed, count):
-    fly, usual_count, wanted, share = CAMPAIGNS[name]
-    seeds = range(first_seed, first_seed + (count or usual_count))
+def run(name, seeds):
+    fly, _, wanted, share = CAMPAIGNS[name]
     with ProcessPoolExecutor() as pool:
         trials = list(pool.map(fly, seeds, chunksize=5))
     for trial in trials:
@@ -35,11 +34,4 @@ def run(name, first_seed, count):
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=CAMPAIGNS)
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--flights", type=int)
-    given = parser.parse_args()
-    names = [given.only] if given.only else CAMPAIGNS
-    passed = [run(name, given.first_seed, given.flights) for name in names]
-    sys.exit(not all(passed))
+    run_campaigns(__doc__, {name: each[1] for name, each in CAMPAIGNS.items()}, run)
