@@ -43,6 +43,7 @@ OUTAGE = [*map(proxy_error, (502, 503, 504)), BAD_GATEWAY, UNAVAILABLE, HANG_UP]
 def vehicles(phase, flight_id=None):
     telemetry = dict.fromkeys(Telemetry.model_fields) | {
         "clock": 0,
+        "tasks": [],
         "phase": phase,
         "allowed": {"disarmed": ["load", "kill"], "holding": ["land", "kill"]}.get(phase, ["kill"]),
         "mission_complete": phase == "holding",
