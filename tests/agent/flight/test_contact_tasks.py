@@ -131,6 +131,15 @@ def test_an_absent_object_fails_its_task_and_skips_the_rest(step, item):
     assert [task.result for task in summary.tasks] == ["failed", "skipped"]
 
 
+def test_the_search_for_an_absent_valve_keeps_clear_of_a_slanting_wall():
+    wall = {"id": "wall", "type": "wall", "center": [1.5, 0, 2], "normal": [-1, 0, -1]}
+    truth = TruthFile.model_validate({"format": 1, "scene": [wall]})
+    flight = simulate(airborne(TURN, scene=[VALVE, wall]), truth=truth, rate_hz=250)
+    # The prongs' tips are 0.55 m ahead, and the wall is 0.22 m behind the lower one's typed place.
+    assert flight.summary.outcome == "aborted"
+    assert flight.columns["true_x"].max() + 0.55 < 1.2 + 0.1
+
+
 def test_a_mission_may_go_on_after_a_failed_task():
     summary = flown(having(TURN, on_failure="continue"), VALVE, {"friction": 50})
     assert summary.outcome == "completed"

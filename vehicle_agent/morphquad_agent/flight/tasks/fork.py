@@ -10,16 +10,18 @@ import numpy as np
 
 from morphquad_agent.flight.tasks.touch import FREE_LEARNING_PER_S, Steps, Touch, closing_speed
 from morphquad_missions.compiled import Array
-from morphquad_missions.quaternions import quat, rotate, turn_between
+from morphquad_missions.quaternions import exp_map, multiply, quat, rotate, turn_between
 from morphquad_missions.reference import Mode
 from morphquad_missions.scene.valve import Valve
 from morphquad_missions.steps.turn_valve import INSERTION_M, TurnValve, grip_on
-from morphquad_missions.vectors import add_scaled, clamp, cross, dot, norm, scale, sub, vec
+from morphquad_missions.vectors import Vec, add_scaled, clamp, cross, dot, norm, scale, sub, vec
 
 FASTEST_RAD_S, TURN_RAD_S2, MOST_LAG_RAD = math.radians(60), 0.8, math.radians(15)
 LET_GO_RAD = math.radians(6)
 
-_KEEP_CLEAR_M, _DOUBT_M = 0.05, 0.07
+# From the rest of the scene, at any roll. It covers the tracking error and the yielding.
+_KEEP_CLEAR_M = 0.1
+_DOUBT_M = 0.07
 # The reference waits for a fork that something stops or holds, which bounds the force.
 _INSERT_M_S, _BLOCKED_M, _HELD_M, _HELD_S = 0.13, 0.04, 0.12, 12.0
 # The reference follows the fork when the valve pushes it aside by more than its own jitter.
@@ -110,7 +112,8 @@ class ForkMotions:
         pushed = add_scaled(add_scaled(pushed, axis, lead), left, self._lean)
         self._pushed_m = 0.0 if self._lean else norm(pushed)
         yielding = scale(pushed, _YIELD_PER_S * max(1 - _JITTER_M / max(norm(pushed), 1e-9), 0.0))
-        if norm(self._yielded) > _MOST_YIELD_M and dot(self._yielded, yielding) > 0:
+        too_far = norm(self._yielded) > _MOST_YIELD_M and dot(self._yielded, yielding) > 0
+        if too_far or (norm(yielding) and self._nears_scene(scale(yielding, 0.1))):
             yielding = 0.0, 0.0, 0.0
         inward = closing_speed(self.aim - self.depth - lead, _INSERT_M_S, 0.3)
         inward *= clamp(2 - 2 * (lead / _BLOCKED_M if inward > 0 else -lead / _HELD_M), 0.0, 1.0)
@@ -271,12 +274,20 @@ class ForkMotions:
         intent.limit, contact.zeroing = self._most_nm, 0
         return self.sign * (float(contact.baseline[3]) - before)
 
+    def _nears_scene(self, shift: Vec) -> bool:
+        """Beside a wall, errors of the model can agree, and feel like a push toward it."""
+        others, pose = self._touch.others, self._touch.reference.pose
+        gap = others.to_scene(pose)
+        pose[:3] += shift
+        return gap < _KEEP_CLEAR_M + 0.03 and others.to_scene(pose) < gap - 0.3 * norm(shift)
+
     def _safe(self, wanted: float) -> float:
-        """Less if the scene would come too near, but never less than the check has allowed for."""
+        """Less if the scene would come too near, down to the depth that the check has seen."""
         touch = self._touch
         pose: Array = touch.reference.pose
+        rolls = [multiply(self._attitude, exp_map((k * math.pi / 4, 0.0, 0.0))) for k in range(4)]
         for depth in np.arange(wanted, INSERTION_M, -0.01).tolist():
             pose[:3] = touch.reference.position + touch.axis * (depth - self.depth - touch.lead)
-            if touch.others.to_scene(pose) > _KEEP_CLEAR_M:
+            if all(touch.others.to_scene(np.array([*pose[:3], *q])) > _KEEP_CLEAR_M for q in rolls):
                 return float(depth)
-        return min(wanted, INSERTION_M)
+        return min(wanted, INSERTION_M - norm(self._entered))
